@@ -1,0 +1,13 @@
+"""Array types, and the one tolerance that every optimizer shares."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def tolerance(ceiling: Floats) -> Floats:
+    """How far a use may pass its ceiling and still count as met, so that 0.1 + 0.2 fits under 0.3."""
+    return 1e-9 + 1e-12 * np.abs(np.where(np.isfinite(ceiling), ceiling, 0.0))

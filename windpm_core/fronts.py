@@ -1,0 +1,42 @@
+"""Dominance and hypervolume. Points are rows in which smaller is better."""
+
+import numpy as np
+
+from windpm_core.arrays import Floats, Ints
+
+CORNER = 1.1
+
+
+def best_rows(points: Floats) -> Ints:
+    """The distinct, non-dominated points' rows, best in the first objective first."""
+    import moocore
+
+    if not len(points):
+        return np.zeros(0, dtype=np.int64)
+    # Sums in another order differ in the last digits, which must not pass for a trade-off.
+    rounded = np.round(points / np.maximum(np.abs(points).max(axis=0), 1e-300), 13)
+    if points.shape[1] == 1:
+        return np.array([rounded.argmin()])
+    rows = np.flatnonzero(moocore.is_nondominated(rounded))
+    return rows[np.lexsort(rounded[rows].T[::-1])]
+
+
+def scaled(points: Floats, reference: Floats) -> Floats:
+    """Points on a scale where the reference runs from 0 to 1 in each objective."""
+    span = np.ptp(reference, axis=0)
+    result: Floats = (points - reference.min(axis=0)) / np.where(span > 0, span, 1.0)
+    return result
+
+
+def score(points: Floats, reference: Floats) -> float:
+    """Hypervolume as a share of the reference front's; with one objective, the ratio of the two best values."""
+    import moocore
+
+    if not len(points):
+        return 0.0
+    if points.shape[1] == 1:
+        found, known = float(points.min()), float(reference.min())
+        return 1.0 if found == known else known / found if found > 0 else found / known
+    corner = np.full(points.shape[1], CORNER)
+    volume, whole = (moocore.hypervolume(scaled(front, reference), ref=corner) for front in (points, reference))
+    return float(volume / whole)
