@@ -1,0 +1,29 @@
+"""An attitude written out by the user."""
+
+import attrs
+import numpy as np
+
+from windpm_core import Attitude, Farm, InputError, hookimpl
+from windpm_core.arrays import Floats
+
+
+@attrs.frozen
+class Explicit(Attitude):
+    """The list `exponents`, one for each period."""
+
+    name = "explicit"
+    # attrs drops the underscore from the parameter, which shares its name with the method.
+    _exponents: tuple[float, ...]
+
+    def exponents(self, farm: Farm) -> Floats:
+        if len(self._exponents) != farm.periods:
+            raise InputError(f"exponents lists {len(self._exponents)} values, and the farm has {farm.periods} periods")
+        for period, exponent in enumerate(self._exponents, 1):
+            if not 0 <= exponent < np.inf:
+                raise InputError(f"exponents has {exponent} for period {period}; expected a finite number, 0 or more")
+        return np.array(self._exponents, dtype=float)
+
+
+@hookimpl
+def windpm_register() -> list[type[Explicit]]:
+    return [Explicit]

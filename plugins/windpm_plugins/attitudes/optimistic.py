@@ -1,0 +1,24 @@
+"""A planner who minds a loss of reserve less than in proportion."""
+
+import attrs
+import numpy as np
+
+from windpm_core import Attitude, Farm, hookimpl
+from windpm_core.arrays import Floats
+from windpm_plugins.attitudes import draws
+
+
+@attrs.frozen
+class Optimistic(Attitude):
+    """Exponents drawn in [0, 1)."""
+
+    name = "optimistic"
+    seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
+
+    def exponents(self, farm: Farm) -> Floats:
+        return draws.optimistic(np.random.default_rng(self.seed), farm.periods)
+
+
+@hookimpl
+def windpm_register() -> list[type[Optimistic]]:
+    return [Optimistic]

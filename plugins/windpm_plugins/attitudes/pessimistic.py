@@ -1,0 +1,27 @@
+"""A planner who minds a loss of reserve more than in proportion."""
+
+import attrs
+import numpy as np
+
+from windpm_core import Attitude, Farm, hookimpl
+from windpm_core.arrays import Floats
+from windpm_plugins.attitudes import draws
+
+
+@attrs.frozen
+class Pessimistic(Attitude):
+    """Exponents drawn in (1, 50), or one constant `exponent` above 1."""
+
+    name = "pessimistic"
+    seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
+    exponent: float | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.gt(1)))
+
+    def exponents(self, farm: Farm) -> Floats:
+        if self.exponent is not None:
+            return np.full(farm.periods, float(self.exponent))
+        return draws.pessimistic(np.random.default_rng(self.seed), farm.periods)
+
+
+@hookimpl
+def windpm_register() -> list[type[Pessimistic]]:
+    return [Pessimistic]

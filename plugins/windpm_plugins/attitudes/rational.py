@@ -1,0 +1,33 @@
+"""The attitude that the paper proposes."""
+
+import attrs
+import numpy as np
+
+from windpm_core import Attitude, Farm, hookimpl
+from windpm_core.arrays import Floats
+from windpm_plugins.attitudes import draws
+
+
+@attrs.frozen
+class Rational(Attitude):
+    """Three stages, in the proportions of `stages`: exponents drawn in [0, 1), then 1, then drawn in (1, 50)."""
+
+    name = "rational"
+    seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
+    stages: tuple[float, float, float] = attrs.field(default=(18, 16, 18))
+
+    @stages.validator
+    def _check_stages(self, _: object, stages: tuple[float, ...]) -> None:
+        if len(stages) != 3 or min(stages) < 0 or sum(stages) == 0:
+            raise ValueError(f"'stages' must be three shares, none negative and not all 0: {list(stages)}")
+
+    def exponents(self, farm: Farm) -> Floats:
+        rng = np.random.default_rng(self.seed)
+        borders = np.round(np.cumsum([0, *self.stages]) / sum(self.stages) * farm.periods).astype(int)
+        early, middle, late = np.diff(borders)
+        return np.concatenate([draws.optimistic(rng, early), np.ones(middle), draws.pessimistic(rng, late)])
+
+
+@hookimpl
+def windpm_register() -> list[type[Rational]]:
+    return [Rational]

@@ -1,0 +1,27 @@
+"""Equation (26)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Column, Constraint, Farm, Limit, hookimpl
+from windpm_plugins.common_data import HELICOPTERS
+
+
+@attrs.frozen
+class BirdPopulation(Constraint):
+    """At most moving_helicopters[t] helicopters travel: out in a job's first period, and back in its last."""
+
+    name = "bird-population"
+    needs = (HELICOPTERS, Column("moving_helicopters", "period", about="helicopter journeys allowed"))
+
+    def forms(self, farm: Farm) -> Iterator[Limit]:
+        helicopters = farm.per_turbine("helicopters")
+        yield Limit(
+            "helicopter journeys", farm.per_period("moving_helicopters"), at_start=helicopters, at_end=helicopters
+        )
+
+
+@hookimpl
+def windpm_register() -> list[type[BirdPopulation]]:
+    return [BirdPopulation]

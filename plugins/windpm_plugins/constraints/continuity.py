@@ -1,0 +1,35 @@
+"""Equations (14) and (15)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Breach, Constraint, Farm, hookimpl
+from windpm_core.plans import Plan, by_turbine
+
+
+@attrs.frozen
+class Continuity(Constraint):
+    """An outage runs in one piece: it neither pauses, nor begins anew while under way."""
+
+    name = "continuity"
+
+    def forms(self, farm: Farm) -> tuple[()]:
+        return ()
+
+    def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
+        for i, (turbine, outages) in enumerate(by_turbine(farm, plan).items()):
+            down: set[int] = set()
+            for _, start, end in outages:
+                if start - 1 in down:
+                    message = f"{turbine} begins anew in period {start}, while already down"
+                    yield Breach(self.name, message, 1, (turbine,), start)
+                elif down and start not in down and len(down) < farm.duration[i, min(down) - 1]:
+                    message = f"{turbine} pauses after period {max(down)} and resumes in period {start}"
+                    yield Breach(self.name, message, start - 1 - max(down), (turbine,), start)
+                down.update(range(start, min(end, farm.periods) + 1))
+
+
+@hookimpl
+def windpm_register() -> list[type[Continuity]]:
+    return [Continuity]

@@ -1,0 +1,35 @@
+"""Equation (16)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Breach, Constraint, Farm, hookimpl
+from windpm_core.plans import Plan, by_turbine
+from windpm_core.wording import counted
+
+
+@attrs.frozen
+class Duration(Constraint):
+    """Each turbine is down for exactly its duration, inside the horizon."""
+
+    name = "duration"
+
+    def forms(self, farm: Farm) -> tuple[()]:
+        return ()
+
+    def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
+        for i, (turbine, outages) in enumerate(by_turbine(farm, plan).items()):
+            first = outages[0].start if outages else None
+            needed = int(farm.duration[i, first - 1] if first else farm.duration[i].min())
+            down = len({t for _, start, end in outages for t in range(start, min(end, farm.periods) + 1)})
+            late = max((outage.end for outage in outages), default=0) - farm.periods
+            if down != needed or late > 0:
+                message = f"{turbine} is down for {counted(down, 'period')} and needs {needed}"
+                message += f"; it runs {counted(late, 'period')} past the horizon" if late > 0 else ""
+                yield Breach(self.name, message, abs(down - needed) or late, (turbine,), first)
+
+
+@hookimpl
+def windpm_register() -> list[type[Duration]]:
+    return [Duration]

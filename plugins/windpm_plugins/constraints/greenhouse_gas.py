@@ -1,0 +1,46 @@
+"""Equation (24)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Column, Constraint, Farm, Limit, hookimpl
+from windpm_core.arrays import Floats
+from windpm_plugins.common_data import CREW_HELICOPTER, CREW_VESSEL
+
+
+@attrs.frozen
+class GreenhouseGas(Constraint):
+    """The round trips of the jobs that begin in a period emit at most `limit_kg`.
+
+    The rates are kg emitted per kg carried and km, and `person_kg` is what one member of a crew weighs.
+    """
+
+    name = "greenhouse-gas"
+    needs = (
+        Column("distance_km", "turbine", about="from port, one way"),
+        CREW_VESSEL,
+        CREW_HELICOPTER,
+        Column("equipment_vessel_kg", "turbine", about="equipment that goes by vessel", optional=True),
+        Column("equipment_helicopter_kg", "turbine", about="equipment that goes by helicopter", optional=True),
+    )
+    limit_kg: float = attrs.field(validator=attrs.validators.ge(0))
+    vessel_rate: float = attrs.field(validator=attrs.validators.ge(0))
+    helicopter_rate: float = attrs.field(validator=attrs.validators.ge(0))
+    person_kg: float = attrs.field(validator=attrs.validators.ge(0))
+
+    def forms(self, farm: Farm) -> Iterator[Limit]:
+        def carried_kg(by: str) -> Floats:
+            return self.person_kg * farm.per_turbine(f"crew_{by}", 0) + farm.per_turbine(f"equipment_{by}_kg", 0)
+
+        per_km = self.vessel_rate * carried_kg("vessel") + self.helicopter_rate * carried_kg("helicopter")
+        yield Limit("kg of greenhouse gas", self.limit_kg, at_start=2 * farm.per_turbine("distance_km") * per_km)
+
+    def notes(self, farm: Farm) -> Iterator[str]:
+        if absent := [column.name for column in self.needs if not farm.has(column.name, "turbine")]:
+            yield f"counted as zero, for want of a column: {', '.join(absent)}"
+
+
+@hookimpl
+def windpm_register() -> list[type[GreenhouseGas]]:
+    return [GreenhouseGas]

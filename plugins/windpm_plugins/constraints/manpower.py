@@ -1,0 +1,48 @@
+"""Equation (22)."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from windpm_core import Column, Constraint, Farm, InputError, Limit, hookimpl
+from windpm_core.wording import counted
+from windpm_plugins.common_data import CREWS
+
+
+@attrs.frozen
+class Manpower(Constraint):
+    """The jobs under way take at most crew[t] people: each its three crews, or its crew_profile where it has one."""
+
+    name = "manpower"
+    needs = (
+        Column("crew", "period", about="people available"),
+        *CREWS,
+        Column(
+            "crew_profile", "turbine", "profile", about="people in each period of the job", optional=True, blanks=True
+        ),
+    )
+
+    def forms(self, farm: Farm) -> Iterator[Limit]:
+        crews = sum((farm.per_turbine(crew.name, default=0) for crew in CREWS), np.zeros(len(farm.turbines)))
+        has_crews = any(farm.has(crew.name, "turbine") for crew in CREWS)
+        if has_crews and not farm.has("crew_profile", "turbine"):
+            yield Limit("crew", farm.per_period("crew"), while_active=crews)
+            return
+        table = farm.origins.get("turbine", "the turbines table")
+        if not farm.has("crew_profile", "turbine"):
+            raise InputError(f"{table} needs a column {', '.join(crew.name for crew in CREWS)} or crew_profile")
+        profiles = farm.profiles("crew_profile")
+        if faults := [
+            f"{table}: crew_profile of {turbine} has {counted(len(profile), 'figure')}, for a duration of {lengths[0]}"
+            for turbine, profile, lengths in zip(farm.turbines, profiles, farm.duration, strict=True)
+            if (len(profile) != lengths[0] == lengths.min() == lengths.max() if len(profile) else not has_crews)
+        ]:
+            raise InputError(*faults)
+        filled = [profile if len(profile) else [crew] for profile, crew in zip(profiles, crews, strict=True)]
+        yield Limit("crew", farm.per_period("crew"), profile=filled)
+
+
+@hookimpl
+def windpm_register() -> list[type[Manpower]]:
+    return [Manpower]

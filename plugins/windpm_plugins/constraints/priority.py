@@ -1,0 +1,23 @@
+"""Equations (18) and (19)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Constraint, Farm, Order, hookimpl
+
+
+@attrs.frozen
+class Priority(Constraint):
+    """Of each of `pairs`, the first turbine has ended before the second begins."""
+
+    name = "priority"
+    pairs: tuple[tuple[str, str], ...] = ()
+
+    def forms(self, farm: Farm) -> Iterator[Order]:
+        yield Order([(farm.index(first), farm.index(second)) for first, second in self.pairs])
+
+
+@hookimpl
+def windpm_register() -> list[type[Priority]]:
+    return [Priority]

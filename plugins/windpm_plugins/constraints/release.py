@@ -1,0 +1,25 @@
+"""A family from general generator maintenance, beyond the paper."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from windpm_core import AllowedStarts, Column, Constraint, Farm, hookimpl
+
+
+@attrs.frozen
+class Release(Constraint):
+    """No outage starts before period release[i]."""
+
+    name = "release"
+    needs = (Column("release", "turbine", "period", about="the earliest start; empty for none", blanks=True),)
+
+    def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
+        release = farm.per_turbine("release", default=1)
+        yield AllowedStarts("starts before its release", at_start=np.arange(1, farm.periods + 1) >= release[:, None])
+
+
+@hookimpl
+def windpm_register() -> list[type[Release]]:
+    return [Release]

@@ -1,0 +1,27 @@
+"""Equation (12)."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from windpm_core import Constraint, Farm, Limit, hookimpl
+from windpm_core.columns import DEMAND, POWER
+from windpm_plugins.common_data import demand_within_reach
+
+
+@attrs.frozen
+class SupplyDemand(Constraint):
+    """The turbines that run cover demand: e[t] >= margin * demand_mw[t]."""
+
+    name = "supply-demand"
+    needs = (POWER, DEMAND)
+    margin: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
+
+    def forms(self, farm: Farm) -> Iterator[Limit]:
+        spare = demand_within_reach(farm) - self.margin * farm.per_period("demand_mw")
+        yield Limit("MW of reserve", spare, while_active=farm.matrix("power_mw"))
+
+
+@hookimpl
+def windpm_register() -> list[type[SupplyDemand]]:
+    return [SupplyDemand]
