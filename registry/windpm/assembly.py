@@ -1,0 +1,173 @@
+"""From a manifest to a problem, an optimizer and exporters."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from windpm_core.tables import read_plan, resolve_path
+
+from windpm.discovery import Registry, installed
+from windpm.manifest import heading, manifest_file, read_manifest
+from windpm.parameters import configured, described, parameters
+from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, Problem, Source
+from windpm_core.columns import DURATION
+from windpm_core.errors import blamed_on
+from windpm_core.interfaces import Plugin
+from windpm_core.plans import Plan, by_turbine
+from windpm_core.wording import nearest
+
+DEFAULTS = {"farm": "tables", "attitude": "wait-and-see", "optimizer": "anneal"}
+PathLike = str | os.PathLike[str]
+
+
+@attrs.frozen(eq=False)
+class Setup:
+    """Everything that a manifest describes. It holds no open file and can be pickled."""
+
+    problem: Problem
+    optimizer: Optimizer
+    exporters: tuple[Exporter, ...] = ()
+    """Those that the manifest adds to the result files and the report."""
+    source: dict[str, Any] = attrs.field(factory=dict)
+    """The `[farm]` table with every parameter spelt out."""
+    inputs: dict[str, str] = attrs.field(factory=dict)
+    """The SHA-256 of each input file."""
+    notes: tuple[str, ...] = ()
+
+
+def load(
+    manifest: PathLike,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    optimizer: str | None = None,
+    plan: Plan | PathLike | None = None,
+    allow_local_plugins: bool = False,
+) -> Setup:
+    """Read a manifest and its data.
+
+    `overrides` sets dotted keys, such as "optimizer.generations". The starts of an earlier `plan` become the column
+    `planned_start`. A manifest's `plugins` files are code, and run only with `allow_local_plugins`.
+    """
+    path = manifest_file(Path(manifest))
+    data = read_manifest(path, {**(overrides or {}), **({"optimizer.use": optimizer} if optimizer else {})})
+    local = [resolve_path(path.parent, file) for file in data.get("plugins", [])]
+    if local and not allow_local_plugins:
+        raise InputError(
+            f"{path}: 'plugins' would run {', '.join(data['plugins'])}; if you trust it, pass --allow-local-plugins"
+        )
+    registry = installed().with_files(local)
+
+    notes = _set_aside(data.setdefault("optimizer", {}), registry)
+    made = _plugins(data, registry, path)
+    (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
+    needs = _needs([*made["objective"], *made["constraint"], attitude])
+    farm = _farm(source, path.parent, needs)
+    notes += _unread_columns(farm, needs, registry)
+    if plan is not None:
+        farm = with_planned_starts(farm, as_plan(plan, farm))
+    try:
+        problem = Problem(farm, made["objective"], made["constraint"], attitude)
+    except InputError as error:
+        raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
+    inputs = {_relative(file, path.parent): _sha256(file) for file in (path, *local, *farm.files)}
+    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes))
+
+
+def as_plan(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
+    return read_plan(Path(plan), farm) if isinstance(plan, str | os.PathLike) else [Outage(*row) for row in plan]
+
+
+def with_planned_starts(farm: Farm, plan: Plan) -> Farm:
+    starts = [own[0].start if own else np.nan for own in by_turbine(farm, plan).values()]
+    return attrs.evolve(farm, turbine_columns={**farm.turbine_columns, "planned_start": starts})
+
+
+def _set_aside(table: dict[str, Any], registry: Registry) -> list[str]:
+    """Take other optimizers' parameters out of the table, so that a swap is one line."""
+    name = table.get("use", DEFAULTS["optimizer"])
+    own: set[str] = set()
+    foreign: set[str] = set()
+    for entry in registry.of_kind("optimizer"):
+        (own if entry.plugin.name == name else foreign).update(parameters(entry.plugin))
+    aside = [f"{key} = {table.pop(key)}" for key in list(table) if key in foreign - own]
+    return [f"set aside, since {name} has no such parameter: {', '.join(aside)}"] if aside else []
+
+
+def _plugins(data: Mapping[str, Any], registry: Registry, path: Path) -> dict[str, list[Any]]:
+    made: dict[str, list[Any]] = {key: [] for key in (*DEFAULTS, "objective", "constraint", "exporter")}
+    faults: list[str] = []
+    for key, plugins in made.items():
+        for table in [{"use": DEFAULTS[key]} | data.get(key, {})] if key in DEFAULTS else data.get(key, []):
+            given = dict(table)
+            name = given.pop("use")
+            try:
+                entry = registry.find(name, "source" if key == "farm" else key)
+                plugins.append(configured(entry.plugin, given, name))
+            except InputError as error:
+                faults += [f"{path}: {heading(key)} {fault}" for fault in error.faults]
+    for exporter in (exporter for exporter in made["exporter"] if exporter.suffixes):
+        faults.append(f"{path}: [[exporter]] {exporter.name} writes one plan; use it through `windpm pick`")
+    if faults:
+        raise InputError(*faults)
+    return made
+
+
+def _needs(plugins: Iterable[Plugin]) -> list[Column]:
+    needs = [DURATION]
+    for plugin in plugins:
+        with blamed_on(plugin.name):
+            needs += plugin.needs
+    return list(dict.fromkeys(needs))
+
+
+def _farm(source: Source, folder: Path, needs: list[Column]) -> Farm:
+    with blamed_on(source.name):
+        try:
+            farm = source.load(folder, needs)
+        except InputError as error:
+            refusal = error
+        else:
+            if not isinstance(farm, Farm):
+                raise TypeError(f"load() returned {farm!r}, not a Farm")
+            return farm
+    # A source's faults name their files, which says more than its own name would.
+    raise refusal
+
+
+def _unread_columns(farm: Farm, needs: list[Column], registry: Registry) -> Iterator[str]:
+    """Warn of a likely misspelling, and of a limit that no listed constraint enforces."""
+    declared = [
+        (entry.plugin, entry.plugin.needs) for entry in registry.entries if isinstance(entry.plugin.needs, tuple | list)
+    ]
+    tables: dict[str, Mapping[str, Any]] = {
+        "turbine": farm.turbine_columns,
+        "period": farm.period_columns,
+        "matrix": farm.matrices,
+        "constant": farm.constants,
+    }
+    for place, table in tables.items():
+
+        def names(columns: Iterable[Column], place: str = place) -> set[str]:
+            return {column.name for column in columns if column.per in (place, "both") or place == "constant"}
+
+        for name in (name for name in table if name not in names(needs) and name not in farm.derived):
+            readers = [plugin for plugin, columns in declared if name in names(columns)]
+            where = farm.origins.get(place, "[farm]")
+            if readers and all(plugin.kind == "constraint" for plugin in readers):
+                rules = " or ".join(plugin.name for plugin in readers)
+                yield f"{where}: '{name}' has no effect, since the constraint {rules} is not in the manifest"
+            elif not readers and (match := nearest(name, names(needs), cutoff=0.8)):
+                yield f"{where}: nothing reads '{name}'; is it meant to be '{match}'?"
+
+
+def _relative(file: Path, folder: Path) -> str:
+    return (file.relative_to(folder) if file.is_relative_to(folder) else Path(file.name)).as_posix()
+
+
+def _sha256(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,79 @@
+"""How a solve ends on the terminal."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+import typer
+
+from windpm.cli.console import print_json, print_notes, print_table
+from windpm_core import Result
+from windpm_core.wording import counted, figure
+
+_STOPPED = {"finished": "", "time-limit": ", stopped by the time limit", "interrupted": ", interrupted"}
+_BREACHES_SHOWN = 10
+
+
+def finish(result: Result, out: Path, as_json: bool) -> None:
+    print_notes(result.notes)
+    if as_json:
+        print_json(_document(result, out))
+    else:
+        _print_front(result) if len(result.front) else _print_diagnosis(result)
+        print(f"\nThe result is in {out}; open {out / 'report.html'}")
+    raise typer.Exit(130 if result.stop_reason == "interrupted" else 0 if result.status == "feasible" else 1)
+
+
+def _document(result: Result, out: Path) -> dict[str, Any]:
+    records = {"bound": result.bound, "diagnosis": result.diagnosis, "baseline": result.baseline}
+    return {
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "solutions": len(result.front),
+        "highlights": {label: {"solution": n, **result.values(n)} for label, n in result.highlights().items()},
+        **{name: attrs.asdict(record) for name, record in records.items() if record},
+        "notes": result.notes,
+        "effort": result.effort,
+        "out": str(out),
+    }
+
+
+def _print_front(result: Result) -> None:
+    seconds, by = result.effort["seconds"], result.manifest["optimizer"]["use"]
+    print(f"{counted(len(result.front), 'plan')} found by {by} in {seconds:.1f} s{_STOPPED[result.stop_reason]}\n")
+    header = ["", "solution", *(f"{m.name} ({m.unit})" if m.unit else m.name for m in result.objectives)]
+    rows = [[label, str(n), *map(figure, result.values(n).values())] for label, n in result.highlights().items()]
+    if result.gaps:
+        header.append("optimal")
+        for row in rows:
+            gap = result.gaps[int(row[1]) - 1]
+            row.append("unknown" if gap is None else f"within {gap:.2%}" if gap else "proven")
+    if plan := result.baseline:
+        values = [figure(plan.values[m.name]) if m.name in plan.values else "" for m in result.objectives]
+        label = "your plan" + (f" (breaches: {len(plan.breaches)})" if plan.breaches else "")
+        rows.append([label, "", *values, *[""] * bool(result.gaps)])
+    print_table(header, rows)
+    if result.bound:
+        print(*("", *(f"{label}: {said}" for label, said in result.bound.statements.items())), sep="\n")
+
+
+def _print_diagnosis(result: Result) -> None:
+    proven = result.status == "infeasible"
+    print(
+        "Infeasible: no plan can keep every rule."
+        if proven
+        else f"No feasible plan was found{_STOPPED[result.stop_reason]}; one may still exist."
+    )
+    if not (diagnosis := result.diagnosis):
+        return
+    breaches = [str(breach) for breach in diagnosis.nearest.breaches] if diagnosis.nearest else []
+    hidden = len(breaches) - _BREACHES_SHOWN
+    sections = {
+        "Why": diagnosis.findings,
+        "Rules in conflict": [", ".join(diagnosis.conflict)] if diagnosis.conflict else [],
+        "What would make room": [f"{cure.plugin}: {cure.message}" for cure in diagnosis.cures],
+        "The nearest plan breaks": breaches[:_BREACHES_SHOWN] + [f"... and {hidden} more"] * (hidden > 0),
+    }
+    for title, lines in sections.items():
+        if lines:
+            print(f"\n{title}:", *lines, sep="\n  ")

@@ -1,0 +1,110 @@
+"""Reading a manifest, and changing its keys from outside."""
+
+import copy
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from windpm_core.tables import read_text
+
+from windpm_core import InputError
+from windpm_core.wording import unknown
+
+FORMAT = 1
+_SINGLE = ("farm", "attitude", "optimizer")
+_LISTS = ("objective", "constraint", "exporter")
+_KEYS = ("format", "plugins", *_SINGLE, *_LISTS)
+
+
+def manifest_file(path: Path | str) -> Path:
+    """A folder stands for the windpm.toml in it."""
+    return Path(path) / "windpm.toml" if Path(path).is_dir() else Path(path)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        hint = (
+            "; write a Windows path in 'single quotes' or with /" if "\\" in str(error) or "hex" in str(error) else ""
+        )
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+
+
+def check_format(data: Mapping[str, Any], path: Path) -> None:
+    version = data.get("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: format is {version!r}; expected format = {FORMAT}")
+    if version > FORMAT:
+        raise InputError(f"{path}: is of format {version}, and this windpm reads up to {FORMAT}; upgrade windpm")
+
+
+def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The manifest's tables with the overrides applied, checked as far as that takes no plugin."""
+    data = read_toml(path)
+    check_format(data, path)
+    _check_layout(data, path)
+    # Swaps come first, so that the other overrides reach the new plugin.
+    for key, value in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".use")):
+        _override(data, key, copy.deepcopy(value))
+    _check_layout(data, path)
+    if missing := [key for key in ("farm", "objective") if not data.get(key)]:
+        raise InputError(*(f"{path}: {heading(key)} is missing" for key in missing))
+    return data
+
+
+def heading(key: str) -> str:
+    return f"[[{key}]]" if key in _LISTS else f"[{key}]"
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """`key=value`, where the value is TOML or else plain text."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set {text}: expected KEY=VALUE, as in optimizer.generations=200")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
+
+
+def _check_layout(data: Mapping[str, Any], path: Path) -> None:
+    faults = [unknown("key", key, _KEYS) for key in data if key not in _KEYS]
+    for key in (key for key in (*_SINGLE, *_LISTS) if key in data):
+        tables = data[key] if key in _LISTS else [data[key]]
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+            faults.append(f"'{key}' must be written as {heading(key)}, with its keys below")
+        elif not all(isinstance(table.get("use", None if key in _LISTS else ""), str) for table in tables):
+            faults.append(f'{heading(key)} needs use = "NAME"; `windpm plugins` lists the names')
+    files = data.get("plugins", [])
+    if not isinstance(files, list) or not all(isinstance(file, str) for file in files):
+        faults.append('plugins must be a list of files, as in plugins = ["my_rule.py"]')
+    if faults:
+        raise InputError(*(f"{path}: {fault}" for fault in faults))
+
+
+def _override(data: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key. In a list of plugins, a step is a plugin's name or its number from 1."""
+    *steps, last = key.split(".")
+    if steps == ["attitude"] and last == "use" and data.get("attitude", {}).get("use") != value:
+        data["attitude"] = {}
+    here: Any = data
+    for step in steps:
+        if isinstance(here, list):
+            here = here[_position(here, step, key)]
+        else:
+            here = here.setdefault(step, [] if here is data and step in _LISTS else {})
+        if not isinstance(here, dict | list):
+            raise InputError(f"cannot set {key}: '{step}' is a value, not a table")
+    here[_position(here, last, key) if isinstance(here, list) else last] = value
+
+
+def _position(tables: list[Any], step: str, key: str) -> int:
+    names = [str(table.get("use")) if isinstance(table, dict) else "" for table in tables]
+    if step.isdecimal() and 1 <= int(step) <= len(tables):
+        return int(step) - 1
+    if names.count(step) != 1:
+        cause = f"'{step}' is listed twice, so use its number" if step in names else unknown("entry", step, names)
+        raise InputError(f"cannot set {key}: {cause}")
+    return names.index(step)

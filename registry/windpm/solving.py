@@ -1,0 +1,169 @@
+"""Solving, checking and planning again, from a manifest or from objects."""
+
+import platform
+import sys
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import attrs
+from windpm_core.tables import parse_period
+
+from windpm.assembly import DEFAULTS, PathLike, Setup, as_plan, load, with_planned_starts
+from windpm.discovery import installed
+from windpm.manifest import FORMAT
+from windpm.parameters import configured, described
+from windpm.saving import check_destination, save
+from windpm_core import Farm, InputError, Optimizer, Problem, Result, Verdict, solving
+from windpm_core.checking import check_plan
+from windpm_core.past import Past
+from windpm_core.plans import Plan
+from windpm_core.run import Progress
+
+Subject = PathLike | Setup | Problem
+_LIBRARIES = ("numpy", "numba", "highspy", "pymoo", "moocore")
+
+
+def plugin(name: str, /, **parameters: Any) -> Any:
+    """An installed plugin, with parameters as in a manifest."""
+    return configured(installed().find(name).plugin, parameters, name)
+
+
+def solve(
+    subject: Subject,
+    *,
+    optimizer: Optimizer | str | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    baseline: Plan | PathLike | None = None,
+    bound: bool = False,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    allow_local_plugins: bool = False,
+) -> Result:
+    """Find the front of a manifest, a loaded setup or a problem, and write it to `out` if that is given.
+
+    The search starts from the `baseline` plan, and the result compares with it. `bound` adds what no plan can beat.
+    """
+    setup = as_setup(subject, optimizer, overrides, baseline, allow_local_plugins)
+    changes = {key: value for key, value in (("seed", seed), ("time_limit", time_limit)) if value is not None}
+    try:
+        chosen = attrs.evolve(setup.optimizer, **changes)  # type: ignore[arg-type]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{setup.optimizer.name}: {error.args[0]}") from None
+    plan = None if baseline is None else as_plan(baseline, setup.problem.farm)
+    if out is not None:
+        check_destination(Path(out))
+    result = solving.solve(setup.problem, chosen, baseline=plan, bound=bound, progress=progress)
+    result = attrs.evolve(
+        result,
+        notes=(*setup.notes, *result.notes),
+        manifest=resolved_manifest(attrs.evolve(setup, optimizer=chosen)),
+        versions=_versions(setup),
+        inputs=setup.inputs,
+    )
+    if out is not None:
+        save(result, out, exporters=setup.exporters)
+    return result
+
+
+def check(
+    subject: Subject,
+    plan: Plan | PathLike,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    allow_local_plugins: bool = False,
+) -> Verdict:
+    """Score a plan, given as a file or as (turbine, start, end) rows, and list its breaches."""
+    problem = as_setup(subject, None, overrides, plan, allow_local_plugins).problem
+    return check_plan(problem, as_plan(plan, problem.farm))
+
+
+def replan(
+    subject: Subject,
+    plan: Plan | PathLike,
+    start: int | str,
+    *,
+    changes: bool = False,
+    optimizer: Optimizer | str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    allow_local_plugins: bool = False,
+    **options: Any,
+) -> Result:
+    """Solve again from the period or date `start`, with the work begun before it held as it was.
+
+    `changes` adds the objective of that name. The other options are those of `solve`.
+    """
+    setup = as_setup(subject, optimizer, overrides, plan, allow_local_plugins)
+    problem = setup.problem
+    outages, now = as_plan(plan, problem.farm), _period(start, problem.farm)
+    problem = problem.replace(
+        farm=with_planned_starts(problem.given_farm, outages),
+        past=Past(now, tuple(outage for outage in outages if outage.start < now)),
+    )
+    if changes and all(objective.name != "changes" for objective in problem.objectives):
+        problem = problem.replace(objectives=[*problem.objectives, plugin("changes")])
+    return solve(attrs.evolve(setup, problem=problem), baseline=outages, **options)
+
+
+def as_setup(
+    subject: Subject,
+    optimizer: Optimizer | str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    plan: Plan | PathLike | None = None,
+    allow_local_plugins: bool = False,
+) -> Setup:
+    name = optimizer if isinstance(optimizer, str) else None
+    if not isinstance(subject, Setup | Problem):
+        setup = load(subject, overrides=overrides, optimizer=name, plan=plan, allow_local_plugins=allow_local_plugins)
+    elif overrides:
+        raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
+    else:
+        setup = subject if isinstance(subject, Setup) else Setup(subject, plugin(DEFAULTS["optimizer"]))
+        if name and name != setup.optimizer.name:
+            kept = {"seed": setup.optimizer.seed, "time_limit": setup.optimizer.time_limit}
+            optimizer = configured(installed().find(name, "optimizer").plugin, kept, name)  # type: ignore[assignment]
+    if optimizer is None or isinstance(optimizer, str):
+        return setup
+    if not isinstance(optimizer, Optimizer):
+        raise InputError(f"{optimizer!r} is neither an optimizer's name nor an instance of Optimizer")
+    return attrs.evolve(setup, optimizer=optimizer)
+
+
+def resolved_manifest(setup: Setup) -> dict[str, Any]:
+    problem = setup.problem
+    attitude = described(problem.attitude) if problem.attitude else {"use": "explicit"}
+    return {
+        "format": FORMAT,
+        "farm": setup.source,
+        "attitude": attitude | {"exponents": problem.farm.exponents.tolist()},
+        "objective": [described(objective) for objective in problem.objectives],
+        "constraint": [described(constraint) for constraint in problem.constraints],
+        "optimizer": described(setup.optimizer),
+        "exporter": [described(exporter) for exporter in setup.exporters],
+    } | ({"replan": {"from": problem.past.now}} if problem.past else {})
+
+
+def _period(start: int | str, farm: Farm) -> int:
+    try:
+        return parse_period(str(start), farm)
+    except InputError as error:
+        raise InputError(f"cannot replan from '{start}': {error}") from None
+
+
+def _versions(setup: Setup) -> dict[str, str]:
+    used = {
+        type(each)
+        for each in (*setup.problem.objectives, *setup.problem.constraints, setup.problem.attitude, setup.optimizer)
+    }
+    packages = {entry.package: entry.version for entry in installed().entries if entry.plugin in used}
+    loaded = {
+        name: str(getattr(sys.modules[name], "__version__", "") or version(name))
+        for name in _LIBRARIES
+        if name in sys.modules
+    }
+    if "platypus" in sys.modules:
+        loaded["platypus-opt"] = version("platypus-opt")
+    return {"windpm": version("windpm"), "python": platform.python_version()} | packages | loaded
