@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from windpm.catalogue import plugins
     from windpm.decisions import pick, report
     from windpm.examples import example, init
+    from windpm.plain_tables import write_tables
     from windpm.replaying import replay
     from windpm.saving import open_result, save
     from windpm.scaffold import new_plugin
@@ -21,6 +22,7 @@ _HOMES = {
     "windpm.catalogue": ("plugins",),
     "windpm.decisions": ("pick", "report"),
     "windpm.examples": ("example", "init"),
+    "windpm.plain_tables": ("write_tables",),
     "windpm.replaying": ("replay",),
     "windpm.saving": ("open_result", "save"),
     "windpm.scaffold": ("new_plugin",),
@@ -53,6 +55,7 @@ __all__ = [
     "save",
     "solve",
     "study",
+    "write_tables",
 ]
 
 

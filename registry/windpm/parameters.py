@@ -40,18 +40,18 @@ def described(plugin: Plugin) -> dict[str, Any]:
 
 
 def _fields(instance: object) -> dict[str, Any]:
-    return {key: _plain(getattr(instance, field.name)) for key, field in parameters(type(instance)).items()}
+    return {key: plain(getattr(instance, field.name)) for key, field in parameters(type(instance)).items()}
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if attrs.has(type(value)):
         return _fields(value)
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     return value if value is None or isinstance(value, bool | int | float | str) else str(value)
 
 

@@ -1,0 +1,71 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import windpm
+from windpm.cli import options
+from windpm.cli.console import clear_errors, print_json, print_notes, print_table
+
+if TYPE_CHECKING:
+    from windpm_core import Problem, Verdict
+
+
+def command(
+    manifest: options.Manifest = None,
+    example: options.Example = None,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Score this plan and list its breaches.")] = None,
+    write: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the farm out as ordinary tables.")] = None,
+    settings: options.Settings = None,
+    allow_local_plugins: options.AllowLocalPlugins = False,
+    as_json: options.Json = False,
+) -> None:
+    """Validate the input, and score a plan against it."""
+    with clear_errors(as_json):
+        import attrs
+
+        from windpm_core.quick_checks import quick_checks
+
+        path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
+        setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
+        verdict = windpm.check(setup, plan) if plan else None
+        obstacles = quick_checks(setup.problem)
+        written = windpm.write_tables(setup, write) if write else None
+        notes = [*setup.notes, *setup.problem.notes, *(verdict.notes if verdict else ())]
+        status = "breaches" if verdict and verdict.breaches else "infeasible" if obstacles else "ok"
+
+        print_notes(notes)
+        if as_json:
+            document: dict[str, Any] = {"status": status, "read": _overview(setup.problem), "obstacles": obstacles}
+            if verdict:
+                document |= {"values": verdict.values, "breaches": [attrs.asdict(each) for each in verdict.breaches]}
+            print_json(document | {"notes": notes, "written": written})
+        else:
+            _print_verdict(verdict) if verdict else print(*_overview(setup.problem), sep="\n")
+            if obstacles:
+                print("\nInfeasible: no plan can keep every rule.", *obstacles, sep="\n  ")
+            elif not verdict:
+                print("\nThe input is valid.")
+            if written:
+                print(f"The tables are in {write}, with the manifest {written}")
+        raise typer.Exit(0 if status == "ok" else 1)
+
+
+def _overview(problem: "Problem") -> list[str]:
+    farm = problem.farm
+    dates = f", {farm.days(1)[0]} to {farm.days(farm.periods)[1]}" if farm.dates else ""
+    return [
+        f"{len(farm.turbines)} turbines over {farm.periods} periods{dates}",
+        *(farm.history.summary if farm.history else ()),
+        f"objectives: {', '.join(objective.name for objective in problem.objectives)}",
+        f"constraints: {', '.join(constraint.name for constraint in problem.constraints) or 'none'}",
+    ]
+
+
+def _print_verdict(verdict: "Verdict") -> None:
+    from windpm_core.wording import figure
+
+    print_table(["objective", "value"], [[name, figure(value)] for name, value in verdict.values.items()])
+    print(f"\nBreaches: {len(verdict.breaches)}" if verdict.breaches else "\nThe plan keeps every rule.")
+    for breach in verdict.breaches:
+        print(f"  {breach}")

@@ -1,0 +1,33 @@
+"""Writing a problem out as ordinary tables, whatever source its farm came from."""
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from windpm_core.tables import write_farm
+
+from windpm.assembly import PathLike, Setup
+from windpm.parameters import described
+from windpm.solving import resolved_manifest
+from windpm_core import InputError
+
+
+def write_tables(setup: Setup, folder: PathLike) -> Path:
+    """Write the farm's tables into a new folder, and return a manifest that states the same problem on them."""
+    folder = Path(folder)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: already exists and is not an empty folder; nothing was overwritten")
+    folder.mkdir(parents=True, exist_ok=True)
+    manifest = resolved_manifest(setup) | {"farm": write_farm(setup.problem.given_farm, folder)}
+    if setup.problem.attitude:
+        manifest["attitude"] = described(setup.problem.attitude)
+    path = folder / "windpm.toml"
+    path.write_text(tomli_w.dumps(_without_none(manifest)), encoding="utf-8")
+    return path
+
+
+def _without_none(value: Any) -> Any:
+    """TOML has no null; an absent key means the same."""
+    if isinstance(value, dict):
+        return {key: _without_none(each) for key, each in value.items() if each is not None}
+    return [_without_none(each) for each in value] if isinstance(value, list) else value
