@@ -1,0 +1,27 @@
+"""The paper's optimizer, on pymoo."""
+
+import attrs
+
+from windpm_core import hookimpl
+from windpm_plugins.optimizers.nsga2 import NSGA2, Breeder
+
+
+@attrs.frozen(kw_only=True)
+class PymooNSGA2(NSGA2):
+    """pymoo's NSGA-II, with the paper's settings as defaults.
+
+    `crossover_probability` is per pair of parents and `mutation_probability` per gene. With `avoid_repeats`, a child
+    that repeats an earlier schedule has one gene drawn afresh.
+    """
+
+    name = "pymoo-nsga2"
+
+    def breeder(self) -> Breeder:
+        from windpm_plugins.optimizers.pymoo_nsga2.breeding import breed
+
+        return breed
+
+
+@hookimpl
+def windpm_register() -> list[type[PymooNSGA2]]:
+    return [PymooNSGA2]
