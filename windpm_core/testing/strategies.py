@@ -1,0 +1,143 @@
+"""Hypothesis strategies for farms, problems, schedules and broken plans."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, timedelta
+
+import attrs
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from windpm_core.arrays import Ints
+from windpm_core.columns import DEMAND, DURATION, Column
+from windpm_core.errors import InputError, PluginError
+from windpm_core.farm import Farm
+from windpm_core.forms import StartValue
+from windpm_core.interfaces import Attitude, Constraint, Objective, Plugin
+from windpm_core.plans import Outage, plan_of
+from windpm_core.problem import Problem
+from windpm_core.testing.drawing import repeating, scales_for, with_column
+
+Subject = Plugin | Callable[[Farm], Plugin]
+"""A plugin; or, where its parameters name turbines or periods, a function that makes one for a farm."""
+
+_ATTEMPTS = 4
+_EXPONENTS = np.array([1, 2, 0.5, 0, 7])
+_CALENDARS = st.none() | st.tuples(st.integers(0, 51), st.sampled_from([7, 1]))
+
+
+@attrs.frozen
+class Lateness(Objective):
+    """The sum of the starts, for a problem that was given no objective."""
+
+    name = "lateness"
+
+    def forms(self, farm: Farm) -> Iterator[StartValue]:
+        yield StartValue(at_start=np.arange(farm.periods)[None])
+
+
+def plugin_for(subject: Subject, farm: Farm) -> Plugin:
+    if isinstance(subject, type):
+        raise TypeError(f"expected a plugin with its parameters, such as {subject.__name__}(), not the class")
+    return subject if isinstance(subject, Plugin) else subject(farm)
+
+
+def problem_of(farm: Farm, plugins: Sequence[Plugin]) -> Problem:
+    objectives = [plugin for plugin in plugins if isinstance(plugin, Objective)]
+    constraints = [plugin for plugin in plugins if isinstance(plugin, Constraint)]
+    attitude = next((plugin for plugin in plugins if isinstance(plugin, Attitude)), None)
+    return Problem(farm, objectives or [Lateness()], constraints, attitude)
+
+
+@st.composite
+def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: int, max_periods: int) -> Farm:
+    """Farms with the plugins' columns, which most often the plugins take."""
+    turbines = draw(st.integers(min(2, max_turbines), max_turbines))
+    periods = draw(st.integers(1, max_periods) | st.integers(max(max_periods // 2, 1), max_periods))
+    dates = None
+    if calendar := draw(_CALENDARS):
+        dates = tuple(date(2027, 1, 4) + timedelta(7 * calendar[0] + calendar[1] * t) for t in range(periods))
+    farm = Farm([f"T{i + 1}" for i in range(turbines)], periods, constants={"duration": 1}, dates=dates)
+    farm = with_column(draw, farm, DURATION, 1)
+    plugins = [plugin_for(subject, farm) for subject in subjects]
+    if any(isinstance(plugin, Objective) for plugin in plugins):
+        farm = attrs.evolve(farm, exponents=_EXPONENTS[repeating(draw, (periods,), 0, 4).astype(int)])
+    scales = st.sampled_from(scales_for(plugins))
+    # Columns mostly share a scale, as a use and its ceiling do.
+    shared = draw(scales)
+    scales = st.just(shared) if draw(st.integers(0, 3)) < 3 else scales
+    for plugin in plugins:
+        for _ in range(_ATTEMPTS):
+            extended = _with_needs(draw, farm, plugin.needs, scales)
+            if len(plugins) == 1 or not _refuses(plugin, extended):
+                break
+        farm = extended
+    return farm
+
+
+def _with_needs(draw: st.DrawFn, farm: Farm, needs: Iterable[Column], scales: st.SearchStrategy[float]) -> Farm:
+    wanted = sorted(needs, key=lambda column: column.name == DEMAND.name)
+    if optional := list(dict.fromkeys(column.name for column in wanted if column.optional)):
+        # Either few of them or nearly all, since optional columns tend to exclude or require one another.
+        few, present = draw(st.lists(st.sampled_from(optional), max_size=3)), draw(st.booleans())
+        wanted = [column for column in wanted if not column.optional or (column.name in few) == present]
+    for column in wanted:
+        if not farm.has(column.name, column.per):
+            farm = with_column(draw, farm, column, draw(scales))
+    return farm
+
+
+def _refuses(plugin: Plugin, farm: Farm) -> bool:
+    try:
+        problem_of(farm, [plugin])
+    except (InputError, PluginError) as error:
+        return isinstance(error, InputError)
+    return False
+
+
+def problems(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Problem]:
+    """Small problems of these plugins, with every column that they declare. Some have no feasible schedule.
+
+    Turbines are called T1, T2 and so on, and there are at least two. Farms that a plugin refuses are left out.
+    """
+
+    def assembled(farm: Farm) -> Problem:
+        try:
+            return problem_of(farm, [plugin_for(plugin, farm) for plugin in plugins])
+        except InputError:
+            reject()
+
+    return unvetted_farms(plugins, max_turbines, max_periods).map(assembled)
+
+
+def farms(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Farm]:
+    """The farms of `problems`."""
+    return problems(*plugins, max_turbines=max_turbines, max_periods=max_periods).map(lambda problem: problem.farm)
+
+
+def fitting_starts(farm: Farm) -> list[Ints]:
+    """For each turbine, the starts whose outage ends inside the horizon; the first period if there is none."""
+    return [np.flatnonzero(row) if row.any() else np.zeros(1, np.int64) for row in farm.ends <= farm.periods]
+
+
+def schedules(farm: Farm, max_rows: int = 8) -> st.SearchStrategy[Ints]:
+    """Batches of schedules that end inside the horizon: a row each, of every turbine's start, counted from 0."""
+    row = st.tuples(*(st.sampled_from(starts.tolist()) for starts in fitting_starts(farm)))
+    return st.lists(row, min_size=1, max_size=max_rows).map(lambda rows: np.array(rows, dtype=np.int64))
+
+
+@st.composite
+def broken_plans(draw: st.DrawFn, farm: Farm) -> list[Outage]:
+    """Plans as users may bring them, in which some turbine's outage is missing, doubled, split or the wrong length."""
+    plan = {outage.turbine: [outage] for outage in plan_of(farm, draw(schedules(farm, max_rows=1))[0])}
+    for turbine in draw(st.lists(st.sampled_from(farm.turbines), min_size=1, max_size=2, unique=True)):
+        (outage,) = plan[turbine]
+        _, start, end = outage
+        again = draw(st.integers(1, farm.periods))
+        ways = [[], [outage._replace(end=end + 1)], [outage, Outage(turbine, again, again + end - start)]]
+        if end > start:
+            ways.append([outage._replace(end=end - 1)])
+        if start < end < farm.periods:
+            ways.append([outage._replace(end=start), Outage(turbine, start + 2, end + 1)])
+        plan[turbine] = draw(st.sampled_from(ways))
+    return [outage for outages in plan.values() for outage in outages]
