@@ -1,0 +1,74 @@
+"""The arrays that the kernel works on. Plugins hand it data, never code, so one compilation serves every problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windpm_core.arrays import Floats
+
+Indices = NDArray[np.int32]
+
+
+class Model(NamedTuple):
+    """A problem's forms. Smaller is better in every objective."""
+
+    ends: Indices
+    """By turbine and start; 0 where the start is not allowed."""
+    spans: Indices
+    """By turbine: its first allowed start, and one past its last."""
+    values: Floats
+    """By turbine, objective with start values, and start."""
+    value_goals: Indices
+    power: Floats
+    curves: Floats
+    """By objective with curves, period, and evenly spaced knot of lost power."""
+    curve_goals: Indices
+    knots_per_mw: Floats
+    ceilings: Floats
+    """By limit and period, flat, with the tolerance added; then a cell for each pair of an order."""
+    first_use: Indices
+    uses: Indices
+    """A row per turbine and limit that it uses: the limit's first cell, then an offset into `amounts` and a stride
+    for each of while active, by profile, at start and at end."""
+    amounts: Floats
+    first_link: Indices
+    links: Indices
+    """A row per turbine and pair that it is in: the pair's cell, the other turbine, and 1 if this one goes first."""
+    noise: Floats
+    """Gumbel draws: the least of cost less heat times noise is a Boltzmann sample."""
+    goals: int
+
+
+class State(NamedTuple):
+    """One schedule with its running sums, and room to work."""
+
+    starts: Indices
+    """-1 while a turbine is lifted out."""
+    lost: Floats
+    curve_now: Floats
+    totals: Floats
+    over: Floats
+    """Use less ceiling, by cell."""
+    prices: Floats
+    """The penalty for each unit over, by cell."""
+    broken: NDArray[np.int64]
+    """One number: how many cells are over."""
+    random: NDArray[np.uint64]
+    weights: Floats
+    regard: Floats
+    """By period: how much its curves count."""
+    toll: Floats
+    """By period: an extra cost of being down in it."""
+    running: Floats
+    costs: Floats
+
+
+class Finds(NamedTuple):
+    """Feasible schedules that nothing known dominates."""
+
+    known: Floats
+    """The front so far, sorted by the first objective."""
+    points: Floats
+    starts: Indices
+    count: NDArray[np.int64]
