@@ -1,10 +1,126 @@
 """Proofs that no plan exists which take no search."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from windpm_core.problem import Problem
+from windpm_core.arrays import Bools, tolerance
+from windpm_core.diagnosis import when
+from windpm_core.farm import Farm
+from windpm_core.forms import Limit, Use
+from windpm_core.wording import counted, figure, listed
+
+if TYPE_CHECKING:
+    from windpm_core.milp.rules import Rules
+    from windpm_core.problem import Problem
 
 
-def quick_checks(problem: Problem) -> list[str]:
+def quick_checks(problem: Problem | Rules) -> list[str]:
     """Each finding alone proves the problem infeasible."""
-    return [f"{problem.farm.turbines[i]} has no allowed start" for i in np.flatnonzero(~problem.allowed.any(axis=1))]
+    if not problem.allowed.any(axis=1).all():
+        return list(_without_a_start(problem))
+    worked = _worked(problem.farm, problem.allowed)
+    findings = list(_impossible_orders(problem))
+    for limit in problem.limits:
+        found = next(_overloads(problem.farm, problem.allowed, worked, limit), None)
+        findings += [f"{limit.plugin}: {found}"] if found else []
+    return findings
+
+
+def _without_a_start(problem: Problem | Rules) -> Iterator[str]:
+    farm = problem.farm
+    stuck = ~problem.allowed.any(axis=1)
+    fits = (farm.ends <= farm.periods)[stuck]
+    masks = np.array([fits, *(window.allowed(farm)[stuck] for window in problem.windows)])
+    # Each rule in turn is let off wherever the others still leave no start.
+    needed = np.ones(masks.shape[:2], dtype=bool)
+    for rule in range(1, len(masks)):
+        needed[rule] = False
+        needed[rule] = (masks | ~needed[..., None]).all(axis=0).any(axis=1)
+    causes: dict[str, list[str]] = {}
+    for i, own in zip(np.flatnonzero(stuck), needed[1:].T, strict=True):
+        whys = [f"{form.why} ({form.plugin})" for form, counts in zip(problem.windows, own, strict=True) if counts]
+        cause = f"wherever it fits in the horizon, it {' or '.join(whys)}"
+        too_long = f"the job is too long for the horizon of {counted(farm.periods, 'period')}"
+        causes.setdefault(cause if whys else too_long, []).append(farm.turbines[i])
+    for cause, turbines in causes.items():
+        yield f"{_each_of(turbines)} has no allowed start: {cause}"
+
+
+def _impossible_orders(problem: Problem | Rules) -> Iterator[str]:
+    farm = problem.farm
+    plugins = ", ".join(dict.fromkeys(order.plugin for order in problem.orders))
+    earlier: dict[int, list[int]] = {}
+    for first, second in (pair for order in problem.orders for pair in order.pairs.tolist()):
+        earlier.setdefault(second, []).append(first)
+    try:
+        in_order = list(TopologicalSorter(earlier).static_order())
+    except CycleError as error:
+        yield f"{plugins}: the order runs in a circle: {' before '.join(farm.turbines[i] for i in error.args[1])}"
+        return
+    soonest_end: dict[int, int] = {}
+    waits_for: dict[int, int] = {}
+    for i in in_order:
+        if i in earlier:
+            waits_for[i] = max(earlier[i], key=soonest_end.__getitem__)
+        ready = soonest_end[waits_for[i]] if i in earlier else 0
+        ends = farm.ends[i, ready:][problem.allowed[i, ready:]]
+        if not len(ends):
+            chain = [i]
+            while chain[-1] in waits_for:
+                chain.append(waits_for[chain[-1]])
+            names = [farm.turbines[link] for link in reversed(chain)]
+            yield (
+                f"{plugins}: the chain {listed(names)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
+                f"at the soonest, and {names[-1]} has no allowed start after that"
+            )
+            return
+        soonest_end[i] = int(ends.min())
+
+
+def _worked(farm: Farm, allowed: Bools) -> Bools:
+    """By period: whether any allowed outage covers it."""
+    reach = np.maximum.accumulate(np.where(allowed, farm.ends, 0).max(axis=0))
+    return np.greater(reach, np.arange(farm.periods))
+
+
+def _overloads(farm: Farm, allowed: Bools, worked: Bools, limit: Limit) -> Iterator[str]:
+    room = limit.ceiling + 2 * tolerance(limit.ceiling)
+    parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
+    # Where a use is negative, one job can make room for another.
+    only_takes = all(part.min() >= 0 for part in parts)
+    if len(short := np.flatnonzero((room < 0) & (only_takes | ~worked))):
+        worst = figure(-limit.ceiling[short].min())
+        yield f"with no turbine down, {when(farm, short + 1)} would still lack up to {worst} {limit.resource}"
+    if only_takes and sum(part.max() for part in parts) > room[worked].min():
+        too_large = np.flatnonzero(~(allowed & _fits_alone(farm, limit, room)).any(axis=1))
+        if len(too_large):
+            turbines = _each_of([farm.turbines[i] for i in too_large])
+            yield f"{turbines} alone needs more {limit.resource} than there is room for, wherever it starts"
+    needed, available = np.where(allowed, limit.by_start(farm), np.inf).min(axis=1).sum(), room[worked].sum()
+    rounding = 1e-12 * farm.duration.size * sum(max(part.max(), -part.min()) for part in parts)
+    if needed > available + rounding:
+        yield (
+            f"summed over the {counted(worked.sum(), 'period')} open to work, the jobs need at least "
+            f"{figure(needed)} {limit.resource}, and there is room for {figure(limit.ceiling[worked].sum())}"
+        )
+
+
+def _fits_alone(farm: Farm, limit: Limit, room: np.ndarray) -> Bools:
+    """By turbine and start: no single part of the use passes the ceiling."""
+    parts = (limit.while_active, limit.at_start, limit.at_end)
+    active, first, last = (None if part is None else part > room for part in parts)
+    fits: Bools = Use(while_active=active, at_start=first, at_end=last).by_start(farm) == 0
+    if limit.profile is not None:
+        for step, amounts in enumerate(limit.profile.T[: farm.periods]):
+            starts = slice(farm.periods - step)
+            fits[:, starts] &= (amounts[:, None] <= room[step:]) | (farm.duration[:, starts] <= step)
+    return fits
+
+
+def _each_of(turbines: list[str]) -> str:
+    return turbines[0] if len(turbines) == 1 else f"each of {listed(turbines)}"

@@ -1,0 +1,99 @@
+"""The rules as rows over the paper's b: a binary for each turbine and allowed start."""
+
+import numpy as np
+
+from windpm_core.arrays import Bools, Floats, Ints, tolerance
+from windpm_core.footprint import Footprint
+from windpm_core.forms import Limit, Use
+from windpm_core.milp.program import Entries, Program, joined
+from windpm_core.milp.rules import Rules
+from windpm_core.problem import Problem
+
+# A row per pair and period bounds far better than one per pair, but grows with the square of the horizon.
+_ORDER_ENTRIES = 1_000_000
+
+
+class Model(Program):
+    """Its first columns are the starts, by turbine. `within` narrows them further."""
+
+    def __init__(self, rules: Problem | Rules, within: Bools | None = None) -> None:
+        super().__init__()
+        self.farm = farm = rules.farm
+        self.open = rules.allowed if within is None else rules.allowed & within
+        self.turbine, self.start = np.nonzero(self.open)
+        self.end = farm.ends[self.open]
+        self.starts = self.add_choices(len(farm.turbines), self.turbine, whole=True)
+        shape = len(self.starts), farm.periods
+        self.footprint = Footprint.of_outages(shape, self.starts, self.turbine, self.start, self.end)
+        for limit in rules.limits:
+            self.add_limit(limit)
+        pairs = [pair for order in rules.orders for pair in order.pairs.tolist()]
+        for first, second in pairs:
+            self.add_order(first, second, by_period=len(pairs) * farm.periods**2 <= _ORDER_ENTRIES)
+
+    def use(self, use: Use) -> Entries:
+        """What each start uses in each period of its outage, with the periods as rows."""
+        cells, offset = self.footprint.active, self.footprint.offset
+        amount = np.zeros(len(offset))
+        if use.while_active is not None:
+            amount += use.while_active[cells.turbine, cells.period]
+        after = np.cumsum(self.end - self.start)
+        if use.at_start is not None:
+            amount[after - (self.end - self.start)] += use.at_start[self.turbine, self.start]
+        if use.at_end is not None:
+            amount[after - 1] += use.at_end[self.turbine, self.end - 1]
+        if use.profile is not None:
+            amount += use.profile[cells.turbine, np.minimum(offset, use.profile.shape[1] - 1)]
+        return Entries(cells.period, cells.row, amount)
+
+    def add_limit(self, limit: Limit, *relief: Entries) -> None:
+        self.add_rows(joined(self.use(limit), *relief), limit.ceiling + tolerance(limit.ceiling))
+
+    def add_order(self, first: int, second: int, *, by_period: bool, waiver: Ints | None = None) -> None:
+        """`waiver` is a column that lifts the rule."""
+        before, after = self.starts[self.turbine == first], self.starts[self.turbine == second]
+        if first == second:
+            parts, ceiling, lift = [joined((0, before, 1))], np.zeros(1), 1
+        elif by_period:
+            # In no period has the second begun while the first has yet to end.
+            periods = np.unique(self.start[after])[:, None]
+            (row, unfinished), (other, begun) = (
+                (self.end[before] > periods).nonzero(),
+                (self.start[after] <= periods).nonzero(),
+            )
+            parts, ceiling, lift = (
+                [joined((row, before[unfinished], 1), (other, after[begun], 1))],
+                np.ones(len(periods)),
+                1,
+            )
+        else:
+            parts = [joined((0, before, self.end[before]), (0, after, -self.start[after]))]
+            ceiling, lift = np.zeros(1), self.farm.periods
+        if waiver is not None:
+            parts.append(joined((np.arange(len(ceiling)), waiver, -lift)))
+        self.add_rows(joined(*parts), ceiling)
+
+    def exclude(self, schedule: Ints) -> None:
+        """Rule out this one schedule."""
+        self.add_rows(joined((0, self.starts, self.taken(schedule))), np.array([len(schedule) - 1.0]))
+
+    def taken(self, schedule: Ints) -> Floats:
+        """By start column: 1 where the schedule takes it."""
+        return np.equal(self.start, schedule[self.turbine]).astype(float)
+
+    def schedule(self, values: Floats) -> Ints:
+        """Each turbine's start of greatest value."""
+        starts: Ints = self.by_start(values, -np.inf).argmax(axis=1)
+        return starts
+
+    def by_start(self, values: Floats, closed: float) -> Floats:
+        """Values by column as a table by turbine and start."""
+        table = np.full(self.farm.shape, closed)
+        table[self.open] = values[self.starts]
+        return table
+
+
+def verdicts(problem: Problem, starts: Ints) -> Bools:
+    """Whether the MILP's rows accept each schedule. Rules without a form have no rows."""
+    model = Model(problem)
+    return np.array([model.accepts(model.taken(schedule)) for schedule in np.atleast_2d(starts)], dtype=bool)
