@@ -1,0 +1,24 @@
+"""The files that every result folder has."""
+
+from pathlib import Path
+
+import attrs
+
+from windpm_core import Exporter, Result, hookimpl
+
+
+@attrs.frozen
+class Files(Exporter):
+    """front.csv, schedules.csv, result.json and arrays.npz: enough to pick a plan after the inputs have moved."""
+
+    name = "files"
+
+    def write(self, result: Result, path: Path) -> None:
+        from windpm_core.storage import write_result
+
+        write_result(result, path)
+
+
+@hookimpl
+def windpm_register() -> list[type[Files]]:
+    return [Files]
