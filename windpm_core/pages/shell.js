@@ -5,6 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 // Distinct under the common kinds of colour blindness.
 const PALETTE = ["#1668a5", "#e08a00", "#1b9a74", "#b5589b", "#6bb4e0", "#c8501e", "#7a7f2b", "#6b7785"];
 const INK = "#17242f";
+const RED = "#b8322a";
 
 const byId = (id) => document.getElementById(id);
 

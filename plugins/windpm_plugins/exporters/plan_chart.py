@@ -1,0 +1,106 @@
+"""One plan as a picture."""
+
+from __future__ import annotations
+
+import textwrap
+import warnings
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from windpm_core import Exporter, Farm, Result, hookimpl
+from windpm_core.arrays import Floats, Ints
+from windpm_core.wording import figure
+from windpm_plugins.exporters.barred import barred
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMES = 200
+_LONGEST_NAME = 40
+# Without the first of these, a name with two dollar signs is read as a formula.
+_STYLE = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
+
+
+@attrs.frozen
+class PlanChart(Exporter):
+    """A Gantt chart, earliest outage first, with closed periods and deadlines."""
+
+    name = "chart"
+    suffixes = (".png", ".svg")
+
+    def write(self, result: Result, path: Path) -> None:
+        import matplotlib.style
+        from matplotlib.figure import Figure
+
+        turbines = len(result.farm.turbines)
+        height = 1.8 + 0.16 * turbines if turbines <= _MOST_NAMES else 10
+        values = (f"{m.name} {figure(result.values(1)[m.name])} {m.unit}".strip() for m in result.objectives)
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            if path.suffix.lower() == ".svg":
+                warnings.filterwarnings("ignore", "Glyph .* missing")  # The viewer's fonts will draw it.
+            picture = Figure(figsize=(11, height), layout="constrained")
+            picture.suptitle(textwrap.fill(f"Maintenance plan: {', '.join(values)}", 110), fontsize=12)
+            _draw(picture.add_subplot(), result)
+            picture.legend(loc="outside lower center", ncols=5, frameon=False)
+            picture.savefig(path, dpi=150, format=path.suffix[1:].lower())
+
+
+def _draw(axes: Axes, result: Result) -> None:
+    farm, starts = result.farm, result.starts[0]
+    turbine = np.arange(len(starts))
+    order = np.argsort(starts, kind="stable")
+    row, edges = order.argsort(), _time_axis(axes, farm)
+
+    def shade(top: Floats, bottom: Floats, stretches: Ints, **style: object) -> None:
+        from matplotlib.collections import PolyCollection
+
+        left, right = edges[stretches.T]
+        corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1)
+        axes.add_collection(PolyCollection(list(corners), linewidth=0, **style))  # type: ignore[arg-type]
+
+    outages = np.column_stack([starts, farm.ends[turbine, starts]])
+    shade(row - 0.38, row + 0.38, outages, facecolor="#1668a5", label="Outage", zorder=3)
+    for rule in barred(result):
+        whole, own = np.ones(len(rule.shared)), row[rule.own[:, 0]]
+        top, bottom = np.r_[0 * whole, own] - 0.5, np.r_[len(row) * whole, own + 1] - 0.5
+        shade(top, bottom, np.r_[rule.shared, rule.own[:, 1:]], facecolor=rule.colour, alpha=0.3, label=rule.label)
+        axes.scatter(edges[rule.due[:, 1]], row[rule.due[:, 0]], marker="<", s=20, color="#b8322a", zorder=4)
+
+    if len(row) <= _MOST_NAMES:
+        axes.set_yticks(turbine, [_shortened(farm.turbines[i]) for i in order], fontsize=8)
+    else:
+        axes.set(yticks=[], ylabel=f"{len(row):,} turbines, earliest first")
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(len(row) - 0.5, -0.5), axisbelow=True)
+    axes.grid(color="#e9eef2")
+    axes.tick_params(length=0)
+    axes.spines[:].set_color("#aebac4")
+
+
+def _time_axis(axes: Axes, farm: Farm) -> Floats:
+    """Label the axis, and give the places at which the periods begin and end."""
+    from matplotlib import dates, ticker
+
+    if farm.dates is None:
+        axes.set_xlabel("Period")
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(14, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+        return np.arange(farm.periods + 1) + 0.5
+    locator = dates.AutoDateLocator(minticks=3, maxticks=14)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+    first, last = farm.dates[0], farm.days(farm.periods)[1]
+    axes.set_xlabel(f"{first} to {last}")
+    return np.asarray(dates.date2num([*farm.dates, last + timedelta(1)]))  # type: ignore[no-untyped-call]
+
+
+def _shortened(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+@hookimpl
+def windpm_register() -> list[type[PlanChart]]:
+    return [PlanChart]

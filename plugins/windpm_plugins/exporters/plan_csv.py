@@ -1,0 +1,25 @@
+"""One plan as a CSV file."""
+
+from pathlib import Path
+
+import attrs
+
+from windpm_core import Exporter, Result, hookimpl
+from windpm_core.tables import write_csv
+from windpm_plugins.exporters.plan_rows import plan_rows
+
+
+@attrs.frozen
+class PlanCsv(Exporter):
+    """A row per outage: turbine, start and end, and first_day and last_day where periods have dates."""
+
+    name = "csv"
+    suffixes = (".csv",)
+
+    def write(self, result: Result, path: Path) -> None:
+        write_csv(path, *plan_rows(result))
+
+
+@hookimpl
+def windpm_register() -> list[type[PlanCsv]]:
+    return [PlanCsv]

@@ -1,0 +1,26 @@
+"""One plan as an Excel workbook."""
+
+from pathlib import Path
+
+import attrs
+
+from windpm_core import Exporter, Result, hookimpl
+from windpm_core.tables import write_workbook
+from windpm_plugins.exporters.plan_rows import plan_rows
+
+
+@attrs.frozen
+class PlanXlsx(Exporter):
+    """The sheet `plan` with a row per outage, and the sheet `objectives` with what the plan is worth."""
+
+    name = "xlsx"
+    suffixes = (".xlsx",)
+
+    def write(self, result: Result, path: Path) -> None:
+        values = [[measure.name, result.values(1)[measure.name], measure.unit] for measure in result.objectives]
+        write_workbook(path, {"plan": plan_rows(result), "objectives": (["objective", "value", "unit"], values)})
+
+
+@hookimpl
+def windpm_register() -> list[type[PlanXlsx]]:
+    return [PlanXlsx]

@@ -1,0 +1,46 @@
+"""report.html: the front and every plan on it, in one file that works offline."""
+
+from pathlib import Path
+
+import attrs
+
+from windpm_core import Exporter, Result, hookimpl
+from windpm_core.drafts import replacing
+
+_HERE = Path(__file__).parent
+_SCRIPTS = ("plans", "timeline", "front", "gantt", "loads", "details", "page")
+
+
+@attrs.frozen
+class Report(Exporter):
+    """One page with the front, and each plan's outages, reserve, costs and limits; or why there is no plan."""
+
+    name = "report"
+
+    def write(self, result: Result, path: Path) -> None:
+        from windpm_core.pages import render_page
+        from windpm_plugins.exporters.report import payload, prose
+
+        data = payload.payload(result)
+        drawn = bool(len(result.front) or data["others"])
+        page = render_page(
+            _HERE / "templates" / "report.html",
+            title=prose.title(result),
+            data=data,
+            styles=[_HERE / "report.css"],
+            scripts=[_HERE / "scripts" / f"{name}.js" for name in _SCRIPTS if drawn],
+            result=result,
+            drawn=drawn,
+            has_power=data["power"] is not None,
+            has_demand=any(data["demand"] or ()),
+            limits=data["limits"],
+            breakdowns=data["breakdowns"],
+            prose=prose,
+        )
+        with replacing(path / "report.html") as draft:
+            draft.write_bytes(page.encode(errors="replace"))
+
+
+@hookimpl
+def windpm_register() -> list[type[Report]]:
+    return [Report]

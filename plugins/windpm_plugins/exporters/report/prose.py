@@ -1,0 +1,82 @@
+"""The page's sentences about the result as a whole."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from windpm_core import Result
+from windpm_core.history import Replay
+from windpm_core.result import Measure
+from windpm_core.wording import counted, figure, listed
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_LONGEST_SETTING = 240
+_TABLES = ("farm", "attitude", "objective", "constraint", "optimizer")
+
+
+def title(result: Result) -> str:
+    if len(result.front):
+        return "Maintenance plan" + "s" * (len(result.front) > 1)
+    return "No plan can keep every rule" if result.status == "infeasible" else "No feasible plan was found"
+
+
+def scope(result: Result) -> str:
+    farm = result.farm
+    parts = [counted(len(farm.turbines), "turbine"), counted(farm.periods, "period")]
+    if farm.dates is not None:
+        parts.append(f"{day(farm.days(1)[0])} to {day(farm.days(farm.periods)[1])}")
+    if replan := result.manifest.get("replan"):
+        parts.append(f"planned again from period {replan['from']}")
+    return " · ".join(parts)
+
+
+def label(measure: Measure) -> str:
+    return f"{measure.name} ({measure.unit})" if measure.unit else measure.name
+
+
+def day(when: date | str) -> str:
+    when = date.fromisoformat(when) if isinstance(when, str) else when
+    return f"{when.day} {_MONTHS[when.month - 1]} {when.year}"
+
+
+def gains(result: Result) -> Iterator[tuple[int, str]]:
+    """For each objective, the solution that gains most on the user's plan and loses in no other objective."""
+    if not result.baseline or any(measure.name not in result.baseline.values for measure in result.objectives):
+        return
+    own = np.array([result.baseline.values[measure.name] for measure in result.objectives])
+    ahead = (result.front - own) * [1 if measure.maximise else -1 for measure in result.objectives]
+    ahead[np.abs(ahead) <= 1e-9 * np.abs(own)] = 0
+    ahead[(ahead < 0).any(axis=1)] = 0
+    for column, measure in enumerate(result.objectives):
+        if gain := ahead[:, column].max():
+            share = f" ({figure(float(f'{100 * gain / abs(own[column]):.3g}'))}%)" if own[column] else ""
+            amount = f"{figure(gain)} {measure.unit}".strip()
+            others = " or ".join(other.name for other in result.objectives if other is not measure)
+            said = f"{'raises' if measure.maximise else 'lowers'} {measure.name} by {amount}{share}"
+            yield int(ahead[:, column].argmax()) + 1, said + (f", and is no worse in {others}." if others else ".")
+
+
+def settings(result: Result) -> Iterator[tuple[str, str, str]]:
+    """Each plugin's place in the manifest, name and parameters."""
+    for place in _TABLES:
+        given = result.manifest.get(place, [])
+        for table in [given] if isinstance(given, Mapping) else given:
+            parameters = [_setting(key, value) for key, value in table.items() if key != "use" and value is not None]
+            if table:
+                yield place, table.get("use", ""), ", ".join(parameters)
+
+
+def _setting(key: str, value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return f"{key} = {text if len(text) <= _LONGEST_SETTING else text[:_LONGEST_SETTING] + ' …'}"
+
+
+def deadline_risks(replay: Replay) -> str:
+    risks = sorted((risk for risk in replay.deadlines if risk.chance), key=lambda risk: -risk.chance)
+    if not risks:
+        return "every deadline is met in every year"
+    said = [f"{risk.turbine} ({day(risk.deadline)}) in {risk.chance:.0%} of the years" for risk in risks]
+    return f"the deadline is missed by {listed(said)}"

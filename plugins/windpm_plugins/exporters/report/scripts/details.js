@@ -1,0 +1,80 @@
+// The chosen plan in words, as a list and as a file. Users' text only ever enters the page as text nodes.
+
+function element(tag, properties = {}, children = [], style = {}) {
+  const made = Object.assign(document.createElement(tag), properties);
+  Object.assign(made.style, style);
+  made.append(...[children].flat());
+  return made;
+}
+
+function tableRow(heading, ...cells) {
+  return element("tr", {}, [element("th", { scope: "row" }, heading), ...cells.map((cell) => element("td", {}, String(cell)))]);
+}
+
+function againstYours(plan, column) {
+  const own = plan.solution && yourPlan?.values[column];
+  if (typeof own !== "number") return [];
+  const change = plan.values[column] - own;
+  if (Math.abs(change) <= 1e-9 * Math.abs(own)) return [element("dd", { className: "muted" }, "as your plan")];
+  const better = change > 0 === data.objectives[column].maximise;
+  const size = own ? percent(Math.abs(change / own)) : figure(Math.abs(change));
+  return [element("dd", { className: better ? "good" : "bad" }, `${size} ${change > 0 ? "above" : "below"} your plan`)];
+}
+
+function remarks(plan) {
+  if (!plan.solution) return [plan.breaches ? "This plan does not keep every rule." : "This plan keeps every rule."];
+  const said = ["It keeps every rule."];
+  const [gap, room] = [data.gaps[plan.solution - 1], data.bound?.gaps[plan.solution - 1]];
+  if (gap === 0) said.push("It is proven optimal.");
+  else if (typeof room === "number") {
+    const rivals = data.objectives.length > 1 ? "No plan that is as good otherwise" : "No plan";
+    said.push(`${rivals} can beat it in ${data.bound.objective}${room ? ` by more than ${percent(room)}` : ""}.`);
+  } else if (gap) said.push(`It is proven to be within ${percent(gap)} of optimal.`);
+  if (yourPlan) {
+    const before = firstStarts(yourPlan);
+    const moved = plan.outages.filter(({ turbine, start }) => before.has(turbine) && before.get(turbine) !== start);
+    said.push(`It moves ${counted(moved.length, "turbine")} from your plan.`);
+  }
+  return said;
+}
+
+function describe(plan) {
+  const strategies = data.front.length > 1 ? strategiesOf(plan.solution) : [];
+  byId("plan-name").textContent = plan.name + (strategies.length ? `: ${strategies.join(", ")}` : "");
+  const figures = data.objectives.map(({ label }, column) => {
+    const value = plan.values[column] === null ? "unknown" : figure(plan.values[column]);
+    return element("div", {}, [element("dt", {}, label), element("dd", {}, value), ...againstYours(plan, column)]);
+  });
+  byId("plan-values").replaceChildren(...figures);
+  byId("plan-remarks").textContent = remarks(plan).join(" ");
+  byId("pick").hidden = !plan.solution;
+  byId("pick").lastChild.textContent = `windpm pick RESULT --solution ${plan.solution} --out plan.xlsx`;
+}
+
+// Two tables, which stand side by side where there is room.
+function listOutages(plan) {
+  if (!byId("outage-list").open) return;
+  const rows = rowsOf(plan);
+  const outages = plan.outages.filter(({ turbine }) => rows.has(turbine)).sort((a, b) => rows.get(a.turbine) - rows.get(b.turbine));
+  const header = ["Turbine", "Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
+  const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map(dayName) : []);
+  const half = Math.max(Math.ceil(outages.length / 2), 10);
+  const tables = [outages.slice(0, half), outages.slice(half)].filter((part) => part.length).map((part) =>
+    element("table", {}, [
+      element("thead", {}, element("tr", {}, header.map((name) => element("th", {}, name)))),
+      element("tbody", {}, part.map((outage) => tableRow(data.turbines[outage.turbine], outage.start + 1, outage.stop, ...days(outage)))),
+    ]),
+  );
+  byId("outages").replaceChildren(...tables);
+}
+
+// The same bytes as `windpm pick` writes; `data.cells` holds the names as that would escape them.
+function download(plan) {
+  const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map((day) => day.toISOString().slice(0, 10)) : []);
+  const lines = [
+    ["turbine", "start", "end", ...(data.edges ? ["first_day", "last_day"] : [])],
+    ...plan.outages.map((outage) => [data.cells[outage.turbine], outage.start + 1, outage.stop, ...days(outage)]),
+  ];
+  const file = new Blob(lines.map((cells) => `${cells.join(",")}\n`), { type: "text/csv;charset=utf-8" });
+  element("a", { href: URL.createObjectURL(file), download: `plan-${plan.key}.csv` }).click();
+}

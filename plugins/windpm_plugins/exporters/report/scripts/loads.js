@@ -1,0 +1,94 @@
+// What a plan does to the reserve, the objectives' parts and the limits; and the highlighted plans in past weather.
+
+const leastAt = (values) => values.indexOf(Math.min(...values));
+const rounded = (value) => figure(Number(value.toFixed(Math.abs(value) < 100 ? 3 : 1)));
+
+const fullPower = data.power && PERIODS.map((period) => sum(data.turbines.map((_, turbine) => data.power(turbine, period))));
+
+function drawReserve(plan) {
+  const lost = loadOf({ while_active: data.power }, plan);
+  const running = PERIODS.map((period) => fullPower[period] - lost[period]);
+  const demand = data.demand?.some(Boolean) && data.demand;
+  const reserve = demand && PERIODS.map((period) => running[period] - demand[period]);
+  const worst = leastAt(reserve || lost.map((power) => -power));
+  byId("reserve-summary").textContent = demand
+    ? `The reserve is lowest in ${PERIOD_NAMES[worst]}: ${rounded(reserve[worst])} MW over a demand of ${rounded(demand[worst])} MW.`
+    : `Maintenance takes most in ${PERIOD_NAMES[worst]}: ${rounded(lost[worst])} of ${rounded(fullPower[worst])} MW.`;
+
+  const figures = { "Whole farm": fullPower, "In maintenance": lost, ...(demand && { Demand: demand, Reserve: reserve }) };
+  const traces = [
+    ...(demand ? [steps(demand, { name: "Demand", line: { color: INK, width: 1.5 } })] : []),
+    steps(running, { name: demand ? "Reserve" : "Running", fill: "tonexty", fillcolor: "#1668a555" }),
+    steps(fullPower, { name: "In maintenance", fill: "tonexty", fillcolor: "#e08a00aa" }),
+    periodLabels(running, (period) => Object.entries(figures).map(([name, values]) => `${name}: ${rounded(values[period])} MW`).join("<br>")),
+  ];
+  return plotOverTime(byId("reserve"), traces, { unit: "MW", showlegend: true, legend: { itemclick: false, itemdoubleclick: false } });
+}
+
+function drawBreakdown({ objective, parts }, number, plan) {
+  const loads = parts.map(({ name, uses }, i) => {
+    const each = uses.map((use) => loadOf(use, plan));
+    return { name, colour: PALETTE[i % PALETTE.length], load: PERIODS.map((period) => sum(each.map((load) => load[period]))) };
+  });
+  const total = plan.values[objective] ?? sum(loads.flatMap(({ load }) => load));
+  const rest = total - sum(loads.flatMap(({ load }) => load));
+  const row = (heading, amount) => tableRow(heading, figure(amount), total ? percent(amount / total) : "");
+  byId(`parts-${number}`).replaceChildren(
+    ...loads.map(({ name, colour, load }) => row([element("span", { className: "swatch" }, [], { background: colour }), name], sum(load))),
+    ...(Math.abs(rest) > 1e-6 * Math.abs(total) ? [row("not itemised", rest)] : []),
+    row(element("strong", {}, "Total"), total),
+  );
+
+  let stack = PERIODS.map(() => 0);
+  const traces = loads.map(({ colour, load }) => {
+    stack = stack.map((height, period) => height + load[period]);
+    return steps(stack, { fill: "tonexty", fillcolor: colour });
+  });
+  traces.push(periodLabels(stack, (period) => loads.map(({ name, load }) => `${plain(name)}: ${figure(load[period])}`).join("<br>")));
+  return plotOverTime(byId(`breakdown-${number}`), traces, { unit: data.objectives[objective].unit, height: 220 });
+}
+
+function drawLimit({ use, ceiling, tolerance, resource }, number, plan) {
+  const [summary, chart] = byId(`limit-${number}`).querySelectorAll("p, .chart");
+  if (chart.closest("details:not([open])")) return;
+  const load = loadOf(use, plan);
+  const states = PERIODS.map((period) => {
+    const spare = (ceiling[period] ?? Infinity) - load[period];
+    return spare < -tolerance[period] ? "over" : spare <= tolerance[period] && load[period] > 0 ? "full" : "spare";
+  });
+  const [over, full] = ["over", "full"].map((state) => states.filter((each) => each === state).length);
+  const tightest = leastAt(PERIODS.map((period) => (ceiling[period] > 0 ? -load[period] / ceiling[period] : 0)));
+  const outOf = (period) => (ceiling[period] === null ? ", with no ceiling" : ` of ${figure(ceiling[period])}`);
+  summary.className = over ? "bad" : "muted";
+  summary.textContent =
+    (over && `Over the ceiling in ${counted(over, "period")}`) ||
+    (full && `At the ceiling in ${counted(full, "period")}`) ||
+    `Tightest in period ${tightest + 1}: ${figure(load[tightest])}${outOf(tightest)}`;
+
+  const traces = [
+    ...Object.entries({ spare: "#5b97c4", full: PALETTE[1], over: RED }).map(([state, fillcolor]) =>
+      steps(load.map((amount, period) => (states[period] === state ? amount : 0)), { name: state, fill: "tozeroy", fillcolor }),
+    ),
+    steps(ceiling, { name: "ceiling", line: { color: INK, width: 1.5 } }),
+    periodLabels(load, (period) => `${plain(resource)}: ${figure(load[period])}${outOf(period)}`),
+  ];
+  return plotOverTime(chart, traces, { compact: true });
+}
+
+function drawReplays() {
+  const traces = Object.entries(data.replays).map(([label, years]) => ({
+    name: plain(capitalised(label)),
+    x: years.map(([year]) => year),
+    y: years.map(([, energy]) => energy),
+    mode: "lines+markers",
+    yhoverformat: ",.0f",
+    ...(!(label in data.highlights) && { line: { color: "#6b7785", dash: "dash" } }),
+  }));
+  return plot(byId("replay-chart"), traces, {
+    height: 260,
+    hovermode: "x unified",
+    dragmode: false,
+    xaxis: { tickformat: "d", showgrid: false, dtick: Math.ceil(traces[0].x.length / 12) },
+    yaxis: { title: { text: "energy lost (MWh)" }, rangemode: "tozero" },
+  });
+}

@@ -1,0 +1,60 @@
+// The time axis that the charts share: dates where the periods have them, and otherwise their numbers.
+
+const DAY = 86_400_000;
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+// Where each period begins, and where the last one ends.
+const EDGES = data.edges ? data.edges.map(Date.parse) : [...PERIODS, data.periods].map((period) => period + 0.5);
+const edge = (period) => EDGES[Math.min(period, data.periods)];
+
+// Plotly would read a number on a date axis in the viewer's time zone.
+const onAxis = (place) => (data.edges ? new Date(place).toISOString().slice(0, 16) : place);
+const EDGE_PLACES = EDGES.map(onAxis);
+const edgePlace = (period) => EDGE_PLACES[Math.min(period, data.periods)];
+const MIDDLES = PERIODS.map((period) => onAxis((edge(period) + edge(period + 1)) / 2));
+
+const firstDay = ({ start }) => new Date(edge(start));
+const lastDay = ({ stop }) => new Date(edge(stop) - DAY);
+const dayName = (day) => `${day.getUTCDate()} ${MONTHS[day.getUTCMonth()]} ${day.getUTCFullYear()}`;
+
+function stretchName(stretch) {
+  const { start, stop } = stretch;
+  const periods = stop - start > 1 ? `periods ${start + 1} to ${stop}` : `period ${stop}`;
+  if (!data.edges) return periods;
+  return `${periods} (${[...new Set([firstDay(stretch), lastDay(stretch)].map(dayName))].join(" to ")})`;
+}
+
+const PERIOD_NAMES = PERIODS.map((period) => stretchName({ start: period, stop: period + 1 }));
+
+function timeAxis(titled = true) {
+  const range = [edgePlace(0), edgePlace(data.periods)];
+  if (data.edges) return { type: "date", range, tickangle: 0 };
+  return { type: "linear", range, title: { text: titled ? "period" : "" }, ...(data.periods < 12 && { dtick: 1 }) };
+}
+
+// A value for each period, as a staircase; null leaves a gap.
+function steps(values, { line, ...style }) {
+  const x = PERIODS.flatMap((period) => [edgePlace(period), edgePlace(period + 1)]);
+  const y = values.flatMap((value) => [value, value]);
+  return { x, y, mode: "lines", hoverinfo: "skip", line: { width: 0, simplify: false, ...line }, ...style };
+}
+
+// An unseen trace that gives each period one label.
+function periodLabels(heights, describe) {
+  const hovertext = PERIODS.map((period) => `<b>${capitalised(PERIOD_NAMES[period])}</b><br>${describe(period)}`);
+  return { x: MIDDLES, y: heights, mode: "none", hovertext, hoverinfo: "text", showlegend: false };
+}
+
+function plotOverTime(element, traces, { unit, compact = false, ...layout }) {
+  return plot(element, traces, {
+    height: compact ? 130 : 250,
+    hovermode: "x",
+    hoverdistance: -1,
+    dragmode: false,
+    showlegend: false,
+    margin: { l: compact ? 36 : 56, r: 8, t: 8, b: 22 },
+    xaxis: { ...timeAxis(!compact), showgrid: false, fixedrange: true },
+    yaxis: { title: { text: plain(unit ?? "") }, rangemode: "tozero", fixedrange: true },
+    ...layout,
+  });
+}

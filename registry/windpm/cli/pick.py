@@ -1,0 +1,88 @@
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import windpm
+from windpm.cli import options
+from windpm.cli.console import clear_errors, print_json, print_table
+
+
+def command(
+    result: Annotated[Path, typer.Argument(help="A result folder.", show_default=False)],
+    strategy: Annotated[
+        str | None,
+        typer.Option(
+            metavar="cost|reliability|compromise",
+            help="What comes first. Left out: cost with --min-reliability, reliability with --budget, else compromise.",
+        ),
+    ] = None,
+    min_reliability: Annotated[
+        float | None, typer.Option(metavar="VALUE", help="Consider only plans at least this reliable.")
+    ] = None,
+    budget: Annotated[str | None, typer.Option(metavar="AMOUNT", help="Consider only plans that cost no more.")] = None,
+    weights: Annotated[
+        str | None, typer.Option(metavar="LIST", help="For the compromise: 2,1 or reliability=2,cost=1.")
+    ] = None,
+    solution: Annotated[int | None, typer.Option(metavar="N", help="Take the plan with this number.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .csv, .xlsx, .ics, .png or .svg. Without it, print the plan.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Take one plan from a result, and write it as a table, calendar or chart."""
+    with clear_errors(as_json):
+        from windpm.choosing import NoSuchPlan
+        from windpm_core.wording import figure
+
+        try:
+            choice = windpm.pick(
+                result,
+                strategy,
+                min_reliability=min_reliability,
+                budget=None if budget is None else _amount(budget),
+                weights=None if weights is None else _weights(weights),
+                solution=solution,
+                out=out,
+            )
+        except NoSuchPlan as refusal:
+            print(refusal, file=sys.stderr)
+            if as_json:
+                print_json({"status": "no-such-plan", "message": str(refusal), "nearest": refusal.nearest})
+            raise typer.Exit(1) from None
+
+        if as_json:
+            plan = [outage._asdict() for outage in choice.plan]
+            print_json(
+                {"status": "picked", "solution": choice.solution, "values": choice.values, "plan": plan, "out": out}
+            )
+            return
+        values = ", ".join(f"{name} {figure(value)}" for name, value in choice.values.items())
+        print(f"Solution {choice.solution}: {values}")
+        if out:
+            print(f"The plan is in {out}")
+        else:
+            print_table(("turbine", "start", "end"), [tuple(map(str, outage)) for outage in choice.plan])
+
+
+def _amount(text: str) -> float:
+    """Figures are printed with commas between the thousands, so they may be typed that way."""
+    try:
+        return float(re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text))
+    except ValueError:
+        raise windpm.InputError(f"--budget is '{text}'; expected an amount such as 7500000 or 7,500,000") from None
+
+
+def _weights(text: str) -> list[float] | dict[str, float]:
+    parts = text.split(",")
+    try:
+        if "=" not in text:
+            return [float(part) for part in parts]
+        named = {name.strip(): float(weight) for name, weight in (part.split("=") for part in parts)}
+    except ValueError:
+        raise windpm.InputError(f"--weights is '{text}'; expected a list such as 2,1 or reliability=2,cost=1") from None
+    if len(named) < len(parts):
+        raise windpm.InputError(f"--weights is '{text}', which names an objective twice")
+    return named
