@@ -26,35 +26,18 @@ def _below(state: State, count: int) -> int:
 
 
 @inlined
-def _curve(model: Model, curve: int, t: int, lost: float) -> float:
-    position = min(max(lost * model.knots_per_mw[u(curve), u(t)], 0.0), model.curves.shape[2] - 2.0)
+def _look_up(model: Model, curve: Floats, t: int, lost: float) -> float:
+    position = min(max(lost * model.knots_per_mw[u(t)], 0.0), curve.shape[1] - 2.0)
     knot = int(position)
-    left = model.curves[u(curve), u(t), u(knot)]
-    return left + (position - knot) * (model.curves[u(curve), u(t), u(knot + 1)] - left)
+    left = curve[u(t), u(knot)]
+    return left + (position - knot) * (curve[u(t), u(knot + 1)] - left)
 
 
-@inner
-def _count_value(model: Model, state: State, i: int, start: int, sign: float) -> float:
-    """Add an outage to the objectives, or take it away. Returns the change in their weighted sum."""
-    change = 0.0
-    end = model.ends[u(i), u(start)]
-    for slot in range(len(model.value_goals)):
-        goal = u(model.value_goals[slot])
-        step = sign * model.values[u(i), slot, u(start)]
-        state.totals[goal] += step
-        change += state.weights[goal] * step
-    for t in range(start, end):
-        change += sign * state.toll[u(t)]
-        if len(model.curve_goals):
-            state.lost[u(t)] += sign * model.power[u(i), u(t)]
-        for curve in range(len(model.curve_goals)):
-            goal = u(model.curve_goals[curve])
-            now = _curve(model, curve, t, state.lost[u(t)])
-            step = now - state.curve_now[curve, u(t)]
-            state.curve_now[curve, u(t)] = now
-            state.totals[goal] += step
-            change += state.weights[goal] * state.regard[u(t)] * step
-    return change
+@inlined
+def _period_change(model: Model, state: State, t: int, power: float) -> float:
+    """What more lost power in a period would do to the weighted sum."""
+    after = _look_up(model, state.curve, t, state.lost[u(t)] + power)
+    return state.regard[u(t)] * (after - state.curve_now[u(t)])
 
 
 @inlined
@@ -78,42 +61,52 @@ def _overlap(model: Model, state: State, link: int, start: int, end: int) -> flo
     return max(end - theirs if model.links[u(link), 2] else model.ends[other, u(theirs)] - start, 0)
 
 
+@inlined
+def _set_over(state: State, cell: int, after: float) -> float:
+    before = state.over[u(cell)]
+    state.over[u(cell)] = after
+    if before <= 0 and after <= 0:
+        return 0.0
+    state.broken[0] += int(after > 0) - int(before > 0)
+    return state.prices[u(cell)] * (max(after, 0.0) - max(before, 0.0))
+
+
 @inner
-def _count_rules(model: Model, state: State, i: int, start: int, sign: float) -> float:
-    """Add an outage to the limits and orders, or take it away. Returns the change in the penalty."""
-    change, broken = 0.0, 0
-    end = model.ends[u(i), u(start)]
-    for use in range(model.first_use[u(i)], model.first_use[u(i + 1)]):
+def _move(model: Model, state: State, i: int, new: int) -> float:
+    """Give a turbine a start, and return the change in the weighted sum and the penalty together."""
+    change = 0.0
+    for sign in (-1.0, 1.0):
+        start = np.int64(state.starts[u(i)]) if sign < 0 else new
+        if start < 0:
+            continue
+        end = model.ends[u(i), u(start)]
+        change += sign * state.values[u(i), u(start)]
+        for slot in range(len(model.value_goals)):
+            state.totals[u(model.value_goals[slot])] += sign * model.values[slot, u(i), u(start)]
         for t in range(start, end):
-            cell = u(model.uses[u(use), 0] + t)
-            before = state.over[cell]
-            after = before + sign * _amount(model, use, t, start, end)
-            state.over[cell] = after
-            if before > 0 or after > 0:
-                broken += int(after > 0) - int(before > 0)
-                change += state.prices[cell] * (max(after, 0.0) - max(before, 0.0))
-    state.starts[u(i)] = start if sign > 0 else -1
+            lost, was = state.lost[u(t)], state.curve_now[u(t)]
+            state.lost[u(t)] = lost + sign * model.power[u(i), u(t)]
+            state.curve_now[u(t)] = _look_up(model, state.curve, t, state.lost[u(t)])
+            change += state.regard[u(t)] * (state.curve_now[u(t)] - was)
+            for slot in range(len(model.curve_goals)):
+                step = _look_up(model, model.curves[slot], t, state.lost[u(t)])
+                state.totals[u(model.curve_goals[slot])] += step - _look_up(model, model.curves[slot], t, lost)
+        for use in range(model.first_use[u(i)], model.first_use[u(i + 1)]):
+            for t in range(start, end):
+                cell = model.uses[u(use), 0] + t
+                change += _set_over(state, cell, state.over[u(cell)] + sign * _amount(model, use, t, start, end))
+    state.starts[u(i)] = new
     for link in range(model.first_link[u(i)], model.first_link[u(i + 1)]):
-        cell = u(model.links[u(link), 0])
-        after = _overlap(model, state, link, start, end)
-        broken += int(after > 0) - int(state.over[cell] > 0)
-        change += state.prices[cell] * (after * (sign > 0) - state.over[cell])
-        broken -= int(after > 0 and sign < 0)
-        state.over[cell] = after * (sign > 0)
-    state.broken[0] += broken
+        overlap = _overlap(model, state, link, new, model.ends[u(i), u(new)])
+        change += _set_over(state, np.int64(model.links[u(link), 0]), overlap)
     return change
 
 
-@inner
-def _count(model: Model, state: State, i: int, start: int, sign: float) -> float:
-    return _count_value(model, state, i, start, sign) + _count_rules(model, state, i, start, sign)
-
-
-@inner
+@inlined
 def _penalty(model: Model, state: State, i: int, start: int, enough: float) -> float:
-    """What a lifted turbine would add to the penalty at a start; the sum stops once it is past `enough`."""
-    penalty = 0.0
-    end = model.ends[u(i), u(start)]
+    """What a turbine would add to the others' penalty at a start. The sum stops once it is past `enough`."""
+    penalty, old = 0.0, np.int64(state.starts[u(i)])
+    end, old_end = model.ends[u(i), u(start)], model.ends[u(i), u(old)]
     for link in range(model.first_link[u(i)], model.first_link[u(i + 1)]):
         penalty += state.prices[u(model.links[u(link), 0])] * _overlap(model, state, link, start, end)
     for use in range(model.first_use[u(i)], model.first_use[u(i + 1)]):
@@ -121,42 +114,37 @@ def _penalty(model: Model, state: State, i: int, start: int, enough: float) -> f
             break
         for t in range(start, end):
             cell = u(model.uses[u(use), 0] + t)
-            before = state.over[cell]
+            before = state.over[cell] - (_amount(model, use, t, old, old_end) if old <= t < old_end else 0.0)
             after = before + _amount(model, use, t, start, end)
             if before > 0 or after > 0:
                 penalty += state.prices[cell] * (max(after, 0.0) - max(before, 0.0))
     return penalty
 
 
-@inner
-def _price_starts(model: Model, state: State, i: int, low: int, high: int) -> None:
-    """What each start from `low` to before `high` would add to the weighted sum, for a lifted turbine."""
-    ends, running, costs = model.ends[u(i)], state.running, state.costs
-    last = low
+@inlined
+def _price_starts(model: Model, state: State, i: int, low: int, high: int) -> float:
+    """Fill in what a turbine adds to the weighted sum at each start from `low` to before `high`.
+
+    Returns what it adds where it is.
+    """
+    old = np.int64(state.starts[u(i)])
+    old_end, here = model.ends[u(i), u(old)], state.values[u(i), u(old)]
+    for t in range(old, old_end):
+        state.costs[u(t)] = -_period_change(model, state, t, -model.power[u(i), u(t)])
+        here += state.costs[u(t)]
+    total = state.running[u(low)] = 0.0
+    for t in range(low, min(high + model.spans[u(i), 2] - 1, len(state.lost))):
+        total += state.costs[u(t)] if old <= t < old_end else _period_change(model, state, t, model.power[u(i), u(t)])
+        state.running[u(t + 1)] = total
     for start in range(low, high):
-        last = max(last, ends[u(start)])
-    for t in range(low, last):
-        running[u(t + 1)] = state.toll[u(t)]
-    for curve in range(len(model.curve_goals)):
-        weight = state.weights[u(model.curve_goals[curve])]
-        for t in range(low, last):
-            step = _curve(model, curve, t, state.lost[u(t)] + model.power[u(i), u(t)]) - state.curve_now[curve, u(t)]
-            running[u(t + 1)] += weight * state.regard[u(t)] * step
-    total = running[u(low)] = 0.0
-    for t in range(low, last):
-        total += running[u(t + 1)]
-        running[u(t + 1)] = total
-    for start in range(low, high):
-        costs[u(start)] = running[u(ends[u(start)])] - running[u(start)] if ends[u(start)] else math.inf
-    for slot in range(len(model.value_goals)):
-        weight = state.weights[u(model.value_goals[slot])]
-        for start in range(low, high):
-            costs[u(start)] += weight * model.values[u(i), slot, u(start)]
+        lost = state.running[u(model.ends[u(i), u(start)])] - state.running[u(start)]
+        state.costs[u(start)] = state.values[u(i), u(start)] + lost
+    return here
 
 
 @inlined
 def _window(model: Model, state: State, i: int, near: int) -> tuple[int, int]:
-    low, high = model.spans[u(i), 0], model.spans[u(i), 1]
+    low, high = np.int64(model.spans[u(i), 0]), np.int64(model.spans[u(i), 1])
     if high - low > _WINDOW:
         middle = near if _below(state, 4) == 0 else low + _below(state, high - low)
         low = min(max(middle - _WINDOW // 2, low), high - _WINDOW)
@@ -164,106 +152,89 @@ def _window(model: Model, state: State, i: int, near: int) -> tuple[int, int]:
     return low, high
 
 
-@inner
-def _best_start(model: Model, state: State, i: int, low: int, high: int, skip: int, heat: float, bar: float) -> int:
-    """Of the priced starts, the one whose cost, penalty and noise come to least, if that is below `bar`; else -1."""
-    best, shift = -1, _below(state, _NOISE)
-    for start in range(low, high):
-        cost = state.costs[u(start)] - heat * model.noise[u(shift + start)]
-        if cost < bar and start != skip:
-            cost += _penalty(model, state, i, start, bar - cost)
-            if cost < bar:
-                best, bar = start, cost
-    return best
-
-
-@inner
-def _relocate(model: Model, state: State, i: int, heat: float) -> bool:
-    """Draw a turbine's start afresh, by the Boltzmann weights of all its starts at once."""
-    old = np.int64(state.starts[u(i)])
-    low, high = _window(model, state, i, old)
-    bar = -_count_value(model, state, i, old, -1.0) - heat * model.noise[u(_below(state, _NOISE))]
-    _price_starts(model, state, i, low, high)
-    bar -= _count_rules(model, state, i, old, -1.0)
-    new = _best_start(model, state, i, low, high, old, heat, bar)
-    _count(model, state, i, old if new < 0 else new, 1.0)
-    return new >= 0
-
-
-@inner
-def _displace(model: Model, state: State, i: int, heat: float, greed: float) -> bool:
-    """Right after `_relocate` left a turbine in place: move it anyway, and find room for one that is in its way."""
-    old = np.int64(state.starts[u(i)])
-    low, high = _window(model, state, i, old)
-    change = _count_value(model, state, i, old, -1.0)
-    _price_starts(model, state, i, low, high)
-    new, least, shift = -1, math.inf, _below(state, _NOISE)
-    for start in range(low, high):
-        cost = state.costs[u(start)] - greed * model.noise[u(shift + start)]
-        if cost < least and start != old:
-            new, least = start, cost
-    other = theirs = -1
-    for _ in range(_WINDOW if new >= 0 else 0):
-        j = _below(state, len(state.starts))
-        theirs = np.int64(state.starts[u(j)])
-        if j != i and theirs < model.ends[u(i), u(new)] and new < model.ends[u(j), u(theirs)]:
-            other = j
-            break
-    if other < 0:
-        _count_value(model, state, i, old, 1.0)
-        return False
-    change += _count_rules(model, state, i, old, -1.0) + _count(model, state, other, theirs, -1.0)
-    change += _count(model, state, i, new, 1.0)
-    low, high = _window(model, state, other, old)
-    _price_starts(model, state, other, low, high)
-    found = _best_start(
-        model, state, other, low, high, -1, heat, -change - heat * model.noise[u(_below(state, _NOISE))]
-    )
-    if found < 0:
-        _count(model, state, i, new, -1.0)
-        _count(model, state, i, old, 1.0)
-    _count(model, state, other, theirs if found < 0 else found, 1.0)
-    return found >= 0
+@inlined
+def _in_the_way(model: Model, state: State, i: int, start: int) -> int:
+    """Another turbine that is down while this one would be, or -1."""
+    j = _below(state, len(state.starts))
+    for _ in range(min(len(state.starts), 2 * _WINDOW)):
+        j = j + 1 if j + 1 < len(state.starts) else 0
+        theirs = state.starts[u(j)]
+        if j != i and theirs < model.ends[u(i), u(start)] and start < model.ends[u(j), u(theirs)]:
+            return j
+    return -1
 
 
 @inlined
-def _guess(model: Model, state: State, i: int, old: int, new: int) -> float:
-    change = 0.0
-    for slot in range(len(model.value_goals)):
-        step = model.values[u(i), slot, u(new)] - model.values[u(i), slot, u(old)]
-        change += state.weights[u(model.value_goals[slot])] * step
-    return change
+def _relocate(model: Model, state: State, i: int, heat: float, pushes: int, whim: float) -> bool:
+    """Draw a turbine's start afresh, by the Boltzmann weights of all its starts at once.
 
-
-@inner
-def _swap(model: Model, state: State, heat: float) -> bool:
-    """Two turbines change places, lined up by their starts or by their ends."""
-    i, j = _below(state, len(state.starts)), _below(state, len(state.starts))
-    old_i, old_j = np.int64(state.starts[u(i)]), np.int64(state.starts[u(j)])
-    longer = (model.ends[u(i), u(old_i)] - old_i) - (model.ends[u(j), u(old_j)] - old_j)
-    choice = _below(state, 4)
-    new_i, new_j = old_j - longer * (choice & 1), old_i + longer * (choice >> 1)
-    if new_i == old_i or min(new_i, new_j) < 0 or max(new_i, new_j) >= model.ends.shape[1]:
-        return False
-    if not (model.ends[u(i), u(new_i)] and model.ends[u(j), u(new_j)]):
-        return False
-    # Drawing the bar first settles most swaps before any limit is looked at.
-    bar = heat * math.exp(-model.noise[u(_below(state, _NOISE))])
-    change = _count_value(model, state, i, old_i, -1.0) + _count_value(model, state, j, old_j, -1.0)
-    change += _count_value(model, state, i, new_i, 1.0) + _count_value(model, state, j, new_j, 1.0)
-    if change < bar or state.broken[0]:
-        change += _count_rules(model, state, i, old_i, -1.0) + _count_rules(model, state, j, old_j, -1.0)
-        change += _count_rules(model, state, i, new_i, 1.0)
-        if change < bar and change + _penalty(model, state, j, new_j, bar - change) < bar:
-            _count_rules(model, state, j, new_j, 1.0)
+    If it stays, it may be moved anyway, up to `pushes` times in a chain, for the next turbine in its way to make good.
+    """
+    debt, pushed, near = 0.0, 0, np.int64(state.starts[u(i)])
+    while True:
+        old = np.int64(state.starts[u(i)])
+        low, high = _window(model, state, i, near)
+        bar = _price_starts(model, state, i, low, high) - debt - heat * model.noise[u(_below(state, _NOISE))]
+        state.costs[u(old)] = math.inf
+        if state.broken[0]:
+            bar += _penalty(model, state, i, old, math.inf)
+        new, shift = -1, _below(state, _NOISE)
+        for start in range(low, high):
+            cost = state.costs[u(start)] - heat * model.noise[u(shift + start)]
+            if cost < bar:
+                cost += _penalty(model, state, i, start, bar - cost)
+                if cost < bar:
+                    new, bar = start, cost
+        if new >= 0:
+            _move(model, state, i, new)
             return True
-        _count_rules(model, state, i, new_i, -1.0)
-        _count_rules(model, state, i, old_i, 1.0)
-        _count_rules(model, state, j, old_j, 1.0)
-    _count_value(model, state, i, new_i, -1.0)
-    _count_value(model, state, j, new_j, -1.0)
-    _count_value(model, state, i, old_i, 1.0)
-    _count_value(model, state, j, old_j, 1.0)
+        least = math.inf
+        for start in range(low, high if pushed < pushes else low):
+            cost = state.costs[u(start)] - whim * model.noise[u(shift + start)]
+            if cost < least:
+                new, least = start, cost
+        other = _in_the_way(model, state, i, new) if new >= 0 else -1
+        if other < 0:
+            break
+        state.trail[pushed, 0], state.trail[pushed, 1] = i, old
+        debt += _move(model, state, i, new)
+        i, near, pushed = other, old, pushed + 1
+    for step in range(pushed - 1, -1, -1):
+        _move(model, state, state.trail[step, 0], state.trail[step, 1])
+    return False
+
+
+@inlined
+def _swap(model: Model, state: State, i: int, heat: float) -> bool:
+    """Two turbines change places, lined up by their starts or by their ends."""
+    j = _below(state, len(state.starts))
+    if state.starts[u(j)] < state.starts[u(i)]:
+        i, j = j, i
+    old_i, old_j = np.int64(state.starts[u(i)]), np.int64(state.starts[u(j)])
+    old_end_i, old_end_j = model.ends[u(i), u(old_i)], model.ends[u(j), u(old_j)]
+    longer, choice = (old_end_i - old_i) - (old_end_j - old_j), _below(state, 4)
+    new_i, new_j = old_j - longer * (choice & 1), old_i + longer * (choice >> 1)
+    if new_i == old_i or min(new_i, new_j) < 0 or max(new_i, new_j) >= len(state.lost):
+        return False
+    change = state.values[u(i), u(new_i)] + state.values[u(j), u(new_j)]
+    if change == math.inf:
+        return False
+    change -= state.values[u(i), u(old_i)] + state.values[u(j), u(old_j)]
+    end_i, end_j = model.ends[u(i), u(new_i)], model.ends[u(j), u(new_j)]
+    t, gap_from, gap_to = min(old_i, new_j, new_i), max(old_end_i, end_j), min(old_j, new_i)
+    while t < max(gap_from, old_end_j, end_i):
+        down_i = int(new_i <= t < end_i) - int(old_i <= t < old_end_i)
+        down_j = int(new_j <= t < end_j) - int(old_j <= t < old_end_j)
+        change += _period_change(model, state, t, down_i * model.power[u(i), u(t)] + down_j * model.power[u(j), u(t)])
+        t = max(t + 1, gap_to) if t + 1 == gap_from else t + 1
+    # Drawing the bar first settles most swaps before any limit is looked at.
+    bar = heat * model.bars[u(_below(state, _NOISE))]
+    if change >= bar and not (state.broken[0] and _below(state, 8) == 0):
+        return False
+    if _move(model, state, i, new_i) + _move(model, state, j, new_j) < bar:
+        return True
+    _move(model, state, j, old_j)
+    _move(model, state, i, old_i)
     return False
 
 
@@ -318,11 +289,8 @@ def _typical_step(model: Model, state: State) -> float:
     logs, count = 0.0, 0
     for _ in range(24):
         i = _below(state, len(state.starts))
-        old = np.int64(state.starts[i])
-        low, high = _window(model, state, i, old)
-        here = -_count_value(model, state, i, old, -1.0)
-        _price_starts(model, state, i, low, high)
-        _count_value(model, state, i, old, 1.0)
+        low, high = _window(model, state, i, np.int64(state.starts[i]))
+        here = _price_starts(model, state, i, low, high)
         for _ in range(8):
             step = abs(state.costs[low + _below(state, high - low)] - here)
             if 1e-9 < step < math.inf:
@@ -332,23 +300,38 @@ def _typical_step(model: Model, state: State) -> float:
 
 
 @inner
+def _weigh(
+    model: Model, state: State, open_low: float, open_high: float, shut_low: float, shut_high: float, toll: float
+) -> None:
+    for t in range(len(state.lost)):
+        state.regard[t] = 0.0 if open_low <= t < open_high else state.weights[-1]
+    for i in range(len(state.starts)):
+        for start in range(len(state.lost)):
+            shut = max(min(model.ends[i, start], shut_high) - max(start, shut_low), 0.0)
+            state.values[i, start] = toll * shut if model.ends[i, start] else math.inf
+        for slot in range(len(model.value_goals)):
+            weight = state.weights[model.value_goals[slot]]
+            for start in range(len(state.lost)):
+                state.values[i, start] += weight * model.values[slot, i, start]
+
+
+@inner
 def _reset(model: Model, state: State, starts: Indices) -> None:
     """Count a schedule from nothing, so that no rounding error is carried over."""
     state.broken[0] = 0
     for cell in range(len(state.over)):
         state.over[cell] = -model.ceilings[cell]
         state.broken[0] += state.over[cell] > 0
-    for goal in range(model.goals):
+    for goal in range(len(state.totals)):
         state.totals[goal] = 0.0
     for t in range(len(state.lost)):
-        state.lost[t], state.regard[t], state.toll[t] = 0.0, 1.0, 0.0
-        for curve in range(len(model.curve_goals)):
-            state.curve_now[curve, t] = model.curves[curve, t, 0]
-            state.totals[model.curve_goals[curve]] += model.curves[curve, t, 0]
+        state.lost[t], state.curve_now[t] = 0.0, state.curve[t, 0]
+        for slot in range(len(model.curve_goals)):
+            state.totals[model.curve_goals[slot]] += model.curves[slot, t, 0]
     for i in range(len(starts)):
         state.starts[i] = -1
     for i in range(len(starts)):
-        _count(model, state, i, np.int64(starts[i]), 1.0)
+        _move(model, state, i, np.int64(starts[i]))
 
 
 @entry
@@ -356,9 +339,13 @@ def anneal(model: Model, state: State, finds: Finds, starts: Indices, task: Floa
     sweeps, first_heat, last_heat, price = int(task[0]), task[1], task[2], task[3]
     open_low, open_high, shut_low, shut_high, kick = task[4], task[5], task[6], task[7], task[8]
     swaps, displaces, greed, rise, decay = task[9], task[10], task[11], task[12], task[13]
+    _weigh(model, state, 0.0, 0.0, 0.0, 0.0, 0.0)
     _reset(model, state, starts)
     _offer(state, finds)
     unit = _typical_step(model, state)
+    kicking = open_high > open_low or shut_high > shut_low
+    if kicking:
+        _weigh(model, state, open_low, open_high, shut_low, shut_high, 30 * unit)
     for cell in range(len(state.prices)):
         state.prices[cell] = price * unit
     turbines = len(starts)
@@ -367,19 +354,16 @@ def anneal(model: Model, state: State, finds: Finds, starts: Indices, task: Floa
             break
         done = min((sweep + 1) / sweeps, 1.0)
         heat = unit * first_heat * (last_heat / first_heat) ** done
-        kicking = sweep < kick * sweeps
-        for t in range(len(state.lost)):
-            state.regard[t] = 0.0 if kicking and open_low <= t < open_high else 1.0
-            state.toll[t] = 30 * unit if kicking and shut_low <= t < shut_high else 0.0
+        if kicking and sweep >= kick * sweeps:
+            _weigh(model, state, 0.0, 0.0, 0.0, 0.0, 0.0)
+            kicking = False
         for step in range(max(turbines, 20)):
             i = step % turbines
-            if _below(state, 1000) < 1000 * displaces:
-                if _displace(model, state, i, heat, greed * unit):
-                    _offer(state, finds)
-            elif _relocate(model, state, i, heat):
+            pushes = int(task[14]) if _below(state, 1000) < 1000 * displaces else 0
+            if _relocate(model, state, i, heat, pushes, greed * unit):
                 _offer(state, finds)
             for _ in range(int(swaps)):
-                if _swap(model, state, heat):
+                if _swap(model, state, i, heat):
                     _offer(state, finds)
         for cell in range(len(state.prices)):
             if state.over[cell] > 0:
@@ -395,7 +379,5 @@ def move_to(model: Model, state: State, starts: Indices) -> bool:
         if not model.ends[i, starts[i]]:
             return False
     for i in range(len(starts)):
-        if state.starts[i] >= 0:
-            _count(model, state, i, np.int64(state.starts[i]), -1.0)
-        _count(model, state, i, np.int64(starts[i]), 1.0)
+        _move(model, state, i, np.int64(starts[i]))
     return state.broken[0] == 0

@@ -16,9 +16,9 @@ class Model(NamedTuple):
     ends: Indices
     """By turbine and start; 0 where the start is not allowed."""
     spans: Indices
-    """By turbine: its first allowed start, and one past its last."""
+    """By turbine: its first allowed start, one past its last, and its longest outage."""
     values: Floats
-    """By turbine, objective with start values, and start."""
+    """By objective with start values, turbine and start."""
     value_goals: Indices
     power: Floats
     curves: Floats
@@ -37,6 +37,8 @@ class Model(NamedTuple):
     """A row per turbine and pair that it is in: the pair's cell, the other turbine, and 1 if this one goes first."""
     noise: Floats
     """Gumbel draws: the least of cost less heat times noise is a Boltzmann sample."""
+    bars: Floats
+    """Exponential draws, for Metropolis' rule."""
     goals: int
 
 
@@ -58,8 +60,11 @@ class State(NamedTuple):
     weights: Floats
     regard: Floats
     """By period: how much its curves count."""
-    toll: Floats
-    """By period: an extra cost of being down in it."""
+    curve: Floats
+    """The objectives' curves as one table, which counts `weights[-1]` times."""
+    values: Floats
+    """The weighted start values, by turbine and start; infinite where the start is not allowed."""
+    trail: NDArray[np.int64]
     running: Floats
     costs: Floats
 

@@ -18,16 +18,17 @@ def pack(problem: Problem) -> Model:
     turbines, periods = farm.shape
     linear = [k for k, goal in enumerate(problem.goals) if goal.start_values]
     curved = [k for k, goal in enumerate(problem.goals) if goal.curves]
-    values = np.empty((turbines, len(linear), periods))
+    values = np.empty((len(linear), turbines, periods))
     for slot, k in enumerate(linear):
-        values[:, slot] = problem.signs[k] * problem.goals[k].by_start(farm)
-    power = np.array(farm.matrix("power_mw"), order="C") if curved else np.zeros((1, 1))
+        values[slot] = problem.signs[k] * problem.goals[k].by_start(farm)
+    power = np.array(farm.matrix("power_mw"), order="C") if curved else np.zeros(farm.shape)
     curves, knots_per_mw = _tabulated([problem.goals[k] for k in curved], power, periods)
-    ceilings, first_use, uses, amounts = _uses(problem)
+    longest = np.where(allowed, farm.duration, 1).max(axis=1)
+    ceilings, first_use, uses, amounts = _uses(problem, int(longest.max()))
     first_link, links = _links(problem, len(ceilings))
     return Model(
         ends=_indices(np.where(allowed, farm.ends, 0)),
-        spans=_indices(np.column_stack([allowed.argmax(axis=1), periods - allowed[:, ::-1].argmax(axis=1)])),
+        spans=_indices(np.column_stack([allowed.argmax(axis=1), periods - allowed[:, ::-1].argmax(axis=1), longest])),
         values=values,
         value_goals=_indices(linear),
         power=power,
@@ -41,6 +42,7 @@ def pack(problem: Problem) -> Model:
         first_link=first_link,
         links=links,
         noise=np.random.default_rng(0).gumbel(size=NOISE + periods),
+        bars=np.random.default_rng(1).exponential(size=NOISE),
         goals=len(problem.goals),
     )
 
@@ -48,21 +50,20 @@ def pack(problem: Problem) -> Model:
 def fresh_state(model: Model) -> State:
     """A state with every turbine lifted out."""
     turbines, periods = model.ends.shape
-    curve_now = np.ascontiguousarray(model.curves[:, :, 0])
-    totals = np.zeros(model.goals)
-    totals[model.curve_goals] = curve_now.sum(axis=1)
     return State(
         starts=np.full(turbines, -1, dtype=np.int32),
         lost=np.zeros(periods),
-        curve_now=curve_now,
-        totals=totals,
+        curve_now=np.zeros(periods),
+        totals=np.zeros(model.goals),
         over=-model.ceilings,
         prices=np.ones(len(model.ceilings)),
         broken=np.array([(model.ceilings < 0).sum()], dtype=np.int64),
         random=np.ones(1, dtype=np.uint64),
-        weights=np.ones(model.goals),
+        weights=np.ones(model.goals + 1),
         regard=np.ones(periods),
-        toll=np.zeros(periods),
+        curve=model.curves[0] if len(model.curves) == 1 else model.curves.sum(axis=0),
+        values=np.zeros((turbines, periods)),
+        trail=np.zeros((8, 2), dtype=np.int64),
         running=np.zeros(periods + 1),
         costs=np.zeros(periods),
     )
@@ -75,8 +76,8 @@ def _indices(values: object) -> Indices:
 def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, Floats]:
     """Each curve at evenly spaced knots. Where all powers share a step, the knots hit every possible loss."""
     if not goals:
-        return np.zeros((0, periods, 2)), np.zeros((0, periods))
-    flat_from = np.array([np.max([form.flat_from for form in goal.curves], axis=0) for goal in goals])
+        return np.zeros((0, periods, 2)), np.zeros(periods)
+    flat_from = np.max([form.flat_from for goal in goals for form in goal.curves], axis=0)
     smallest = power[power > 0].min(initial=1.0)
     reach = np.maximum(np.minimum(flat_from, power.sum(axis=0)), smallest)
     knots, steps = _KNOTS, reach / _KNOTS
@@ -85,13 +86,12 @@ def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, 
         common = max(int(np.gcd.reduce(np.round(thousandths).astype(np.int64), axis=None)), 1) / 1000
         if (needed := int(np.ceil(reach.max() / common))) <= max(_KNOTS, _EXACT_CELLS // periods):
             knots, steps = needed, np.full(reach.shape, common)
-    lost = np.arange(knots + 2)[:, None] * steps[:, None, :]
-    return np.array([goal.curve(each).T for goal, each in zip(goals, lost, strict=True)], order="C"), 1 / steps
+    lost = np.arange(knots + 2)[:, None] * steps
+    return np.array([goal.curve(lost).T for goal in goals], order="C"), 1 / steps
 
 
-def _uses(problem: Problem) -> tuple[Floats, Indices, Indices, Floats]:
+def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Floats]:
     turbines, periods = problem.farm.shape
-    longest = int(np.where(problem.allowed, problem.farm.duration, 1).max())
     ceilings, rows, pool = [np.zeros(0)], [np.zeros((0, 10), dtype=np.int64)], [np.zeros(1)]
     size = 1
     for limit in problem.limits:

@@ -1,0 +1,42 @@
+"""The best schedules so far."""
+
+import numpy as np
+
+from windpm_core.arrays import Floats, Ints
+from windpm_core.compiled.layout import Indices
+from windpm_core.fronts import best_rows, scaled
+
+
+class Archive:
+    """Non-dominated points, sorted by the first objective, and their schedules."""
+
+    def __init__(self, goals: int, turbines: int, capacity: int) -> None:
+        self.points: Floats = np.zeros((0, goals))
+        self.starts: Indices = np.zeros((0, turbines), dtype=np.int32)
+        self._capacity = capacity
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def add(self, points: Floats, starts: Indices) -> None:
+        if not len(points):
+            return
+        points = np.concatenate([self.points, points])
+        rows = best_rows(points)
+        if len(rows) > self._capacity:
+            rows = rows[_thinned(points[rows], self._capacity)]
+        self.points, self.starts = points[rows], np.concatenate([self.starts, starts.astype(np.int32)])[rows]
+
+
+def _thinned(points: Floats, capacity: int) -> Ints:
+    """At most `capacity` rows: each objective's best, and the best of each box of the finest grid that fits."""
+    unit = scaled(points, points)
+    by_sum = np.argsort(unit.sum(axis=1), kind="stable")
+    ends = [np.lexsort((unit.sum(axis=1), column))[0] for column in unit.T]
+    boxes = float(capacity)
+    while True:
+        box = np.floor(unit[by_sum] * boxes) @ (np.ceil(boxes) + 1.0) ** np.arange(unit.shape[1])
+        rows = np.union1d(by_sum[np.unique(box, return_index=True)[1]], ends)
+        if len(rows) <= capacity or boxes < 1:
+            return rows
+        boxes *= min(0.95, (capacity / len(rows)) ** 0.7)
