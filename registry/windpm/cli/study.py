@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import windpm
+from windpm.cli import options
+from windpm.cli.console import clear_errors, print_json, print_notes, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from windpm.studies import Study
+
+
+def command(
+    file: Annotated[
+        Path | None, typer.Argument(help="A study file, or a folder with a study.toml.", show_default=False)
+    ] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Use a bundled study, such as paper-study.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder.")] = Path("study-result"),
+    workers: Annotated[int | None, typer.Option(help="Local processes; one per core unless set.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    allow_local_plugins: options.AllowLocalPlugins = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run many variants of a manifest and compare them. Run it again to do only what is missing."""
+    with clear_errors(as_json):
+        from windpm.studies.summary import summary_rows
+
+        if bool(file) == bool(example):
+            raise windpm.InputError("give either a study file or --example NAME")
+        with progress_bar() as progress:
+            study = windpm.study(
+                options.manifest_path(file, example),
+                out,
+                scheduler=scheduler,
+                workers=workers,
+                progress=progress,
+                allow_local_plugins=allow_local_plugins,
+            )
+        print_notes(study.notes)
+        statuses = {run.status for run in study.runs}
+        status = "interrupted" if study.interrupted else "incomplete" if "failed" in statuses else "finished"
+        if as_json:
+            rows = [row | {"reused": run.reused} for row, run in zip(summary_rows(study.runs), study.runs, strict=True)]
+            print_json({"status": status, "runs": rows, "notes": study.notes, "out": out})
+        else:
+            _print_variants(study)
+            again = "" if status == "finished" else "; the same command runs what is missing"
+            print(f"\nThe study is {status}{again}. Open {out / 'report.html'}")
+        raise typer.Exit(130 if study.interrupted else 0 if status == "finished" and "feasible" in statuses else 1)
+
+
+def _print_variants(study: "Study") -> None:
+    from windpm.studies.summary import measures, variants
+    from windpm_core.wording import figure
+
+    names = [measure.name for measure in measures(study.runs)]
+    rows = []
+    for variant in variants(study.runs):
+        ranges, volume, seconds = variant.ranges, variant.hypervolume, variant.seconds
+        ends = [" to ".join(dict.fromkeys(map(figure, ranges.get(name, ())))) for name in names]
+        medians = [f"{volume.median:.4f}" if volume else "", f"{seconds.median:.1f}" if seconds else ""]
+        rows.append([variant.label, str(variant.runs[0].problem or ""), variant.outcome, *ends, *medians])
+    print_table(["variant", "problem", "runs", *names, "hypervolume", "seconds"], rows)
