@@ -1,0 +1,30 @@
+"""The one reader behind every table, plan and series, and the writers whose files it reads back."""
+
+from windpm_core.tables.farms import farm_columns, turbine_names
+from windpm_core.tables.files import read_text, resolve_path
+from windpm_core.tables.limits import check_farm_size
+from windpm_core.tables.matrices import read_matrix
+from windpm_core.tables.periods import Periods, read_periods
+from windpm_core.tables.plans import parse_period, read_plan
+from windpm_core.tables.reading import read_table
+from windpm_core.tables.table import Spelling, Table
+from windpm_core.tables.writing import write_csv, write_farm, write_workbook
+
+__all__ = [
+    "Periods",
+    "Spelling",
+    "Table",
+    "check_farm_size",
+    "farm_columns",
+    "parse_period",
+    "read_matrix",
+    "read_periods",
+    "read_plan",
+    "read_table",
+    "read_text",
+    "resolve_path",
+    "turbine_names",
+    "write_csv",
+    "write_farm",
+    "write_workbook",
+]

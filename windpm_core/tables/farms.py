@@ -1,0 +1,176 @@
+"""From a table's columns to a farm's, each checked against what the plugins declare."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windpm_core.arrays import Floats
+from windpm_core.columns import EXPECTED, Column
+from windpm_core.errors import InputError
+from windpm_core.tables import cells, limits
+from windpm_core.tables.headings import Heading, Unit, heading, is_money, squashed, unit_of
+from windpm_core.tables.periods import Periods
+from windpm_core.tables.table import Table
+
+_LONGEST_NAME = 200
+_TEXT_CHARACTERS = 20_000_000
+_SUMS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"}
+
+
+def turbine_names(table: Table, column: int) -> list[str]:
+    """A column of distinct names."""
+    limits.check_farm_size(table.place, len(table), 1)
+    if not len(table):
+        raise InputError(f"{table.place}: has no turbines under its header")
+    names = table.texts(column)
+    rows: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if len(name) > _LONGEST_NAME:
+            table.refuse(row, column, f"a name of at most {_LONGEST_NAME} characters")
+        elif name.casefold().rstrip(":").replace(" ", "") in _SUMS:
+            table.refuse(row, column, "a turbine, and not a row that sums up the others")
+        elif name and (first := rows.setdefault(_plain(name), row)) != row:
+            table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}")
+    return names
+
+
+class Turbines:
+    """Finds a turbine by a name that another program may have spaced or composed in its own way."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._positions = {_plain(name): i for i, name in enumerate(names)} | {name: i for i, name in enumerate(names)}
+
+    def position(self, name: str) -> int | None:
+        spellings = (name, _plain(name), cells.guarded(name))
+        return next((self._positions[each] for each in spellings if each in self._positions), None)
+
+
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def farm_columns(
+    table: Table,
+    per: Literal["turbine", "period"],
+    needs: Iterable[Column],
+    periods: Periods,
+    *,
+    skip: Collection[int] = (),
+    currency: str = "",
+) -> dict[str, NDArray[Any]]:
+    """Every column but those in `skip`: strictly where a plugin reads it, else as numbers if they are, or as text."""
+    wanted: dict[str, list[Column]] = {}
+    for need in (need for need in needs if need.per in (per, "both")):
+        wanted.setdefault(need.name, []).append(need)
+    places = {name: column for name in wanted if (column := table.find(name)) is not None}
+    # `Crew (vessel)` is crew_vessel, and so it is not also crew.
+    exact = {column for name, column in places.items() if table.headings[column].closeness(name) == 2}
+    places = {name: at for name, at in places.items() if at not in exact or table.headings[at].closeness(name) == 2}
+
+    found: dict[str, NDArray[Any]] = {}
+    for name in sorted(places, key=lambda name: wanted[name][0].kind != "label"):
+        column = places[name]
+        for need in sorted(wanted[name], key=lambda need: need.is_text):
+            if need.is_text:
+                found[name] = _texts(table, column, need)
+            else:
+                unit = table.headings[column]
+                found[name] = quantity(table, column, need, periods, scale(table, unit, need, periods, currency))
+    for column, each in enumerate(table.headings):
+        if each.text and column not in skip and column not in places.values():
+            found.setdefault(each.text if each.name in wanted else each.name, _lenient(table, column))
+    return found
+
+
+def quantity(table: Table, column: int, need: Column, periods: Periods, factor: float = 1) -> Floats:
+    """A column of the kind that a plugin declares."""
+    if need.kind == "flag":
+        return table.flags(column, blanks=need.blanks)
+    if need.kind == "period":
+        return periods.read(table, column, blanks=need.blanks)
+    expected = EXPECTED[need.kind]
+    values = table.numbers(column, blanks=need.blanks, expected=expected)
+    if factor != 1:
+        with np.errstate(over="ignore"):
+            # Rounding takes off what the conversion alone added: 1100 kW is 1.1 MW.
+            values = np.array([float(f"{value:.15g}") for value in (values * factor).tolist()])
+        expected += f", once multiplied by {factor:.6g} for its unit"
+    table.refuse(~need.accepts(values) & ~np.isnan(values), column, expected)
+    return values
+
+
+def scale(table: Table, given: Heading, need: Column, periods: Periods, currency: str = "") -> float:
+    """What turns values in a heading's unit into the unit of a plugin's column."""
+    if not given.unit or need.kind in ("flag", "period") or given.closeness(need.name) == 2:
+        return 1
+    stated = re.split(r"\s*/\s*| per ", given.unit)
+    have, want = unit_of(stated[0]), unit_of(heading(need.name).unit)
+    place = f"{table.place}: '{cells.shortened(given.text)}' is in {cells.shortened(given.unit)}"
+    if want and want.measures != "time":
+        contradicts = squashed(given.stem) == squashed(need.name) and have != want
+        if have and have.measures == want.measures and not contradicts:
+            return have.size / want.size
+    elif need.kind == "length" or want:
+        if have is None or (have.measures == "time" and not (want or periods.hours)):
+            if have:
+                table.notes.append(f"{place}, which are taken to be the periods")
+            return 1
+        if have.measures == "time":
+            return have.size / (want.size if want else periods.hours or 1)
+    elif have is None or _counts_in(have, currency):
+        rate = unit_of(stated[1]) if len(stated) > 1 else None
+        if not (rate and rate.measures == "time" and periods.hours and rate.size != periods.hours):
+            return have.size if have and have.measures != "time" else 1
+    wanted_unit = heading(need.name).unit or ("periods" if need.kind == "length" else f"{currency} per period".strip())
+    table.fault(f"{place}, which cannot be converted for '{need.name}'; expected {wanted_unit}")
+    return 1
+
+
+def _counts_in(unit: Unit, currency: str) -> bool:
+    """Whether a unit suits a column whose name states none."""
+    ours = unit_of(currency)
+    if is_money(unit):
+        return not ours or ours.measures == unit.measures or {ours.measures, unit.measures} == {"$", "usd"}
+    return unit.measures == "number" or unit.size == 1 or unit.measures == "time"
+
+
+def _texts(table: Table, column: int, need: Column) -> NDArray[np.str_]:
+    if need.kind == "label":
+        texts = table.texts(column, blanks=need.blanks)
+    else:
+        texts = [_profile(table, row, column, need) for row in range(len(table))]
+    # NumPy gives every text the room of the longest.
+    limits.check_size(table.place, max(map(len, texts)) * len(texts), _TEXT_CHARACTERS, f"characters in '{need.name}'")
+    return np.array(texts, dtype=str)
+
+
+def _profile(table: Table, row: int, column: int, need: Column) -> str:
+    text = table.columns[column][row]
+    parts = [text] if isinstance(text, cells.Exact) else re.split(r",?\s+|\s*[;|]\s*", text.strip("[]"))
+    values = [table.number(part, column) for part in parts]
+    if not all(value is not None and 0 <= value < np.inf for value in values):
+        if text or not need.blanks:
+            table.refuse(row, column, EXPECTED["profile"])
+        return ""
+    return " ".join(repr(value).removesuffix(".0") for value in values)
+
+
+def _lenient(table: Table, column: int) -> NDArray[Any]:
+    found = table.columns[column]
+    if not any(re.match(r"0\d", text) or " " in text for text in found):
+        with suppress(ValueError):
+            return np.array([_number(table, text, column) for text in found])
+    return np.array([cells.unguarded(text)[: _TEXT_CHARACTERS // limits.TURBINES] for text in found], dtype=str)
+
+
+def _number(table: Table, text: str, column: int) -> float:
+    value = table.number(text, column) if text else np.nan
+    if value is None or np.isinf(value):
+        raise ValueError(text)
+    return value

@@ -1,0 +1,179 @@
+"""A value per turbine and period, matched by labels: a row per turbine, a row per period, or a row per value."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from windpm_core.arrays import Floats, Ints
+from windpm_core.columns import Column
+from windpm_core.errors import InputError
+from windpm_core.tables import cells, dates
+from windpm_core.tables.farms import Turbines, quantity, scale
+from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, Heading, stated_unit
+from windpm_core.tables.periods import Periods, period_number
+from windpm_core.tables.reading import read_table
+from windpm_core.tables.table import Spelling, Table
+from windpm_core.wording import listed, period_ranges, unknown
+
+_WHEN_NAMES = (*PERIOD_NAMES, *DATE_NAMES)
+_HINTS = 30
+
+
+class _Axis:
+    """The turbines or the periods, as labels along one side of a matrix."""
+
+    def __init__(self, table: Table, turbines: Turbines, periods: Periods, *, of_turbines: bool) -> None:
+        self.table, self.turbines, self.periods, self.of_turbines = table, turbines, periods, of_turbines
+        self.size = len(turbines.names) if of_turbines else periods.count
+
+    def position(self, label: str) -> int:
+        """From 0, and -1 for a label that is not one of these."""
+        if self.of_turbines:
+            position = self.turbines.position(label)
+            return -1 if position is None else position
+        period = self.periods.named(label, self.table)
+        return period - 1 if period and period <= self.size else -1
+
+    def positions(self, labels: Sequence[str], where: Callable[[int], str], *, once: bool = True) -> Ints:
+        """The position of each label, with a fault for each that is unknown, repeated or left out."""
+        known = {label: self.position(label) for label in set(labels)}
+        found = np.array([known[label] for label in labels], dtype=np.int64)
+        strangers = {labels[at]: at for at in reversed(np.flatnonzero(found < 0).tolist())}
+        for at in sorted(strangers.values())[:_HINTS]:
+            self.table.fault(f"{where(at)}: {self._unknown(labels[at])}")
+        for at in _repeats(found) if once else ():
+            self.table.fault(f"{where(at)}: {self.names([int(found[at])])} is given twice")
+        if missing := np.setdiff1d(np.arange(self.size), found).tolist():
+            self.table.fault(f"{self.table.place}: has no values for {self.names(missing)}")
+        return found
+
+    def names(self, positions: Sequence[int]) -> str:
+        if self.of_turbines:
+            return listed([self.turbines.names[position] for position in positions])
+        return period_ranges(position + 1 for position in positions)
+
+    def _unknown(self, label: str) -> str:
+        if self.of_turbines and label:
+            return unknown("turbine", cells.shortened(label), self.turbines.names)
+        if self.periods.dates and len(set(dates.readings(label).values())) == 2 and not self.table.day(label):
+            return f"'{label}' is ambiguous: day or month may come first; set day_first = true or false in [farm]"
+        span = f", or a date from {self.periods.dates[0]} to {self.periods.last_day}" if self.periods.dates else ""
+        expected = "a turbine" if self.of_turbines else f"a period from 1 to {self.size}{span}"
+        return f"found {cells.described(label)}; expected {expected}"
+
+
+def read_matrix(
+    path: Path,
+    need: Column,
+    turbines: Sequence[str],
+    periods: Periods,
+    *,
+    spelling: Spelling | None = None,
+    currency: str = "",
+) -> tuple[Floats, Table]:
+    """The values by turbine and period, and the table they came from. All its faults are raised together."""
+    table = read_table(path, (*TURBINE_NAMES, *_WHEN_NAMES), sheets=[need.name], spelling=spelling)
+    known = Turbines(turbines)
+    who, when = (_Axis(table, known, periods, of_turbines=each) for each in (True, False))
+    values = np.full((who.size, when.size), np.nan)
+
+    def read(column: int, headings: Sequence[Heading]) -> Floats:
+        if column == 0 or "factor" not in memo:
+            memo["factor"] = _factor(table, headings, need, periods, currency)
+        return quantity(table, column, need, periods, memo["factor"])
+
+    memo: dict[str, float] = {}
+    turbine, period = table.find(*TURBINE_NAMES), table.find(*_WHEN_NAMES)
+    labelled = sum(max(who.position(each.text), when.position(each.text)) >= 0 for each in table.headings)
+    if turbine is not None and period is not None and labelled * 2 < len(table.headings) - 2:
+        column = _value_column(table, need, (turbine, period))
+        _fill_long(values, table, (who, when), (turbine, period), read(column, [table.headings[column]]))
+    else:
+        down, across = (when, who) if _is_transposed(table, who, when) else (who, when)
+        key = _key_column(table, down, turbine if down is who else period)
+        labels = table.texts(key, blanks=True) if down is who else table.columns[key]
+        columns = [at for at in range(len(table.headings)) if at != key and not _is_aside(table, at, key, across)]
+        rows = down.positions(labels, lambda row: table.where(row, key))
+        places = across.positions(
+            [_label(table.headings[at], across) for at in columns], lambda _: f"{table.place}, header"
+        )
+        target = values if down is who else values.T
+        for column, place in zip(columns, places.tolist(), strict=True):
+            if place >= 0:
+                target[rows[rows >= 0], place] = read(column, [table.headings[key], table.headings[column]])[rows >= 0]
+    table.check()
+    return values, table
+
+
+def _label(each: Heading, axis: _Axis) -> str:
+    return each.text
+
+
+def _repeats(found: Ints) -> list[int]:
+    repeated = found >= 0
+    repeated[np.unique(found, return_index=True)[1]] = False
+    return [int(at) for at in np.flatnonzero(repeated)[:_HINTS]]
+
+
+def _factor(table: Table, headings: Sequence[Heading], need: Column, periods: Periods, currency: str) -> float:
+    for text in (*(each.text for each in headings[:1]), *(cell for row in table.titles for cell in row)):
+        if unit := stated_unit(text):
+            return scale(table, Heading(text, "", unit), need, periods, currency)
+    return 1
+
+
+def _value_column(table: Table, need: Column, keys: tuple[int, int]) -> int:
+    others = [at for at, each in enumerate(table.headings) if at not in keys and each.text]
+    return others[0] if len(others) == 1 else table.require(need.name, "value")
+
+
+def _fill_long(values: Floats, table: Table, axes: tuple[_Axis, _Axis], keys: tuple[int, int], found: Floats) -> None:
+    who, when = axes
+    i = who.positions(table.texts(keys[0], blanks=True), lambda row: table.where(row, keys[0]), once=False)
+    t = when.positions(table.columns[keys[1]], lambda row: table.where(row, keys[1]), once=False)
+    placed = (i >= 0) & (t >= 0)
+    for row in _repeats(np.where(placed, i * when.size + t, -1)):
+        table.fault(f"{table.where(row, keys[0])}: {who.names([i[row]])} in {when.names([t[row]])} is given twice")
+    given = np.zeros(values.shape, dtype=bool)
+    given[i[placed], t[placed]] = True
+    values[i[placed], t[placed]] = found[placed]
+    # A turbine or period with no value at all has had its fault.
+    gaps = ~given & given.any(axis=0) & given.any(axis=1, keepdims=True)
+    for turbine in np.flatnonzero(gaps.any(axis=1))[:_HINTS].tolist():
+        absent = when.names(np.flatnonzero(gaps[turbine]).tolist())
+        table.fault(f"{table.place}: has no value for {who.names([turbine])} in {absent}")
+
+
+def _is_transposed(table: Table, who: _Axis, when: _Axis) -> bool:
+    """Whether each row is a period. The labels say so, and where they fit both ways, the corner does."""
+    header = {each.text for each in table.headings}
+    side = {cells.unguarded(text) for text in table.columns[0]}
+
+    def fit(axis: _Axis, labels: set[str]) -> float:
+        return len({axis.position(label) for label in labels} - {-1}) / max(axis.size, len(labels) - 1)
+
+    upright, transposed = fit(who, side) + fit(when, header), fit(when, side) + fit(who, header)
+    if upright != transposed or not upright or who.size == 1:
+        return transposed > upright
+    corner = table.headings[0]
+    if not any(corner.closeness(name) for name in (*TURBINE_NAMES, *_WHEN_NAMES)):
+        raise InputError(
+            f"{table.place}: is ambiguous: turbines and periods have the same labels; "
+            "head the first column 'turbine' or 'period'"
+        )
+    return any(corner.closeness(name) for name in _WHEN_NAMES)
+
+
+def _key_column(table: Table, down: _Axis, named: int | None) -> int:
+    return 0 if named is None or (down.position(table.headings[named].text) >= 0 and named) else named
+
+
+def _is_aside(table: Table, column: int, key: int, across: _Axis) -> bool:
+    """A column of remarks, an index, or a second way to say the row's label."""
+    each = table.headings[column]
+    if across.position(each.text) >= 0:
+        return False
+    if not each.text or any(each.closeness(name) for name in (*TURBINE_NAMES, *_WHEN_NAMES)):
+        return True
+    return period_number(each.text) is None and not any(map(cells.readings, table.columns[column]))

@@ -1,0 +1,87 @@
+"""Plans that users bring, read as they are: judging them is the checker's job."""
+
+from pathlib import Path
+
+import numpy as np
+
+from windpm_core.arrays import Floats
+from windpm_core.columns import DURATION
+from windpm_core.errors import InputError
+from windpm_core.farm import Farm
+from windpm_core.plans import Outage
+from windpm_core.tables import cells, dates
+from windpm_core.tables.farms import Turbines, quantity, scale
+from windpm_core.tables.headings import TURBINE_NAMES
+from windpm_core.tables.periods import Periods, period_number
+from windpm_core.tables.reading import read_table
+from windpm_core.tables.table import Table
+from windpm_core.wording import unknown
+
+_START = ("start", "start_period", "first_period", "begin", "from")
+_END = ("end", "end_period", "last_period", "finish", "to", "until")
+_FIRST_DAY = ("first_day", "start_date")
+_LAST_DAY = ("last_day", "end_date", "finish_date")
+_HINTS = 30
+
+
+def read_plan(path: Path, farm: Farm) -> list[Outage]:
+    """The outages in a table of turbine, start and end, each a period's number or a date."""
+    expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
+    table = read_table(path, expect, sheets=("plan", "schedule"))
+    if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
+        raise InputError(f"{table.place}: holds {count} solutions, not one plan; choose one with `windpm pick`")
+    periods = Periods.of(farm)
+    turbines = _turbines(table, table.require(*TURBINE_NAMES), farm)
+    start_column = table.require(*_START, *_FIRST_DAY)
+    starts = _periods(table, start_column, table.find(*_FIRST_DAY), periods)
+    horizon = f", which ends on {periods.last_day}" if periods.dates else ""
+    table.refuse(starts > farm.periods, start_column, f"a start in periods 1 to {farm.periods}{horizon}")
+
+    if (end_column := table.find(*_END, *_LAST_DAY)) is not None:
+        ends = _periods(table, end_column, table.find(*_LAST_DAY), periods)
+        table.refuse(ends < starts, end_column, "an end no sooner than the start")
+    elif (length := table.find("duration")) is not None:
+        factor = scale(table, table.headings[length], DURATION, periods)
+        ends = starts + np.minimum(quantity(table, length, DURATION, periods, factor), 1e9) - 1
+    else:
+        table.check()
+        ends = farm.ends[turbines, starts.astype(int) - 1].astype(float)
+    table.check()
+    return [
+        Outage(farm.turbines[i], int(start), int(end)) for i, start, end in zip(turbines, starts, ends, strict=True)
+    ]
+
+
+def parse_period(text: str, farm: Farm) -> int:
+    """A period, counted from 1, from its number or one of its days."""
+    number, days = period_number(text.strip()), sorted(set(dates.readings(text).values()))
+    if number is not None and 1 <= number <= farm.periods:
+        return number
+    if len(days) == 1:
+        return farm.period_of(days[0])
+    if days:
+        raise InputError(f"'{text}' is ambiguous: it may be {days[0]} or {days[1]}; write it as year-month-day")
+    dated = f", or a date such as {farm.dates[0]}" if farm.dates else ""
+    raise InputError(f"'{text}' is not a period; expected a number from 1 to {farm.periods}{dated}")
+
+
+def _turbines(table: Table, column: int, farm: Farm) -> list[int]:
+    known = Turbines(farm.turbines)
+    names = table.texts(column)
+    positions = [known.position(name) for name in names]
+    for row in [row for row, position in enumerate(positions) if position is None and names[row]][:_HINTS]:
+        table.fault(f"{table.where(row, column)}: {unknown('turbine', cells.shortened(names[row]), farm.turbines)}")
+    return [position or 0 for position in positions]
+
+
+def _periods(table: Table, column: int, day_column: int | None, periods: Periods) -> Floats:
+    """An edited plan may say one thing in its numbers and another in its dates."""
+    found = periods.read(table, column)
+    if day_column is not None and day_column != column and periods.dates:
+        by_day = periods.read(table, day_column, blanks=True)
+        for row in np.flatnonzero(np.abs(found - by_day) > 0).tolist():
+            table.fault(
+                f"{table.where(row, column)}: says period {found[row]:.0f}, but {table.columns[day_column][row]} in "
+                f"'{table.headings[day_column].text}' is in period {by_day[row]:.0f}; make them agree, or drop one"
+            )
+    return found

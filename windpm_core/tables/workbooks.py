@@ -1,0 +1,111 @@
+"""From a workbook's sheets to rows of cells."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+from windpm_core.errors import InputError
+from windpm_core.tables import limits
+from windpm_core.tables.cells import Exact, Unstored, Verbatim
+from windpm_core.tables.delimited import Rows
+
+_LAST_ROW = 2**20
+
+
+def is_workbook(data: bytes, path: Path) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old .xls workbook or one with a password; save it as .xlsx, without one")
+    return data.startswith(b"PK\x03\x04")
+
+
+def sheet_names(data: bytes, path: Path) -> dict[str, bool]:
+    """Each sheet, and whether it is visible."""
+    with _opened(data, path, values=False) as book:
+        return {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
+
+
+def read_sheet(data: bytes, path: Path, name: str) -> Rows:
+    """Every row, empty ones too. Formulas give their stored values."""
+    rows: Rows = []
+    formulas: dict[int, list[int]] = {}
+    with _opened(data, path, values=False) as book:
+        for number, row in enumerate(_rows(book[name], path)):
+            rows.append([_text(cell) for cell in row])
+            if columns := [column for column, cell in enumerate(row) if cell.data_type == "f"]:
+                formulas[number] = columns
+    if formulas:
+        with _opened(data, path, values=True) as book:
+            stored = {
+                (number, column): row[column]
+                for number, row in enumerate(_rows(book[name], path))
+                for column in formulas.get(number, ())
+            }
+        # Some libraries store 0 for every formula, and leave the work to the next spreadsheet that opens the file.
+        if any(cell.value != 0 for cell in stored.values()) or not _awaits_calculation(data):
+            for (number, column), cell in stored.items():
+                if cell.value is not None or cell.data_type in ("s", "str"):
+                    rows[number][column] = _text(cell)
+    return rows
+
+
+@contextmanager
+def _opened(data: bytes, path: Path, *, values: bool) -> Iterator[Any]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            # zipfile never unpacks more than a member's stated size.
+            size = sum(member.file_size for member in archive.infolist())
+        limits.check_size(path, size, limits.UNPACKED_BYTES, "bytes unpacked")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+            with closing(book):
+                yield book
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook fails anywhere in the zip, XML and openpyxl layers.
+        raise InputError(f"{path}: is not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
+
+
+def _rows(sheet: Any, path: Path) -> Iterator[tuple[Any, ...]]:
+    # A sheet's stated extent can be far too large, or too small.
+    sheet.reset_dimensions()
+    place, filled, width = f"{path}#{sheet.title}", 0, 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        limits.check_size(place, number, _LAST_ROW, "rows")
+        filled, width = filled + bool(row), max(width, len(row))
+        limits.check_table_size(place, filled, width)
+        yield row
+
+
+def _awaits_calculation(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    return bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
+
+
+def _text(cell: Any) -> str:
+    match value := cell.value:
+        case None:
+            return ""
+        case _ if cell.data_type == "f":
+            return Unstored(value if isinstance(value, str) else getattr(value, "text", None) or "=")
+        case bool():
+            return str(value).upper()
+        case int() | float():
+            text = str(int(value)) if abs(value) < 1e15 and value == int(value) else repr(value)
+            # The format 000 is how a sheet shows 7 as 007.
+            return Exact(text.zfill(len(cell.number_format)) if set(cell.number_format) == {"0"} else text)
+        case datetime():
+            return value.isoformat(" ", "seconds")
+        case date() | time():
+            return value.isoformat()
+        case str() if cell.data_type != "e":
+            return Verbatim(value.replace("_x000D_", "").replace("\u200b", "").strip())
+    return str(value)

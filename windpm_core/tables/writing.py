@@ -1,0 +1,100 @@
+"""Tables that spreadsheets open safely and the reader takes back unchanged."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windpm_core.farm import Farm
+from windpm_core.tables.cells import guarded
+
+Sheet = tuple[Sequence[object], Iterable[Iterable[object]]]
+
+
+def write_csv(path: Path, header: Sequence[object], rows: Iterable[Iterable[object]]) -> None:
+    """UTF-8 with commas. None and NaN are empty cells, and numbers keep every digit."""
+    with Path(path).open("w", encoding="utf-8", newline="") as stream:
+        for row in chain([header], rows):
+            stream.write(",".join(map(_csv_cell, row)) + "\n")
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
+    """A sheet for each table. Texts are never formulas, and numbers keep every digit."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for name, (header, rows) in sheets.items():
+        sheet = book.create_sheet(name)
+        widths: dict[int, int] = {}
+        for number, row in enumerate(chain([header], rows), 1):
+            for column, value in enumerate(map(_plain, row), 1):
+                if value is not None and value != "":
+                    _fill(sheet.cell(number, column), value)
+                    shown = min(len(str(value)), 12 if isinstance(value, float) else 60)
+                    widths[column] = max(widths.get(column, 6), shown)
+        for column, width in widths.items():
+            sheet.column_dimensions[get_column_letter(column)].width = width + 3
+            sheet.cell(1, column).font = Font(bold=True)
+        sheet.freeze_panes = "B2"
+    book.save(path)
+
+
+def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:
+    """Write a farm as ordinary tables, and return the `[farm]` table that reads them."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    numbers = range(1, farm.periods + 1)
+    periods: dict[str, Iterable[object]] = {"period": numbers}
+    if farm.dates:
+        periods |= {"date": farm.dates, "last_day": [farm.days(period)[1] for period in numbers]}
+    turbines: dict[str, Iterable[object]] = {"turbine": farm.turbines}
+    for file, keys, given in (("turbines", turbines, farm.turbine_columns), ("periods", periods, farm.period_columns)):
+        columns = keys | {name: values for name, values in given.items() if name not in keys}
+        write_csv(folder / f"{file}.csv", list(columns), zip(*columns.values(), strict=True))
+
+    files: dict[str, str] = {}
+    for name, matrix in farm.matrices.items():
+        stem = re.sub(r"[^\w-]", "_", name)
+        while f"{stem}.csv".casefold() in ("turbines.csv", "periods.csv", *map(str.casefold, files.values())):
+            stem += "_"
+        files[name] = f"{stem}.csv"
+        rows = ([turbine, *row] for turbine, row in zip(farm.turbines, matrix.tolist(), strict=True))
+        write_csv(folder / files[name], ["turbine", *numbers], rows)
+    constants = {name: float(value) for name, value in farm.constants.items()}
+    extras = {"matrices": files, "constants": constants, "currency": farm.currency}
+    table = {"use": "tables", "turbines": "turbines.csv", "periods": "periods.csv"}
+    return table | {key: value for key, value in extras.items() if value}
+
+
+def _plain(value: object) -> object:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return None if math.isnan(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return value
+
+
+def _csv_cell(value: object) -> str:
+    value = _plain(value)
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    # A spreadsheet set to semicolons would split a bare `a;=1+1`, and run the second half.
+    return '"{}"'.format(guarded(value).replace('"', '""')) if re.search(r'[",;|\t\r\n]', value) else guarded(value)
+
+
+def _fill(cell: Any, value: object) -> None:
+    if isinstance(value, float) and math.isfinite(value):
+        # openpyxl would round a float to 16 digits, and writes a text as it stands.
+        cell.value, cell.data_type = repr(value), "n"
+    elif isinstance(value, int | date):
+        cell.value = value
+    else:
+        cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", str(value))
+        cell.data_type, cell.number_format = "s", "@"
