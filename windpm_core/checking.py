@@ -49,9 +49,8 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     for constraint in problem.constraints:
         with blamed_on(constraint.name):
             breaches += constraint.breaches(farm, plan)
-    for rule in problem.batch_rules if schedules else ():
-        assert schedules is not None
-        if amount := batch_violations(rule, farm, schedules)[0]:
+    for rule in problem.batch_rules:
+        if schedules and (amount := batch_violations(rule, farm, schedules)[0]):
             breaches.append(Breach(rule.name, f"the rule is broken by {figure(amount)}", amount))
     rank = {constraint.name: position for position, constraint in enumerate(problem.constraints)}
     breaches.sort(key=lambda breach: rank.get(breach.plugin, len(rank)))
@@ -73,10 +72,10 @@ def _notes(problem: Problem, outages: dict[str, list[Outage]], breaches: list[Br
     odd = [
         turbine
         for i, (turbine, own) in enumerate(outages.items())
-        if turbine not in blamed and (len(own) != 1 or own[0].end != farm.ends[i, own[0].start - 1])
+        if turbine not in blamed and (len(own) != 1 or not own[0].end == farm.ends[i, own[0].start - 1] <= farm.periods)
     ]
     if odd:
-        yield f"no listed constraint minds that these turbines lack one outage of the right length: {listed(odd)}"
+        yield f"no listed constraint minds that these turbines lack one whole outage inside the horizon: {listed(odd)}"
 
 
 def _form_breaches(form: Form, farm: Farm, outages: dict[str, list[Outage]], footprint: Footprint) -> Iterator[Breach]:
@@ -98,8 +97,9 @@ def _form_breaches(form: Form, farm: Farm, outages: dict[str, list[Outage]], foo
                 yield Breach(form.plugin, message + (f": {listed(users)}" if users else ""), excess[t], users, t + 1)
         case Order():
             for first, second in ((farm.turbines[i], farm.turbines[j]) for i, j in form.pairs):
-                if outages[first] and outages[second]:
-                    end, start = max(outage.end for outage in outages[first]), outages[second][0].start
-                    if end >= start:
-                        message = f"{second} begins in period {start}, but {first} is down until period {end}"
+                if outages[second]:
+                    end = max((outage.end for outage in outages[first]), default=farm.periods)
+                    if (start := outages[second][0].start) <= end:
+                        state = f"is down until period {end}" if outages[first] else "is never serviced"
+                        message = f"{second} begins in period {start}, but {first} {state}"
                         yield Breach(form.plugin, message, end - start + 1, (first, second), start)

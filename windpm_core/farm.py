@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from windpm_core.history import History
 
 _TABLES = {"matrix": "the matrices", "turbine": "the turbines table", "period": "the periods table"}
+_EXPONENT = Column("exponents", "period")
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:
@@ -36,11 +37,17 @@ def _arrays(given: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
     for name, values in given.items():
         try:
             array = np.array(values)
+            if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
+                array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
             arrays[name] = array if array.dtype.kind == "U" else array.astype(float)
         except (TypeError, ValueError):
             raise InputError(f"'{name}' is neither an array of numbers nor a list of texts") from None
         arrays[name].flags.writeable = False
     return arrays
+
+
+def _exponents(values: Any) -> Floats:
+    return _arrays({"exponents": values})["exponents"]
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -61,7 +68,7 @@ class Farm:
     last_day: date | None = attrs.field(default=None, kw_only=True)
     """Of the last period; without it, that period is as long as the one before."""
     currency: str = attrs.field(default="", kw_only=True)
-    exponents: Floats = attrs.field(kw_only=True)
+    exponents: Floats = attrs.field(converter=_exponents, kw_only=True)
     """The attainment exponents s[t]. A problem sets them from its attitude."""
     history: History | None = attrs.field(default=None, kw_only=True)
     """Past weather to replay plans through."""
@@ -123,7 +130,7 @@ class Farm:
 
     def per_period(self, name: str, default: float | None = None) -> Floats:
         """A number for each period."""
-        return np.broadcast_to(self._numbers(name, "period", default), (1, self.periods))[0]
+        return np.broadcast_to(self._numbers(name, "period", default), (1, self.periods))[0, :]
 
     def matrix(self, name: str, default: float | None = None) -> Floats:
         """A number for each turbine and period, from a matrix, either table or a constant."""
@@ -194,6 +201,10 @@ class Farm:
     def _shape_faults(self) -> Iterator[str]:
         if not self.turbines or self.periods < 1:
             yield "a farm needs at least one turbine and one period"
+            return
+        exponents = self.exponents
+        if exponents.shape != self.shape[1:] or exponents.dtype.kind == "U" or not _EXPONENT.accepts(exponents).all():
+            yield f"expected {self.periods} exponents, each a finite number, 0 or more"
         if doubled := [name for name, count in Counter(self.turbines).items() if count > 1]:
             yield f"{self._table('turbine')}: more than one turbine is called {listed(doubled)}"
         for place, shape in (("turbine", self.shape[:1]), ("period", self.shape[1:]), ("matrix", self.shape)):
@@ -202,6 +213,8 @@ class Farm:
                     yield f"{self._table(place)}: '{name}' has the shape {values.shape}; expected {shape}"
         if self.dates is not None and (len(self.dates) != self.periods or list(self.dates) != sorted(set(self.dates))):
             yield f"{self._table('period')}: expected {self.periods} dates, each later than the one before"
+        elif self.dates and self.last_day and self.last_day < self.dates[-1]:
+            yield f"the last period begins on {self.dates[-1]}, and so cannot end on {self.last_day}"
 
     @property
     def _tables(self) -> dict[str, Mapping[str, Any]]:

@@ -9,16 +9,22 @@ CORNER = 1.1
 
 def best_rows(points: Floats) -> Ints:
     """The distinct, non-dominated points' rows, best in the first objective first."""
-    import moocore
-
     if not len(points):
         return np.zeros(0, dtype=np.int64)
-    # Sums in another order differ in the last digits, which must not pass for a trade-off.
-    rounded = np.round(points / np.maximum(np.abs(points).max(axis=0), 1e-300), 13)
+    ranks = np.column_stack([_ranks(values) for values in points.T])
     if points.shape[1] == 1:
-        return np.array([rounded.argmin()])
-    rows = np.flatnonzero(moocore.is_nondominated(rounded))
-    return rows[np.lexsort(rounded[rows].T[::-1])]
+        return np.array([ranks.argmin()])
+    import moocore
+
+    rows = np.flatnonzero(moocore.is_nondominated(ranks))
+    return rows[np.lexsort(ranks[rows].T[::-1])]
+
+
+def _ranks(values: Floats) -> Floats:
+    """Sums in another order differ in the last digits, which must not pass for a trade-off: such values tie."""
+    distinct, position = np.unique(values, return_inverse=True)
+    apart = np.diff(distinct, prepend=distinct[0]) > 1e-13 * np.abs(distinct).max()
+    return np.cumsum(apart, dtype=float)[position]
 
 
 def scaled(points: Floats, reference: Floats) -> Floats:
@@ -36,7 +42,9 @@ def score(points: Floats, reference: Floats) -> float:
         return 0.0
     if points.shape[1] == 1:
         found, known = float(points.min()), float(reference.min())
-        return 1.0 if found == known else known / found if found > 0 else found / known
+        if np.sign(found) * np.sign(known) <= 0:  # A ratio to zero, or across it, means nothing.
+            return float(found <= known)
+        return known / found if found > 0 else found / known
     corner = np.full(points.shape[1], CORNER)
     volume, whole = (moocore.hypervolume(scaled(front, reference), ref=corner) for front in (points, reference))
     return float(volume / whole)

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core.arrays import Bools
+from windpm_core.arrays import Bools, Ints
 from windpm_core.errors import InputError
 from windpm_core.farm import Farm
 from windpm_core.footprint import Footprint
@@ -38,10 +38,10 @@ class Past:
         farm = _with_duration(farm, duration)
         footprint = Footprint.of_plan(farm, self.begun)
         past = AllowedStarts(f"changes what happened before period {self.now}", at_start=allowed, plugin="replan")
-        return farm, [*(_forgiving(form, fixed, footprint) for form in forms), past.fitted(farm)]
+        return farm, [*(_forgiving(form, fixed, footprint, self.now) for form in forms), past.fitted(farm)]
 
 
-def _with_duration(farm: Farm, duration: np.ndarray) -> Farm:
+def _with_duration(farm: Farm, duration: Ints) -> Farm:
     tables = {
         name: dict(getattr(farm, name)) for name in ("turbine_columns", "period_columns", "matrices", "constants")
     }
@@ -51,14 +51,17 @@ def _with_duration(farm: Farm, duration: np.ndarray) -> Farm:
     return attrs.evolve(farm, **tables)  # type: ignore[arg-type]
 
 
-def _forgiving(form: Form, fixed: Bools, footprint: Footprint) -> Form:
+def _forgiving(form: Form, fixed: Bools, footprint: Footprint, now: int) -> Form:
     match form:
         case AllowedStarts():
             masks = (form.while_active, form.at_start, form.at_end)
             active, start, end = (None if mask is None else np.where(fixed[:, None], 1, mask) for mask in masks)
             return attrs.evolve(form, while_active=active, at_start=start, at_end=end)
         case Limit():
-            return attrs.evolve(form, ceiling=np.maximum(form.ceiling, form.load(footprint).sum(axis=0)))
+            load = form.load(footprint).sum(axis=0)
+            # A ceiling below zero in a period still to come is no fault of the past's.
+            touched = (np.arange(len(load)) < now - 1) | (load > 0)
+            return attrs.evolve(form, ceiling=np.where(touched, np.maximum(form.ceiling, load), form.ceiling))
         case Order():
             return attrs.evolve(form, pairs=form.pairs[~fixed[form.pairs[:, 1]]])
     return form

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -77,7 +77,7 @@ def plan_of(farm: Farm, starts: Ints) -> list[Outage]:
 def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
     """Every turbine's outages, earliest first. Refuses an outage that cannot be placed at all."""
     outages: dict[str, list[Outage]] = {turbine: [] for turbine in farm.turbines}
-    for outage in sorted(Outage(*row) for row in plan):
+    for outage in sorted(map(_outage, plan)):
         farm.index(outage.turbine)
         if not 1 <= outage.start <= min(outage.end, farm.periods):
             raise InputError(
@@ -86,3 +86,13 @@ def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
             )
         outages[outage.turbine].append(outage)
     return outages
+
+
+def _outage(row: Any) -> Outage:
+    try:
+        turbine, start, end = row
+        if start == int(start) and end == int(end):
+            return Outage(str(turbine), int(start), int(end))
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"expected an outage as a turbine and two whole periods, its start and end; found {row!r}")

@@ -30,7 +30,7 @@ def counted(count: float, noun: str) -> str:
 
 def figure(value: float) -> str:
     """Six significant digits, but never fewer than the whole part has."""
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
 
 
 def period_ranges(periods: Iterable[int]) -> str:

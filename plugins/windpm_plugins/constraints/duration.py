@@ -19,9 +19,9 @@ class Duration(Constraint):
         return ()
 
     def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
-        for i, (turbine, outages) in enumerate(by_turbine(farm, plan).items()):
+        for (turbine, outages), lengths in zip(by_turbine(farm, plan).items(), farm.matrix("duration"), strict=True):
             first = outages[0].start if outages else None
-            needed = int(farm.duration[i, first - 1] if first else farm.duration[i].min())
+            needed = int(lengths[first - 1] if first else lengths.min())
             down = len({t for _, start, end in outages for t in range(start, min(end, farm.periods) + 1)})
             late = max((outage.end for outage in outages), default=0) - farm.periods
             if down != needed or late > 0:

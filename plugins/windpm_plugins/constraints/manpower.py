@@ -33,11 +33,14 @@ class Manpower(Constraint):
         if not farm.has("crew_profile", "turbine"):
             raise InputError(f"{table} needs a column {', '.join(crew.name for crew in CREWS)} or crew_profile")
         profiles = farm.profiles("crew_profile")
-        if faults := [
-            f"{table}: crew_profile of {turbine} has {counted(len(profile), 'figure')}, for a duration of {lengths[0]}"
-            for turbine, profile, lengths in zip(farm.turbines, profiles, farm.duration, strict=True)
-            if (len(profile) != lengths[0] == lengths.min() == lengths.max() if len(profile) else not has_crews)
-        ]:
+        faults = []
+        for turbine, profile, lengths in zip(farm.turbines, profiles, farm.matrix("duration"), strict=True):
+            # Where the length depends on the start, no one profile can match it, and its last figure holds.
+            mismatched = lengths.min() == lengths.max() != len(profile)
+            if mismatched if len(profile) else not has_crews:
+                has = counted(len(profile), "figure")
+                faults.append(f"{table}: crew_profile of {turbine} has {has}, for a duration of {lengths[0]:.0f}")
+        if faults:
             raise InputError(*faults)
         filled = [profile if len(profile) else [crew] for profile, crew in zip(profiles, crews, strict=True)]
         yield Limit("crew", farm.per_period("crew"), profile=filled)

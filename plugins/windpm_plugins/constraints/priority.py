@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Constraint, Farm, Order, hookimpl
+from windpm_core import Constraint, Farm, InputError, Order, hookimpl
 
 
 @attrs.frozen
@@ -15,6 +15,8 @@ class Priority(Constraint):
     pairs: tuple[tuple[str, str], ...] = ()
 
     def forms(self, farm: Farm) -> Iterator[Order]:
+        if own := [first for first, second in self.pairs if first == second]:
+            raise InputError(*(f"pairs puts {turbine} before itself" for turbine in own))
         yield Order([(farm.index(first), farm.index(second)) for first, second in self.pairs])
 
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from windpm_core import Farm, Objective, PeriodCurve, hookimpl
-from windpm_core.arrays import Floats
+from windpm_core.arrays import Floats, tolerance
 from windpm_core.columns import DEMAND, POWER
 from windpm_plugins.common_data import demand_within_reach
 
@@ -21,12 +21,12 @@ class Reliability(Objective):
 
     def forms(self, farm: Farm) -> Iterator[PeriodCurve]:
         gross, exponents = demand_within_reach(farm), farm.exponents
+        rounding = tolerance(gross)
 
         def attainment(lost: Floats) -> Floats:
-            net = gross - lost
             # A small exponent would blow a rounding error up: 1e-16 ** 0.01 is 0.69.
-            net[net <= 1e-12 * gross] = 0
-            ratio = np.divide(net, gross, out=np.equal(lost, 0).astype(float), where=gross > 0)
+            net = np.where(gross - lost > rounding, gross - lost, 0.0)
+            ratio = np.divide(net, gross, out=(lost <= rounding).astype(float), where=gross > 0)
             return np.asarray(ratio**exponents / farm.periods)
 
         yield PeriodCurve(attainment, bend=np.sign(exponents - 1) * (exponents > 0), flat_from=gross)
