@@ -89,7 +89,8 @@ class _Batch:
 
     def mended(self, sweeps: int) -> tuple[Ints, Bools]:
         """The schedules, and which of them keep the rules."""
-        rules, sound = self.rules, np.zeros(len(self.starts), dtype=bool)
+        rules = self.rules
+        sound: Bools = np.zeros(len(self.starts), dtype=bool)
         first, second = rules.pairs.T
         for _ in range(sweeps):
             rows = np.flatnonzero(~sound)
@@ -98,7 +99,7 @@ class _Batch:
                     return self.starts, sound
                 self._move(rows, turbine)
             over, late = self.room < 0, rules.ends[first, self.starts[:, first]] > self.starts[:, second]
-            sound = ~over.any(axis=(1, 2)) & ~late.any(axis=1)
+            sound = np.logical_not(over.any(axis=(1, 2)) | late.any(axis=1))
             self.limit_weights += over * rules.weights[:, None]
             self.pair_weights += late
         return self.starts, sound
