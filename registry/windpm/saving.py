@@ -4,6 +4,7 @@ import errno
 import shutil
 import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from windpm.assembly import PathLike
@@ -49,6 +50,9 @@ def check_writable(out: Path) -> None:
         nearest = next(path for path in (out, *out.absolute().parents) if path.is_symlink() or path.exists())
         if not nearest.is_dir():
             raise InputError(f"cannot write to {out}: {nearest} is not a folder")
+        for name in out.absolute().parts[len(nearest.absolute().parts) :]:
+            with suppress(FileNotFoundError):  # What is left is a name that the disk cannot take.
+                (nearest / name).stat()
         with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
             probe.write(b"probe")
     except OSError as error:

@@ -63,7 +63,7 @@ def read_design(path: Path) -> Design:
     try:
         if faults := list(_faults(file)):
             raise InputError(*faults)
-        return Design(file.title or f"Study of {path.resolve().parent.name}", _cases(file, path.parent), file.seeds)
+        return Design(file.title or path.name, _cases(file, path.parent), file.seeds)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
 

@@ -1,0 +1,41 @@
+"""Small results, and comparing them."""
+
+import attrs
+import numpy as np
+
+import windpm
+from windpm_core import Exporter
+from windpm_core.storage.record import facts_of, strict
+
+
+def quick_result(seed=1, **options):
+    overrides = {"optimizer.generations": 3, "optimizer.population": 20}
+    return windpm.solve(windpm.example("starter"), optimizer="pymoo-nsga2", seed=seed, overrides=overrides, **options)
+
+
+@attrs.frozen
+class ShortReport(Exporter):
+    """Takes the place of the report, which is megabytes long."""
+
+    name = "report"
+
+    def write(self, result, path):
+        (path / "report.html").write_text(str(result.front.tolist()))
+
+
+def contents(folder):
+    """Every visible file's bytes, by its path in the folder."""
+    files = {file.relative_to(folder): file for file in folder.rglob("*") if file.is_file()}
+    return {name.as_posix(): file.read_bytes() for name, file in files.items() if not name.parts[0].startswith(".")}
+
+
+def assert_same_result(read, written):
+    assert strict(facts_of(read)) == strict(facts_of(written))
+    np.testing.assert_array_equal(read.front, written.front, strict=True)
+    np.testing.assert_array_equal(read.starts, written.starts, strict=True)
+    for name in ("turbines", "periods", "dates", "last_day", "currency", "exponents", "duration"):
+        np.testing.assert_array_equal(getattr(read.farm, name), getattr(written.farm, name))
+    for form, original in zip(read.forms, written.forms, strict=True):
+        assert isinstance(original, type(form))
+        for field in attrs.fields(type(form)):
+            np.testing.assert_array_equal(getattr(form, field.name), getattr(original, field.name), strict=True)
