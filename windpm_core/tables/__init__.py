@@ -8,13 +8,14 @@ from windpm_core.tables.periods import Periods, read_periods
 from windpm_core.tables.plans import parse_period, read_plan
 from windpm_core.tables.reading import read_table
 from windpm_core.tables.table import Spelling, Table
-from windpm_core.tables.writing import write_csv, write_farm, write_workbook
+from windpm_core.tables.writing import csv_cell, write_csv, write_farm, write_workbook
 
 __all__ = [
     "Periods",
     "Spelling",
     "Table",
     "check_farm_size",
+    "csv_cell",
     "farm_columns",
     "parse_period",
     "read_matrix",

@@ -1,7 +1,7 @@
 """Calendar dates as people spell them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -32,20 +32,29 @@ def readings(text: str) -> dict[bool, date]:
     found = {}
     for day_first in (True, False):
         with suppress(ValueError, OverflowError):
-            day = _day(text, day_first)
-            if 1900 <= day.year <= 2999:
-                found[day_first] = day
-    # Nobody who writes 01.02.2027 means January.
-    return {True: found[True], False: found[True]} if len(found) == 2 and "." in text else found
+            if 1900 <= (parsed := _parsed(text, day_first)).year <= 2999:
+                found[day_first] = parsed
+    return found
+
+
+def day(text: str, proven: Collection[bool] = ()) -> date | None:
+    """The day that a text names, given the orders of day and month that are known to be in use."""
+    found = readings(text)
+    if len(found) == 2 and found[True] == found[False]:
+        return found[True]
+    if proven:
+        return found.get(next(iter(proven))) if len(proven) == 1 else None
+    # Where points part the numbers, as in 01.02.2027, the day comes first by convention.
+    return next(iter(found.values())) if len(found) == 1 or (found and text.count(".") == 2) else None
 
 
 def day_orders(texts: Iterable[str]) -> set[bool]:
     """The orders of day and month that these cells prove to be in use."""
-    dated = {text for text in texts if text.count("/") == 2 or text.count("-") >= 2}
+    dated = {text for text in texts if any(text.count(mark) >= 2 for mark in "/-.")}
     return {order for fitting in map(readings, dated) if len(fitting) == 1 for order in fitting}
 
 
-def _day(text: str, day_first: bool) -> date:
+def _parsed(text: str, day_first: bool) -> date:
     if re.fullmatch(r"\d{8}|\d{4}-?w\d\d(-?\d)?", text):
         return date.fromisoformat(text.upper())
     if re.fullmatch(r"[2-7]\d{4}(\.0+)?", text):  # A spreadsheet's date that lost its format.

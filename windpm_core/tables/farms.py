@@ -101,6 +101,8 @@ def quantity(table: Table, column: int, need: Column, periods: Periods, factor: 
             # Rounding takes off what the conversion alone added: 1100 kW is 1.1 MW.
             values = np.array([float(f"{value:.15g}") for value in (values * factor).tolist()])
         expected += f", once multiplied by {factor:.6g} for its unit"
+    if need.kind in ("count", "length"):  # A formula may give 2.9999999999999996.
+        values = np.where(np.isclose(values, np.round(values), rtol=0, atol=1e-9), np.round(values), values)
     table.refuse(~need.accepts(values) & ~np.isnan(values), column, expected)
     return values
 
@@ -113,8 +115,10 @@ def scale(table: Table, given: Heading, need: Column, periods: Periods, currency
     have, want = unit_of(stated[0]), unit_of(heading(need.name).unit)
     place = f"{table.place}: '{cells.shortened(given.text)}' is in {cells.shortened(given.unit)}"
     if want and want.measures != "time":
-        contradicts = squashed(given.stem) == squashed(need.name) and have != want
-        if have and have.measures == want.measures and not contradicts:
+        if squashed(given.stem) == squashed(need.name):  # The name has its own unit, as in `demand_mw (peak)`.
+            if have in (None, want):
+                return 1
+        elif have and have.measures == want.measures:
             return have.size / want.size
     elif need.kind == "length" or want:
         if have is None or (have.measures == "time" and not (want or periods.hours)):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -99,9 +100,12 @@ def heading(text: str) -> Heading:
     return Heading(text, "_".join(words), unit)
 
 
-def stated_unit(title: str) -> str:
-    """The unit in a title such as `Power (kW)` or `Costs in kEUR, 2027`."""
-    after_in = re.findall(r"\b(?:in|units?:)\s+(?=([^\s,;]+(?: [^\s,;]+)?))", title[:500], re.IGNORECASE)
-    candidates = [*_BRACKETS.findall(title[:500]), *after_in, *(words.split()[0] for words in after_in)]
-    units = (re.split(r"/| per ", each)[0] for each in (*candidates, heading(title).unit))
-    return next((each for each in units if (unit := unit_of(each)) and unit.measures != "time"), "")
+def stated_unit(title: str, measures: Collection[str]) -> str:
+    """The unit in a title such as `Power (kW)`, `power_kw` or `Costs in kEUR`, if it is money or of `measures`."""
+    title = re.sub(r"\d\s*[kMG]?W\b", "", title[:500])  # A farm of 1.2 GW does not count in GW.
+    after_in = re.findall(r"\b(?:in|units?:)\s+(?=([^\s,;]+(?: [^\s,;]+)?))", title, re.IGNORECASE)
+    for each in (*_BRACKETS.findall(title), *after_in, *(words.split()[0] for words in after_in), heading(title).unit):
+        unit = unit_of(re.split(r"/| per ", each)[0])
+        if unit and len(each) > 1 and (is_money(unit) or unit.measures in measures):
+            return str(each)
+    return ""

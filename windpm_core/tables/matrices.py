@@ -10,7 +10,7 @@ from windpm_core.columns import Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
 from windpm_core.tables.farms import Turbines, quantity, scale
-from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, Heading, stated_unit
+from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, Heading, heading, squashed, stated_unit
 from windpm_core.tables.periods import Periods, period_number
 from windpm_core.tables.reading import read_table
 from windpm_core.tables.table import Spelling, Table
@@ -76,38 +76,30 @@ def read_matrix(
     table = read_table(path, (*TURBINE_NAMES, *_WHEN_NAMES), sheets=[need.name], spelling=spelling)
     known = Turbines(turbines)
     who, when = (_Axis(table, known, periods, of_turbines=each) for each in (True, False))
-    values = np.full((who.size, when.size), np.nan)
-
-    def read(column: int, headings: Sequence[Heading]) -> Floats:
-        if column == 0 or "factor" not in memo:
-            memo["factor"] = _factor(table, headings, need, periods, currency)
-        return quantity(table, column, need, periods, memo["factor"])
-
-    memo: dict[str, float] = {}
     turbine, period = table.find(*TURBINE_NAMES), table.find(*_WHEN_NAMES)
     labelled = sum(max(who.position(each.text), when.position(each.text)) >= 0 for each in table.headings)
     if turbine is not None and period is not None and labelled * 2 < len(table.headings) - 2:
         column = _value_column(table, need, (turbine, period))
-        _fill_long(values, table, (who, when), (turbine, period), read(column, [table.headings[column]]))
+        given = table.headings[column] if table.headings[column].unit else _stated_unit(table, need, "")
+        names = table.texts(turbine, blanks=True)
+        found = quantity(table, column, need, periods, scale(table, given, need, periods, currency))
+        values = _from_long_form(table, (who, when), (turbine, period), names, found)
     else:
-        down, across = (when, who) if _is_transposed(table, who, when) else (who, when)
-        key = _key_column(table, down, turbine if down is who else period)
+        keys = {who: turbine or 0, when: period or 0}
+        down, across = (when, who) if _is_transposed(table, keys) else (who, when)
+        key = keys[down]
         labels = table.texts(key, blanks=True) if down is who else table.columns[key]
-        columns = [at for at in range(len(table.headings)) if at != key and not _is_aside(table, at, key, across)]
         rows = down.positions(labels, lambda row: table.where(row, key))
-        places = across.positions(
-            [_label(table.headings[at], across) for at in columns], lambda _: f"{table.place}, header"
-        )
-        target = values if down is who else values.T
+        columns = [at for at in range(len(table.headings)) if at != key and not _is_aside(table, at, across)]
+        places = across.positions([table.headings[at].text for at in columns], lambda _: f"{table.place}, header")
+        factor = scale(table, _stated_unit(table, need, table.headings[key].text), need, periods, currency)
+        values = np.full((down.size, across.size), np.nan)
         for column, place in zip(columns, places.tolist(), strict=True):
             if place >= 0:
-                target[rows[rows >= 0], place] = read(column, [table.headings[key], table.headings[column]])[rows >= 0]
+                values[rows[rows >= 0], place] = quantity(table, column, need, periods, factor)[rows >= 0]
+        values = values if down is who else np.ascontiguousarray(values.T)
     table.check()
     return values, table
-
-
-def _label(each: Heading, axis: _Axis) -> str:
-    return each.text
 
 
 def _repeats(found: Ints) -> list[int]:
@@ -116,11 +108,16 @@ def _repeats(found: Ints) -> list[int]:
     return [int(at) for at in np.flatnonzero(repeated)[:_HINTS]]
 
 
-def _factor(table: Table, headings: Sequence[Heading], need: Column, periods: Periods, currency: str) -> float:
-    for text in (*(each.text for each in headings[:1]), *(cell for row in table.titles for cell in row)):
-        if unit := stated_unit(text):
-            return scale(table, Heading(text, "", unit), need, periods, currency)
-    return 1
+def _stated_unit(table: Table, need: Column, corner: str) -> Heading:
+    """A matrix says its unit in its corner, in a title, or in the name of its sheet or file."""
+    name = table.place.removeprefix(str(table.file)).removeprefix("#") or table.file.stem
+    texts = [corner, *(cell for row in table.titles for cell in row), *[name][: heading(name).closeness(need.name)]]
+    for text in texts:
+        # The corner of a table of durations may well read `turbine / week`.
+        timed = need.kind == "length" and squashed(heading(need.name).stem) in squashed(text)
+        if unit := stated_unit(text, ["time"] if timed else ["power", "energy", "number"]):
+            return Heading(text, "", unit)
+    return heading("")
 
 
 def _value_column(table: Table, need: Column, keys: tuple[int, int]) -> int:
@@ -128,9 +125,12 @@ def _value_column(table: Table, need: Column, keys: tuple[int, int]) -> int:
     return others[0] if len(others) == 1 else table.require(need.name, "value")
 
 
-def _fill_long(values: Floats, table: Table, axes: tuple[_Axis, _Axis], keys: tuple[int, int], found: Floats) -> None:
+def _from_long_form(
+    table: Table, axes: tuple[_Axis, _Axis], keys: tuple[int, int], names: list[str], found: Floats
+) -> Floats:
     who, when = axes
-    i = who.positions(table.texts(keys[0], blanks=True), lambda row: table.where(row, keys[0]), once=False)
+    values = np.full((who.size, when.size), np.nan)
+    i = who.positions(names, lambda row: table.where(row, keys[0]), once=False)
     t = when.positions(table.columns[keys[1]], lambda row: table.where(row, keys[1]), once=False)
     placed = (i >= 0) & (t >= 0)
     for row in _repeats(np.where(placed, i * when.size + t, -1)):
@@ -143,33 +143,34 @@ def _fill_long(values: Floats, table: Table, axes: tuple[_Axis, _Axis], keys: tu
     for turbine in np.flatnonzero(gaps.any(axis=1))[:_HINTS].tolist():
         absent = when.names(np.flatnonzero(gaps[turbine]).tolist())
         table.fault(f"{table.place}: has no value for {who.names([turbine])} in {absent}")
+    return values
 
 
-def _is_transposed(table: Table, who: _Axis, when: _Axis) -> bool:
+def _is_transposed(table: Table, keys: dict[_Axis, int]) -> bool:
     """Whether each row is a period. The labels say so, and where they fit both ways, the corner does."""
+    who, when = keys
     header = {each.text for each in table.headings}
-    side = {cells.unguarded(text) for text in table.columns[0]}
+    side = {axis: {cells.unguarded(text) for text in table.columns[key]} for axis, key in keys.items()}
 
     def fit(axis: _Axis, labels: set[str]) -> float:
-        return len({axis.position(label) for label in labels} - {-1}) / max(axis.size, len(labels) - 1)
+        return len({axis.position(label) for label in labels} - {-1}) / axis.size
 
-    upright, transposed = fit(who, side) + fit(when, header), fit(when, side) + fit(who, header)
-    if upright != transposed or not upright or who.size == 1:
+    upright, transposed = fit(who, side[who]) + fit(when, header), fit(when, side[when]) + fit(who, header)
+    # Numbered turbines fit the periods in part, and a missing row must not turn the table round.
+    if min(upright, transposed) <= 1 or (who.size == when.size == 1):
         return transposed > upright
     corner = table.headings[0]
-    if not any(corner.closeness(name) for name in (*TURBINE_NAMES, *_WHEN_NAMES)):
+    if any(corner.closeness(name) for name in (*TURBINE_NAMES, *_WHEN_NAMES)):
+        return any(corner.closeness(name) for name in _WHEN_NAMES)
+    if upright == transposed:
         raise InputError(
             f"{table.place}: is ambiguous: turbines and periods have the same labels; "
             "head the first column 'turbine' or 'period'"
         )
-    return any(corner.closeness(name) for name in _WHEN_NAMES)
+    return transposed > upright
 
 
-def _key_column(table: Table, down: _Axis, named: int | None) -> int:
-    return 0 if named is None or (down.position(table.headings[named].text) >= 0 and named) else named
-
-
-def _is_aside(table: Table, column: int, key: int, across: _Axis) -> bool:
+def _is_aside(table: Table, column: int, across: _Axis) -> bool:
     """A column of remarks, an index, or a second way to say the row's label."""
     each = table.headings[column]
     if across.position(each.text) >= 0:

@@ -19,6 +19,7 @@ from windpm_core.tables.table import Table
 from windpm_core.wording import period_ranges
 
 LAST_DAY_NAMES = ("last_day", "end_date")
+_NONE = ("", "-", "\u2013", "none")
 _NUMBERED = re.compile(r"(?:period|week|wk|w|kw|cw|day|d|month|m|p|t)?[\s._-]*(\d{1,9})(?:[.,]0{1,2})?", re.IGNORECASE)
 
 
@@ -70,7 +71,7 @@ class Periods:
         found = table.columns[column]
         known = {text: self.named(text, table) for text in set(found)}
         for row, text in enumerate(found):
-            if known[text] is None and (text or not blanks):
+            if known[text] is None and not (blanks and text.casefold() in _NONE):
                 if self.dates and table.day(text) is None:
                     table.refuse_day(row, column, self.expected(text))
                 else:

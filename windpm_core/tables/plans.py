@@ -25,7 +25,11 @@ _HINTS = 30
 
 
 def read_plan(path: Path, farm: Farm) -> list[Outage]:
-    """The outages in a table of turbine, start and end, each a period's number or a date."""
+    """The outages in a table of turbine, start and end, each a period's number or a date; or in a calendar."""
+    if Path(path).suffix.lower() == ".ics":
+        from windpm_core.calendars import read_calendar
+
+        return read_calendar(Path(path), farm)
     expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
     table = read_table(path, expect, sheets=("plan", "schedule"))
     if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
@@ -57,8 +61,8 @@ def parse_period(text: str, farm: Farm) -> int:
     number, days = period_number(text.strip()), sorted(set(dates.readings(text).values()))
     if number is not None and 1 <= number <= farm.periods:
         return number
-    if len(days) == 1:
-        return farm.period_of(days[0])
+    if day := dates.day(text):
+        return farm.period_of(day)
     if days:
         raise InputError(f"'{text}' is ambiguous: it may be {days[0]} or {days[1]}; write it as year-month-day")
     dated = f", or a date such as {farm.dates[0]}" if farm.dates else ""

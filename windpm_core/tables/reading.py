@@ -2,26 +2,30 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, zip_longest
 from pathlib import Path
 from statistics import median_low
 
 from windpm_core.errors import InputError
-from windpm_core.tables import cells, limits, workbooks
-from windpm_core.tables.delimited import SPACES, Rows, split_text
+from windpm_core.tables import cells, workbooks
+from windpm_core.tables.delimited import SPACES, KnownNames, split_text
 from windpm_core.tables.files import GUESSED_ENCODING, decoded, read_bytes, split_sheet
-from windpm_core.tables.headings import heading, squashed, unit_of
-from windpm_core.tables.table import Spelling, Table, headings_of
-from windpm_core.wording import listed, unknown
+from windpm_core.tables.headings import Heading, heading, squashed, unit_of
+from windpm_core.tables.limits import HEADER_WITHIN, Most, Rows
+from windpm_core.tables.table import Spelling, Table
+from windpm_core.wording import counted, listed, unknown
 
-KnownNames = Callable[[Sequence[str]], int]
-_HEADER_WITHIN = 100
-_COMMENT = re.compile(r"#(?!\s*\d|[A-Z/0]+[!?]?$)")
+_BEFORE_UNITS = re.compile(r"|-|units?:?|utc|[(\[].*[)\]]|.*(yyyy|hh:mm).*|(m|km)/[sh]", re.IGNORECASE)
 
 
 def read_table(
-    path: Path, expect: Iterable[str] = (), *, sheets: Iterable[str] = (), spelling: Spelling | None = None
+    path: Path,
+    expect: Iterable[str] = (),
+    *,
+    sheets: Iterable[str] = (),
+    spelling: Spelling | None = None,
+    most: Most | None = None,
 ) -> Table:
     """Read delimited text, gzipped or not, or a sheet of a workbook (`book.xlsx#sheet`).
 
@@ -29,15 +33,16 @@ def read_table(
     for a path that gives none.
     """
     file, sheet = split_sheet(Path(path))
-    spelling, known_names = spelling or Spelling(), _counter(expect)
+    spelling, known_names, most = spelling or Spelling(), _counter(expect), most or Most()
     data = read_bytes(file)
     if workbooks.is_workbook(data, file):
-        sheet, rows = _chosen_sheet(data, file, sheet, sheets, known_names)
+        sheet = _chosen_sheet(data, file, sheet, sheets, known_names)
+        rows = workbooks.read_sheet(data, file, sheet, most)
         return _table(rows, file, f"{file}#{sheet}", None, known_names, spelling)
     if sheet is not None:
         raise InputError(f"{file}: is not an .xlsx workbook, so it has no sheet '{sheet}'")
     text, encoding = decoded(data, file, spelling.encoding)
-    rows, delimiter = split_text(text, file, known_names)
+    rows, delimiter = split_text(text, file, known_names, most)
     table = _table(rows, file, str(file), delimiter, known_names, spelling)
     if encoding == GUESSED_ENCODING and not spelling.encoding and (word := re.search(r"\w{0,20}[À-ÿ]\w{0,20}", text)):
         table.notes.append(f"{file}: read as Windows-1252; if '{word[0]}' looks wrong, set encoding in [farm]")
@@ -54,111 +59,108 @@ def _counter(expect: Iterable[str]) -> KnownNames:
     return known_names
 
 
-def _chosen_sheet(
-    data: bytes, file: Path, sheet: str | None, usual: Iterable[str], known_names: KnownNames
-) -> tuple[str, Rows]:
+def _chosen_sheet(data: bytes, file: Path, sheet: str | None, usual: Iterable[str], known_names: KnownNames) -> str:
     visible = workbooks.sheet_names(data, file)
     by_key = {squashed(name): name for name in visible} | {name: name for name in visible}
     for wanted in usual if sheet is None else [sheet]:
         if name := by_key.get(wanted) or by_key.get(squashed(wanted)):
-            return name, workbooks.read_sheet(data, file, name)
+            return name
     if sheet is not None:
         raise InputError(f"{file}: {unknown('sheet', sheet, visible)}")
     merits = {}
     for name in filter(visible.get, visible):
-        if top := list(islice(filter(any, workbooks.read_sheet(data, file, name)), _HEADER_WITHIN)):
+        if top := list(islice(workbooks.read_sheet(data, file, name, Most()).values(), HEADER_WITHIN)):
             merits[name] = max(map(known_names, top))
     best = [name for name, merit in merits.items() if merit == max(merits.values())]
     if len(best) > 1:
         raise InputError(f"{file}: has the sheets {listed(list(merits))}; say which, as in {file.name}#{best[0]}")
     if not best:
         raise InputError(f"{file}: is empty")
-    return best[0], workbooks.read_sheet(data, file, best[0])
+    return best[0]
 
 
 def _table(
     rows: Rows, file: Path, place: str, delimiter: str | None, known_names: KnownNames, spelling: Spelling
 ) -> Table:
     """`delimiter` is None for a sheet."""
-    filled = [index for index, row in enumerate(rows) if "".join(row).strip()]
-    if not filled:
+    if not rows:
         raise InputError(f"{place}: is empty")
-    width = max(len(rows[index]) for index in filled)
-    limits.check_table_size(place, len(filled), width)
-    at = _header_position([rows[index] for index in filled[:_HEADER_WITHIN]], known_names)
-    header = rows[filled[at]]
-    below = filled[at + 1 :]
+    numbers = list(rows)
+    at = _header_position([rows[number] for number in numbers[:HEADER_WITHIN]], known_names)
+    titles = [[cell.strip() for cell in rows[number] if cell.strip()] for number in numbers[:at]]
+    header, below = rows[numbers[at]], numbers[at + 1 :]
     units = rows[below.pop(0)] if below and _is_unit_row(rows[below[0]], header) else []
     # Files that were joined repeat their header.
-    body = [i for i in below if rows[i] != header and rows[i] != units and not _is_comment(rows[i], header, delimiter)]
+    body = {
+        number: row
+        for number in below
+        if (row := rows[number]) != header and row != units and not ("#" in row[0] and _is_comment(row, delimiter))
+    }
+    if delimiter == SPACES:
+        header, units = (row[1:] if row[:1] == ["#"] else row for row in (header, units))
+    faults = [] if delimiter is None else list(islice(_misfits(body, len(header), delimiter, place), 100))
 
-    faults = [] if delimiter is None else list(islice(_misfits(rows, body, header, delimiter, place), 100))
-    if delimiter == SPACES and header[0] == "#":
-        header = header[1:]
-    padded = [
-        row if len(row) == width else row + [""] * (width - len(row))
-        for row in (header, units, *(rows[index] for index in body))
-    ]
-    columns: list[Sequence[str]] = list(zip(*padded, strict=True))
+    columns: list[Sequence[str]] = list(zip_longest(header, units, *body.values(), fillvalue=""))
     if delimiter not in (None, SPACES):
         columns = [list(map(str.strip, column)) for column in columns]
     columns = [column for column in columns if any(column)]
     return Table(
         file,
         place,
-        headings_of((cells.unguarded(column[0]) for column in columns), (column[1].lstrip("#") for column in columns)),
+        [_heading(*column[:2]) for column in columns],
         [column[2:] for column in columns],
-        [index + 1 for index in body],
-        [[cell.strip() for cell in rows[index] if cell.strip()] for index in filled[:at]],
+        list(body),
+        titles,
         spelling,
         point_by_default=delimiter in (",", SPACES),
         faults=faults,
     )
 
 
-def _filled(row: Sequence[str]) -> int:
-    return sum(1 for cell in row if cell.strip())
+def _heading(name: str, unit: str) -> Heading:
+    """A unit under the header counts as if it stood in brackets after the name."""
+    name, unit = cells.unguarded(name), unit.strip("#()[]-")
+    return heading(f"{name} ({unit})" if name and unit else name)
 
 
-def _header_position(top: Rows, known_names: KnownNames) -> int:
+def _header_position(top: list[list[str]], known_names: KnownNames) -> int:
     """The first row that is about as wide as the data and has the most expected names."""
-    counts = [_filled(row) for row in top]
+    counts = [sum(1 for cell in row if cell.strip()) for row in top]
     usual = median_low(counts[len(counts) // 2 :])
     merits = [
-        (names > 1, count * 2 > usual, names, not row[0].startswith("# "), count >= usual - 1)
+        (names > 1, count * 2 > usual, names, not row[0].startswith("# "), count >= usual - 1, count > 1)
         for row, count, names in zip(top, counts, map(known_names, top), strict=True)
     ]
     return merits.index(max(merits))
 
 
 def _is_unit_row(row: Sequence[str], header: Sequence[str]) -> bool:
-    texts = [cell.strip() for cell in row]
-    if header[0].startswith("#") and _COMMENT.match(texts[0]):
+    first, *rest = (cell.strip() for cell in row)
+    if any(text[:1].isdigit() for text in rest):
+        return False
+    if header[0].startswith("#") and first.startswith("#"):
         return len(row) == len(header)
-    if any(cells.readings(text) for text in texts[1:]):
+    is_unit = (re.fullmatch(r"[(\[].*[)\]]", text) or unit_of(text.split("/")[0]) for text in rest)
+    return bool(_BEFORE_UNITS.fullmatch(first)) and any(is_unit)
+
+
+def _is_comment(row: Sequence[str], delimiter: str | None) -> bool:
+    """A turbine may well be called #1."""
+    if not re.match(r"#(?!\s*\d)", row[0]) or cells.is_broken(row[0]):
         return False
-    units = [text for text in texts if re.fullmatch(r"[(\[].*[)\]]|(m|km)/[sh]", text) or unit_of(text.split("/")[0])]
-    return bool(units) and not any(re.search(r"^\d|\d$", text) for text in texts)
+    return delimiter == SPACES or (row[0].startswith("# ") and not any(cell.strip()[:1].isdigit() for cell in row[1:]))
 
 
-def _is_comment(row: Sequence[str], header: Sequence[str], delimiter: str | None) -> bool:
-    if not row[0].startswith("#") or not _COMMENT.match(row[0]):
-        return False
-    return delimiter == SPACES or (_filled(row) < _filled(header) and not any(map(cells.readings, row[1:])))
-
-
-def _misfits(rows: Rows, body: list[int], header: list[str], delimiter: str, place: str) -> Iterable[str]:
+def _misfits(body: Rows, width: int, delimiter: str, place: str) -> Iterator[str]:
     """Rows whose cells have slipped sideways, as after 1,234 without quotes."""
-    width = len(header) - (delimiter == SPACES and header[0] == "#")
-    odd = [index for index in body if len(rows[index]) != width]
-    if not odd:
+    lengths = Counter(map(len, body.values()))
+    if set(lengths) <= {width}:
         return
-    usual = Counter(len(rows[index]) for index in body).most_common(1)[0][0]
+    usual = lengths.most_common(1)[0][0]
     # A slip can push out an empty last cell, and then looks like a stray delimiter.
-    ends_empty = any(not "".join(rows[index][width - 1 :]).strip() for index in body)
-    for index in odd:
-        row = rows[index]
+    ends_empty = any(not "".join(row[width - 1 :]).strip() for row in body.values())
+    for number, row in body.items():
         slipped = len(row) > max(usual, width) and ends_empty and row[width - 1].strip()
         if "".join(row[width:]).strip() or slipped or (delimiter == SPACES and len(row) < min(usual, width)):
             hint = "; a number or name with a comma in it needs quotes" if delimiter == "," else ""
-            yield f"{place}, row {index + 1}: has {len(row)} cells, and the header has {width}{hint}"
+            yield f"{place}, row {number}: has {counted(len(row), 'cell')}, and the header has {width}{hint}"

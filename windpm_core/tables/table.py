@@ -2,10 +2,11 @@
 
 import codecs
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
+from itertools import chain, compress
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,13 +16,12 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
-from windpm_core.tables.headings import Heading, heading
+from windpm_core.tables.headings import Heading
 from windpm_core.wording import listed, nearest
 
-K = TypeVar("K")
 V = TypeVar("V")
 _FAULTS_KEPT = 1000
-_UNUSUAL = re.compile(r"[^0-9.eE+\-\n]")
+_UNUSUAL = re.compile(r"[^0-9.,eE+\-\n]")
 
 
 @attrs.frozen(kw_only=True)
@@ -114,11 +114,11 @@ class Table:
         return values
 
     def flags(self, column: int, *, blanks: bool = False) -> Floats:
-        """1 for yes and 0 for no. Where the table ticks cells with an x, an empty one is a no."""
+        """1 for yes and 0 for no. Where cells are ticked and none says no, an empty one is a no."""
         found = self.columns[column]
         values = np.array(self._each(column, cells.flag), dtype=float)
         empty = np.array([not text for text in found], dtype=bool)
-        if empty.any() and not self._spells_no(column):
+        if empty.any() and not (values == 0).any():
             values[empty] = 0
         self.refuse(np.isnan(values) & ~(empty & blanks), column, "yes or no (1 or 0)")
         return values
@@ -140,12 +140,12 @@ class Table:
 
     def day(self, text: str) -> date | None:
         """A text as a date, if it is one and the table leaves no doubt which."""
-        found = dates.readings(text)
-        if self.spelling.day_first is not None:
-            return found.get(self.spelling.day_first)
-        if len(set(found.values())) == 1 and ("." in text or len(found) == 2):
-            return next(iter(found.values()))
-        return _settled(found, self._day_orders) if found else None
+        return dates.day(text, self._day_orders if self.spelling.day_first is None else [self.spelling.day_first])
+
+    def only(self, rows: Bools) -> "Table":
+        """The rows that a mask picks, with the faults so far."""
+        columns: list[Sequence[str]] = [list(compress(column, rows)) for column in self.columns]
+        return attrs.evolve(self, columns=columns, row_numbers=list(compress(self.row_numbers, rows)))
 
     def where(self, row: int, column: int) -> str:
         name = self.headings[column].text
@@ -201,21 +201,25 @@ class Table:
         return [known[key] for key in keys]
 
     def _plain_numbers(self, column: int) -> Floats | None:
-        """The fast way, for a column with nothing but digits and decimal points."""
+        """The fast way, for a column with nothing but digits and one decimal mark."""
         found = self.columns[column]
         joined = "\n".join(found)
-        if _UNUSUAL.search(joined):
+        marks = [mark for mark in ".," if mark in joined]
+        if len(marks) > 1 or _UNUSUAL.search(joined) or joined.count("\n") >= len(found):
             return None
-        if "." in joined and self.spelling.decimal != "." and (self.spelling.decimal or self._doubts_point(column)):
+        if marks and not self._is_decimal_mark(marks[0], joined):
             return None
+        found = joined.replace(",", ".").split("\n") if marks == [","] else found
         with suppress(ValueError):
             return np.array([text or "nan" for text in found] if "" in found else found, dtype=float)
         return None
 
-    def _doubts_point(self, column: int) -> bool:
-        if self.point_by_default and not self._has_commas:
-            return False
-        return bool(cells.AMBIGUOUS_LINE.search("\n".join(self.columns[column])))
+    def _is_decimal_mark(self, mark: str, joined: str) -> bool:
+        if self.spelling.decimal:
+            return mark == self.spelling.decimal
+        if mark == "." and self.point_by_default and not self._has_commas:
+            return True
+        return len(cells.AMBIGUOUS_LINE.findall(joined)) < joined.count(mark)
 
     def _decimal_mark(self, column: int, text: str) -> str:
         """The column has the first say, then the other columns of numbers, and last the delimiter."""
@@ -236,26 +240,19 @@ class Table:
 
     @cached_property
     def _shared_marks(self) -> set[str]:
-        # A turbine called 1.2 says nothing about numbers.
-        return {mark for column, marks in enumerate(self._marks) if column not in self._labels for mark in marks}
+        # A turbine called 1.2 says nothing about numbers, and nor does a remark.
+        return {
+            mark
+            for column, marks in enumerate(self._marks)
+            if marks and column not in self._labels and self._holds_numbers(column)
+            for mark in marks
+        }
+
+    def _holds_numbers(self, column: int) -> bool:
+        sample = [text for text in self.columns[column] if text][:50]
+        return sum(bool(cells.readings(text)) for text in sample) * 2 > len(sample)
 
     @cached_property
     def _day_orders(self) -> set[bool]:
         texts = (text for column, found in enumerate(self.columns) if column not in self._labels for text in found)
-        return dates.day_orders([*texts, *(each.text for each in self.headings)])
-
-    def _spells_no(self, column: int) -> bool:
-        return any(cells.flag(text) == 0 for text in set(self.columns[column]))
-
-
-def _settled(found: Mapping[K, V], proven: Collection[K]) -> V | None:
-    return found.get(next(iter(proven))) if len(proven) == 1 else None
-
-
-def headings_of(names: Iterable[str], units: Iterable[str]) -> list[Heading]:
-    """A row of units under the header counts as if each stood in brackets after its name."""
-    plain = map(heading, names)
-    return [
-        heading(f"{each.text} ({unit.strip('()[]')})") if each.text and unit.strip("()[]-") else each
-        for each, unit in zip(plain, units, strict=True)
-    ]
+        return dates.day_orders(chain(texts, (each.text for each in self.headings)))

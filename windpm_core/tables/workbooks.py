@@ -13,7 +13,7 @@ from typing import Any
 from windpm_core.errors import InputError
 from windpm_core.tables import limits
 from windpm_core.tables.cells import Exact, Unstored, Verbatim
-from windpm_core.tables.delimited import Rows
+from windpm_core.tables.limits import Most, Rows, filled_rows
 
 _LAST_ROW = 2**20
 
@@ -30,20 +30,21 @@ def sheet_names(data: bytes, path: Path) -> dict[str, bool]:
         return {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
 
 
-def read_sheet(data: bytes, path: Path, name: str) -> Rows:
-    """Every row, empty ones too. Formulas give their stored values."""
-    rows: Rows = []
-    formulas: dict[int, list[int]] = {}
+def read_sheet(data: bytes, path: Path, name: str, most: Most) -> Rows:
+    """Formulas give their stored values."""
+    place = f"{path}#{name}"
     with _opened(data, path, values=False) as book:
-        for number, row in enumerate(_rows(book[name], path)):
-            rows.append([_text(cell) for cell in row])
-            if columns := [column for column, cell in enumerate(row) if cell.data_type == "f"]:
-                formulas[number] = columns
+        rows = filled_rows(map(_texts, _rows(book[name], place)), place, most)
+    formulas = {
+        number: columns
+        for number, row in rows.items()
+        if (columns := [column for column, text in enumerate(row) if isinstance(text, Unstored)])
+    }
     if formulas:
         with _opened(data, path, values=True) as book:
             stored = {
                 (number, column): row[column]
-                for number, row in enumerate(_rows(book[name], path))
+                for number, row in enumerate(_rows(book[name], place), 1)
                 for column in formulas.get(number, ())
             }
         # Some libraries store 0 for every formula, and leave the work to the next spreadsheet that opens the file.
@@ -51,7 +52,7 @@ def read_sheet(data: bytes, path: Path, name: str) -> Rows:
             for (number, column), cell in stored.items():
                 if cell.value is not None or cell.data_type in ("s", "str"):
                     rows[number][column] = _text(cell)
-    return rows
+    return {number: row for number, row in rows.items() if any(row)}
 
 
 @contextmanager
@@ -73,15 +74,23 @@ def _opened(data: bytes, path: Path, *, values: bool) -> Iterator[Any]:
         raise InputError(f"{path}: is not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
 
 
-def _rows(sheet: Any, path: Path) -> Iterator[tuple[Any, ...]]:
+def _rows(sheet: Any, place: str) -> Iterator[tuple[Any, ...]]:
     # A sheet's stated extent can be far too large, or too small.
     sheet.reset_dimensions()
-    place, filled, width = f"{path}#{sheet.title}", 0, 0
+    cells = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
+        cells += len(row)
         limits.check_size(place, number, _LAST_ROW, "rows")
-        filled, width = filled + bool(row), max(width, len(row))
-        limits.check_table_size(place, filled, width)
+        limits.check_size(place, cells, limits.CELLS, "cells")
         yield row
+
+
+def _texts(row: tuple[Any, ...]) -> list[str]:
+    """Without the cells at its end that have a format and no value."""
+    end = len(row)
+    while end and row[end - 1].value is None:
+        end -= 1
+    return [_text(cell) for cell in row[:end]]
 
 
 def _awaits_calculation(data: bytes) -> bool:

@@ -20,7 +20,7 @@ def write_csv(path: Path, header: Sequence[object], rows: Iterable[Iterable[obje
     """UTF-8 with commas. None and NaN are empty cells, and numbers keep every digit."""
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
         for row in chain([header], rows):
-            stream.write(",".join(map(_csv_cell, row)) + "\n")
+            stream.write(",".join(map(csv_cell, row)) + "\n")
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
@@ -81,7 +81,8 @@ def _plain(value: object) -> object:
     return value
 
 
-def _csv_cell(value: object) -> str:
+def csv_cell(value: object) -> str:
+    """One cell as `write_csv` writes it, quotes included."""
     value = _plain(value)
     if not isinstance(value, str):
         return "" if value is None else str(value)

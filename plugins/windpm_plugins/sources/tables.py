@@ -20,6 +20,7 @@ from windpm_core.tables import (
 )
 from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
+from windpm_core.tables.limits import PERIODS, TURBINES, Most
 from windpm_core.tables.workbooks import sheet_names
 
 
@@ -53,12 +54,12 @@ class Tables(Source):
         tables: list[Table] = []
         names = [need.name for need in needs]
         with _collecting(faults):
-            turbine_table = self._table(folder, "turbines", [*TURBINE_NAMES, *names])
+            turbine_table = self._table(folder, "turbines", TURBINES, [*TURBINE_NAMES, *names])
             key = turbine_table.require(*TURBINE_NAMES)
             turbines = turbine_names(turbine_table, key)
             tables.append(turbine_table)
         with _collecting(faults):
-            period_table = self._table(folder, "periods", [*PERIOD_NAMES, *DATE_NAMES, *names])
+            period_table = self._table(folder, "periods", PERIODS, [*PERIOD_NAMES, *DATE_NAMES, *names])
             periods, order, keys = read_periods(period_table)
             tables.append(period_table)
         if faults:
@@ -103,9 +104,9 @@ class Tables(Source):
         is_sheet = self.workbook and "." not in text
         return resolve_path(folder, f"{self.workbook}#{text.removeprefix('#')}" if is_sheet else text)
 
-    def _table(self, folder: Path, key: str, expect: Sequence[str]) -> Table:
+    def _table(self, folder: Path, key: str, most: int, expect: Sequence[str]) -> Table:
         path = self._path(folder, getattr(self, key) or key)
-        return read_table(path, expect, sheets=[key], spelling=self._spelling())
+        return read_table(path, expect, sheets=[key], spelling=self._spelling(), most=Most(most, key))
 
     def _matrix_paths(self, folder: Path, needs: Sequence[Column]) -> dict[str, Path]:
         paths = {name: self._path(folder, text) for name, text in self.matrices.items()}

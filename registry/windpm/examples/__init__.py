@@ -1,11 +1,18 @@
 """The bundled examples, a folder each."""
 
 import os
+import re
 import shutil
+import tempfile
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from windpm_core import InputError
-from windpm_core.wording import unknown
+from windpm_core.tables import read_table, read_text, write_workbook
+from windpm_core.wording import listed, unknown
+
+_WORKBOOK = "farm.xlsx"
 
 
 def names() -> list[str]:
@@ -20,8 +27,64 @@ def example(name: str) -> Path:
     return folder / ("study.toml" if (folder / "study.toml").exists() else "windpm.toml")
 
 
-def init(folder: str | os.PathLike[str], name: str = "starter") -> Path:
-    """Copy an example to edit, and return its manifest."""
-    source = example(name)
-    shutil.copytree(source.parent, folder, dirs_exist_ok=True)
-    return Path(folder) / source.name
+def init(folder: str | os.PathLike[str], name: str = "starter", *, xlsx: bool = False) -> Path:
+    """Copy an example to edit, and return its manifest. With `xlsx`, its tables become the sheets of one workbook.
+
+    Nothing is written if that would change a file that is there.
+    """
+    source, folder = example(name), Path(folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        staged = Path(scratch, name)
+        # An installed example may be read-only, which its copy must not be.
+        _copy(source.parent, staged)
+        if xlsx:
+            _into_workbook(staged)
+        if taken := [file.as_posix() for file in _files(staged) if _would_change(folder / file, staged / file)]:
+            raise InputError(f"{folder}: already has {listed(taken)}; choose another folder, since none is overwritten")
+        try:
+            _copy(staged, folder)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    return folder / source.name
+
+
+def _files(folder: Path) -> list[Path]:
+    found = (file.relative_to(folder) for file in folder.rglob("*") if file.is_file())
+    return sorted(file for file in found if "__pycache__" not in file.parts)
+
+
+def _copy(source: Path, target: Path) -> None:
+    for file in _files(source):
+        if not (target / file).exists():
+            (target / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source / file, target / file)
+
+
+def _would_change(old: Path, new: Path) -> bool:
+    return os.path.lexists(old) and not (old.is_file() and old.read_bytes() == new.read_bytes())
+
+
+def _into_workbook(folder: Path) -> None:
+    manifest = folder / "windpm.toml"
+    text = read_text(manifest) if manifest.exists() else ""
+    files = [folder / name for name in re.findall(r'"([\w-]+\.csv)"', text) if (folder / name).exists()]
+    if not files:
+        raise InputError(f"the example '{folder.name}' has no tables of its own to put in a workbook")
+    sheets = {}
+    for file in dict.fromkeys(files):
+        table = read_table(file)
+        columns = [map(_typed, column) for column in table.columns]
+        sheets[file.stem] = ([_typed(each.text) for each in table.headings], zip(*columns, strict=True))
+        text = text.replace(f'"{file.name}"', f'"{_WORKBOOK}#{file.stem}"')
+        file.unlink()
+    write_workbook(folder / _WORKBOOK, sheets)
+    manifest.write_text(text, encoding="utf-8")
+
+
+def _typed(text: str) -> object:
+    """A cell of a bundled table, as a spreadsheet should hold it."""
+    if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", text):
+        return float(text)
+    with suppress(ValueError):
+        return date.fromisoformat(text)
+    return text
