@@ -141,7 +141,7 @@ def test_an_infeasible_problem_gives_no_plan_and_a_diagnosis(optimizer):
 
 
 def test_the_same_seed_gives_the_same_front(optimizer):
-    brief = {"generations": 10} if hasattr(optimizer, "generations") else {}
+    brief = {key: value for key, value in {"generations": 10, "points": 2}.items() if hasattr(optimizer, key)}
     one, other = (solve(middling(), attrs.evolve(optimizer, seed=7, **brief)) for _ in range(2))
     assert len(one.front) > 1
     assert one.starts.tolist() == other.starts.tolist()
