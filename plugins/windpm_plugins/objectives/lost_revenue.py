@@ -1,0 +1,52 @@
+"""What the turbines would have earned while they are down."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from windpm_core import Column, Farm, InputError, Objective, StartValue, hookimpl
+from windpm_core.arrays import Floats
+from windpm_core.columns import POWER
+
+
+@attrs.frozen
+class LostRevenue(Objective):
+    """The sum of power_mw[i,t] * hours[t] * price[i,t] * x[i,t].
+
+    A site also knows that work falls on calm days and overruns in rough ones. It gives `expected_loss`, which then
+    stands for an outage of the usual length.
+    """
+
+    name = "lost-revenue"
+    unit = "money"
+    needs = (
+        POWER,
+        Column("price", "both", "number", about="per MWh"),
+        Column("hours", "period", about="the length of a period, where periods have no dates", optional=True),
+        Column("expected_loss", "both", "number", about="revenue that an outage loses, by start", optional=True),
+    )
+
+    def forms(self, farm: Farm) -> Iterator[StartValue]:
+        revenue = farm.matrix("power_mw") * _hours(farm) * farm.matrix("price")
+        if farm.has("expected_loss"):
+            # As a correction, so that an outage which is longer than usual still loses more.
+            usual = StartValue(while_active=revenue).by_start(farm)
+            yield StartValue(while_active=revenue, at_start=farm.matrix("expected_loss") - usual)
+        else:
+            yield StartValue(while_active=revenue)
+
+
+def _hours(farm: Farm) -> Floats:
+    if farm.has("hours", "period"):
+        return farm.per_period("hours")
+    if farm.dates is None:
+        raise InputError(
+            "the length of a period is unknown: give the periods dates, or hours = 168 in [farm.constants]"
+        )
+    return np.array([24.0 * ((last - first).days + 1) for first, last in map(farm.days, range(1, farm.periods + 1))])
+
+
+@hookimpl
+def windpm_register() -> list[type[LostRevenue]]:
+    return [LostRevenue]

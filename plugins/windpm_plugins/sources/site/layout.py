@@ -1,0 +1,145 @@
+"""The turbines, and whatever else the user gives by turbine or by period."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import attrs
+import numpy as np
+
+from windpm_core import Column, Farm, InputError
+from windpm_core.arrays import Floats
+from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, read_periods, turbine_names
+from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, unit_of
+from windpm_core.wording import counted, listed
+from windpm_plugins.sources.site.files import Reader
+from windpm_plugins.sources.site.horizon import Horizon
+from windpm_plugins.sources.site.settings import Port, Site
+
+# What the site itself reads, whichever plugins are in use.
+OWN = (
+    Column("service_hours", "turbine", optional=True, blanks=True),
+    Column("losses", "turbine", optional=True, blanks=True),
+    Column("power_curve", "turbine", "label", optional=True, blanks=True),
+    Column("distance_km", "turbine", optional=True),
+    Column("max_turbines", "period", "count", optional=True, blanks=True),
+    Column("closed", "period", "flag", optional=True, blanks=True),
+    Column("price", "period", "number", optional=True, blanks=True),
+    Column("demand_mw", "period", optional=True, blanks=True),
+)
+_DERIVED = ("duration", "power_mw", "workable", "expected_loss")
+_NO_TURBINE = re.compile(r"(offshore[ _]?)?sub[ _-]?station.*|(oss|osp)[ _-]?\d*|met[ _]?mast.*|port", re.IGNORECASE)
+_EARTH_KM = 6371.0
+
+
+def read_given(site: Site, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
+    """A farm of what the layout, the periods table and the constants say. Its `duration` is a stand-in."""
+    dates = tuple(horizon.days[day] for day in horizon.firsts)
+    periods = Periods.dated(dates, horizon.days[-1])
+    needs = [*OWN, *(need for need in needs if need.name not in {own.name for own in OWN})]
+    names = [need.name for need in needs]
+
+    table = reader.table(site.layout, [*TURBINE_NAMES, *names, "x", "y", "type", site.columns.turbine], "layout")
+    key = table.require(*([site.columns.turbine] if site.columns.turbine else TURBINE_NAMES))
+    table = _turbine_rows(reader, table, key)
+    turbines = turbine_names(table, key)
+    check_farm_size(table.place, len(turbines), periods.count)
+    losses = _losses(table)
+    _check_service_unit(table)
+    wanted = [need for need in needs if need.name != "losses"]
+    by_turbine = farm_columns(table, "turbine", wanted, periods, skip={key}, currency=currency) | losses
+    if site.port and "distance_km" not in by_turbine:
+        by_turbine["distance_km"] = _distances(table, site.port)
+    table.check()
+
+    by_period, origins = {}, {"turbine": table.place, "period": "the periods table"}
+    if site.periods:
+        table = reader.table(site.periods, [*PERIOD_NAMES, *DATE_NAMES, *names], "periods")
+        own, order, keys = read_periods(table)
+        table.check()
+        _check_periods(table.place, own, dates, site.period)
+        columns = farm_columns(table, "period", needs, periods, skip=keys, currency=currency)
+        table.check()
+        by_period, origins["period"] = {name: values[order] for name, values in columns.items()}, table.place
+
+    places = {origins["turbine"]: by_turbine, origins["period"]: by_period, "[farm.constants]": site.constants}
+    if faults := [
+        f"{place}: a site derives '{name}' from its weather, so leave it out"
+        + ("; service_hours sets the length of a job" if name == "duration" else "")
+        for place, given in places.items()
+        for name in _DERIVED
+        if name in given
+    ]:
+        raise InputError(*faults)
+    farm = Farm(
+        turbines,
+        periods.count,
+        turbine_columns=by_turbine,
+        period_columns=by_period,
+        constants={**site.constants, "duration": 1},
+        dates=dates,
+        last_day=horizon.days[-1],
+        currency=currency,
+        origins=origins,
+    )
+    if faults := [fault for column in OWN for fault in farm.faults(column)]:
+        raise InputError(*faults)
+    return farm
+
+
+def _turbine_rows(reader: Reader, table: Table, key: int) -> Table:
+    kinds = [table.columns[column] for column in (key, table.find("type", "kind")) if column is not None]
+    others = {row for cells in kinds for row, text in enumerate(cells) if _NO_TURBINE.fullmatch(text)}
+    rows = [row for row in range(len(table)) if row not in others]
+    left_out = f", without {listed([kinds[0][row] for row in sorted(others)])}, which is no turbine" if others else ""
+    reader.summary.append(f"{table.file.name}: {counted(len(rows), 'turbine')}{left_out}")
+    return attrs.evolve(
+        table,
+        columns=[[cells[row] for row in rows] for cells in table.columns],
+        row_numbers=[table.row_numbers[row] for row in rows],
+    )
+
+
+def _losses(table: Table) -> dict[str, Floats]:
+    if (column := table.find("losses")) is None:
+        return {}
+    in_percent = table.headings[column].unit in ("%", "percent")
+    losses = table.numbers(column, blanks=True) / (100 if in_percent else 1)
+    table.refuse((losses < 0) | (losses >= 1), column, "a share from 0 to under 1, or a percentage under 'losses (%)'")
+    return {"losses": losses}
+
+
+def _check_service_unit(table: Table) -> None:
+    """A day of service is a shift, and would be converted as 24 hours."""
+    column = table.find("service_hours")
+    if column is not None and (stated := unit_of(table.headings[column].unit)) and stated.size != 1:
+        table.fault(f"{table.place}: give '{table.headings[column].text}' in working hours, as service_hours")
+
+
+def _distances(table: Table, port: Port) -> Floats:
+    """In km, as the crow flies."""
+    if port.x is not None and port.y is not None:
+        east, north = (_metres(table, table.require(*names)) for names in (("x", "easting"), ("y", "northing")))
+        return np.hypot(east - port.x, north - port.y) / 1000
+    columns = table.require("latitude", "lat"), table.require("longitude", "lon", "long", "lng")
+    latitude, longitude = (np.radians(table.numbers(column)) for column in columns)
+    table.refuse(np.abs(latitude) > np.pi / 2, columns[0], "degrees from -90 to 90")
+    port_latitude, port_longitude = np.radians([port.latitude or 0, port.longitude or 0])
+    haversine = np.sin((latitude - port_latitude) / 2) ** 2
+    haversine += np.cos(latitude) * np.cos(port_latitude) * np.sin((longitude - port_longitude) / 2) ** 2
+    return np.asarray(2 * _EARTH_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
+def _metres(table: Table, column: int) -> Floats:
+    stated = unit_of(table.headings[column].unit)
+    return table.numbers(column) * (stated.size if stated and stated.measures == "length" else 1)
+
+
+def _check_periods(place: str, own: Periods, dates: Sequence[date], period: str) -> None:
+    if own.count != len(dates):
+        raise InputError(
+            f"{place}: has {counted(own.count, 'row')}; expected one for each of the {len(dates)} {period}s"
+        )
+    for number, (given, ours) in enumerate(zip(own.dates or (), dates, strict=False), 1):
+        if given != ours:
+            raise InputError(f"{place}: period {number} begins on {given}, and the site's on {ours}")

@@ -1,0 +1,56 @@
+"""What a turbine generates in a given wind."""
+
+import attrs
+import numpy as np
+
+from windpm_core import InputError
+from windpm_core.arrays import Floats
+from windpm_plugins.sources.site.files import POWER, SPEED, Reader, matching, the_column, unit
+from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.weather import WIND
+
+_LARGEST_MW = 100
+_LATEST_CUT_OUT = 50
+
+
+@attrs.frozen(eq=False)
+class PowerCurve:
+    speeds: Floats
+    """Rising, up to cut-out."""
+    power_mw: Floats
+
+    def at(self, wind: Floats) -> Floats:
+        return np.interp(wind, self.speeds, self.power_mw, left=0, right=0)
+
+
+def read_curve(site: Site, reader: Reader, file: str) -> PowerCurve:
+    table = reader.table(file, ["wind_speed", "speed", "power", site.columns.power], "power_curve")
+    candidates = matching(table, r"power|leistung|output|^p?[km]w$", r"coef|^cp|thrust|curve$")
+    power = the_column(table, "power", site.columns.power, candidates, "power")
+    others = [column for column in range(len(table.headings)) if column != power]
+    speed = others[0] if len(others) == 1 else next(iter(matching(table, rf"{WIND}|^[uv](ms)?$")), None)
+    if speed is None:
+        raise InputError(f"{table.place}: has no column of wind speeds; call it wind_speed_ms")
+    power_unit = unit(table, power, "power", site.units.power, POWER)
+    speeds = table.numbers(speed) * SPEED[unit(table, speed, "wind", None, SPEED, "m/s")][1]
+    power_mw = table.numbers(power) * POWER[power_unit][1]
+    table.refuse((speeds < 0) | (speeds > 100), speed, "a wind speed from 0 to 100 m/s")
+    table.refuse(power_mw < 0, power, "a power of 0 or more")
+    table.check()
+    if not 0 < power_mw.max() <= _LARGEST_MW:
+        raise InputError(
+            f"{table.place}: read in {power_unit}, the curve peaks at {power_mw.max():g} MW; check its unit"
+        )
+
+    # Zeros after the last power mark the cut-out, and are no slope down to it.
+    cut_out = speeds[power_mw > 0].max()
+    rows = np.flatnonzero((speeds < cut_out) | (power_mw > 0))
+    rows = rows[np.lexsort((power_mw[rows], speeds[rows]))]
+    for before, row in zip(rows.tolist(), rows[1:].tolist(), strict=False):
+        if speeds[before] == speeds[row] and power_mw[before] not in (0, power_mw[row]):
+            table.refuse(max(before, row), speed, "each wind speed once")
+    table.check()
+    if not 15 <= cut_out <= _LATEST_CUT_OUT:
+        reader.notes.append(f"{table.file.name}: the curve ends at {cut_out:g} m/s, so nothing is generated above that")
+    reader.summary.append(f"{table.file.name}: {power_mw.max():g} MW rated, and nothing above {cut_out:g} m/s")
+    return PowerCurve(speeds[rows], power_mw[rows])

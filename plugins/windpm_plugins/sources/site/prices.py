@@ -1,0 +1,101 @@
+"""A price for each day of the planned year, from plain tables and from SMARD and ENTSO-E exports."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from windpm_core import InputError
+from windpm_core.arrays import Floats
+from windpm_core.tables import Table
+from windpm_plugins.sources.site import timestamps
+from windpm_plugins.sources.site.files import Reader, Units, matching, readings, several, the_column, unit
+from windpm_plugins.sources.site.horizon import Horizon, usual
+from windpm_plugins.sources.site.settings import Site
+
+_NAMES = ("price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
+_PER_ENERGY: Units = {
+    "ct/kWh": (r"(\w*cents?|ct?|p|pence|øre|öre|ore)([ _/]+|[ _]per[ _])kwh", 10),
+    "per kWh": (r"\S*kwh", 1000),
+    "per MWh": (r"\S*mwh", 1),
+}
+_SYMBOLS = {"€": "EUR", "£": "GBP", "$": "$", "EURO": "EUR"}
+_CURRENCY = re.compile(r"[€£$]|(?<![A-Z])(?:EURO?|USD|GBP|DKK|NOK|SEK|CHF|PLN|CNY|JPY|KRW|TWD|AUD|CAD)(?![A-Z])")
+_LEAST_COVERAGE = 0.5
+
+
+def read_prices(site: Site, reader: Reader, horizon: Horizon) -> tuple[Floats | None, str]:
+    """Per MWh and by day, and the currency."""
+    if site.prices is None or site.prices == ():
+        return None, site.currency
+    if isinstance(site.prices, int | float):
+        reader.summary.append(f"prices: {site.prices:g} {site.currency}".strip() + " per MWh throughout")
+        return np.full(len(horizon.days), float(site.prices)), site.currency
+
+    currency, parts, places = site.currency, [], []
+    for file in several(site.prices):
+        table = reader.table(file, [*timestamps.NAMES, *_NAMES, site.columns.time, site.columns.price], "prices")
+        series, stated = _series(site, table)
+        if stated and currency and not _same_currency(stated, currency):
+            raise InputError(f"{table.place}: the prices are in {stated}, and the farm's currency is {currency}")
+        currency = currency or stated
+        parts.append(series)
+        places.append(table.place)
+    return _for_horizon(site, reader, horizon, pd.concat(parts).dropna().sort_index(), ", ".join(places)), currency
+
+
+def _series(site: Site, table: Table) -> "tuple[pd.Series[float], str]":
+    times = timestamps.read_times(table, site.columns.time)
+    candidates = matching(table, r"[mk]wh", r"volume|menge") or matching(
+        table, r"price|preis|pris|prix|lmp", "area|zone"
+    )
+    column = the_column(table, "price", site.columns.price, candidates, "price")
+    text, values = table.headings[column].text, readings(table, column)
+    timestamps.refuse_repeats(table, times, column, values)
+    table.check()
+    # Without a unit, only prices that would be absurd per kWh are taken to be per MWh.
+    is_plain = np.isnan(values).all() or np.nanmean(np.abs(values)) > 2
+    if site.units.price or re.search("[mk]wh", text.casefold()) or not is_plain:
+        values *= _PER_ENERGY[unit(table, column, "price", site.units.price, _PER_ENERGY)][1]
+    money = _CURRENCY.search(f"{site.units.price or ''} {text}".upper())
+    return pd.Series(values, times.written), _SYMBOLS.get(money[0], money[0]) if money else ""
+
+
+def _same_currency(stated: str, ours: str) -> bool:
+    ours = _SYMBOLS.get(ours.upper(), ours.upper())
+    return stated == ours or ("$" in (stated, ours) and (stated + ours).strip("$").endswith("D"))
+
+
+def _for_horizon(site: Site, reader: Reader, horizon: Horizon, prices: "pd.Series[float]", place: str) -> Floats:
+    """Prices for the planned year itself stand as they are. Another year's peaks will not recur, and are smoothed."""
+    if prices.empty:
+        raise InputError(f"{place}: has no prices; the column is there, but its values are missing")
+    daily = prices.resample("h").mean().resample("D").mean()
+    gaps = np.diff(np.flatnonzero(daily.notna()))
+    if len(gaps) and 7 <= (step := int(np.median(gaps))) <= 92:
+        # A weekly, monthly or quarterly price holds until the next.
+        days = pd.date_range(daily.index[0], periods=len(daily) + step + 2)
+        daily = daily.reindex(days).ffill(limit=step + 1 if step > 7 else 6)
+    years = range(prices.index[0].year, prices.index[-1].year + 1)
+    by_year = np.array(
+        [daily.reindex(pd.date_range(f"{y}-01-01", periods=366)).to_numpy()[horizon.same_days(y)] for y in years]
+    )
+    covered = ~np.isnan(by_year).all(axis=0)
+    span = f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"
+    if covered.mean() < _LEAST_COVERAGE:
+        raise InputError(
+            f"{place}: too little coverage: the prices, from {span}, cover {covered.sum()} days of the year, and at "
+            "least half are needed; give a longer record, or one price per MWh"
+        )
+    price, how = usual(by_year, site.smoothing_days), f"averaged within {site.smoothing_days} days of each date"
+    if site.year in years:
+        own = by_year[years.index(site.year)]
+        price, how = np.where(np.isnan(own), price, own), f"with those of {site.year} as they stand"
+    mean = float(np.nanmean(by_year))
+    if unpriced := int(np.isnan(price).sum()):
+        reader.notes.append(
+            f"{place}: the prices, from {span}, leave {(~covered).sum()} days of the year uncovered; "
+            f"the {unpriced} that have no price nearby take the mean, {mean:.2f}"
+        )
+    reader.summary.append(f"prices: {span}, mean {mean:.2f} per MWh, {how}")
+    return np.nan_to_num(price, nan=mean)

@@ -1,0 +1,166 @@
+"""The keys of `[farm] use = "site"`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+from attrs.validators import ge, gt, le, lt, optional
+
+from windpm_core import Column, Farm, InputError, Source
+from windpm_core.wording import nearest, unknown
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+Files = str | tuple[str, ...]
+
+
+def _positive() -> Any:
+    return attrs.field(default=None, validator=optional(gt(0)))
+
+
+def _not_negative() -> Any:
+    return attrs.field(default=None, validator=optional(ge(0)))
+
+
+@attrs.frozen(kw_only=True)
+class Names:
+    """What a file calls a column, or the unit it is in, where the header does not say."""
+
+    wind: str | None = None
+    wave: str | None = None
+    power: str | None = None
+    price: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class ColumnNames(Names):
+    time: str | None = None
+    turbine: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Port:
+    """In the layout's own coordinates: x and y in metres, or latitude and longitude."""
+
+    x: float | None = None
+    y: float | None = None
+    latitude: float | None = attrs.field(default=None, validator=optional([ge(-90), le(90)]))
+    longitude: float | None = None
+
+    def __attrs_post_init__(self) -> None:
+        given = {name for name, value in attrs.asdict(self).items() if value is not None}
+        if given not in ({"x", "y"}, {"latitude", "longitude"}):
+            raise InputError("expected x and y, or latitude and longitude")
+
+
+@attrs.frozen(kw_only=True)
+class Site(Source):
+    """A farm derived from hourly wind and waves, a layout, a power curve and prices.
+
+    A day is workable when every hour of the `shift` keeps `max_wave_m` and `max_wind_ms`. Power, workable days and the
+    length of a job are averaged over `weather_years`, and plans are replayed through the other years.
+    """
+
+    name = "site"
+
+    year: int = attrs.field(validator=[ge(1900), le(2200)])
+    period: str = "day"
+    layout: str
+    power_curve: str
+    weather: Files
+    waves: Files = ()
+    weather_years: tuple[int, int] | None = None
+    prices: int | float | Files | None = None
+    currency: str = ""
+
+    service_hours: float | None = _positive()
+    shift: tuple[str, str] = ("07:00", "19:00")
+    working_days: tuple[str, ...] = WEEKDAYS
+    teams: int = attrs.field(validator=[ge(1), le(10_000)])
+    max_wave_m: float | None = _positive()
+    max_wind_ms: float | None = _positive()
+    min_workable: float = attrs.field(default=0.2, validator=[ge(0), le(1)])
+
+    team_size: int | None = _positive()
+    technician_day_rate: float | None = _not_negative()
+    vessel_day_rate: float | None = _not_negative()
+    port: Port | None = None
+    vessel_speed_kn: float | None = _positive()
+
+    losses: float = attrs.field(default=0.0, validator=[ge(0), lt(1)])
+    demand_mw: float = attrs.field(default=0.0, validator=ge(0))
+    hub_height_m: float | None = _positive()
+    wind_height_m: float | None = _positive()
+    shear: float = attrs.field(default=0.14, validator=[ge(0), le(1)])
+    smoothing_days: int = attrs.field(default=15, validator=[ge(0), le(60)])
+
+    timezone: str | None = None
+    weather_timezone: str | None = None
+    columns: ColumnNames = ColumnNames()
+    units: Names = Names()
+    periods: str | None = None
+    constants: dict[str, float] = attrs.field(factory=dict)
+    decimal: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if faults := list(self._faults()):
+            raise InputError(*faults)
+
+    def load(self, folder: Path, needs: Sequence[Column]) -> Farm:
+        from windpm_plugins.sources.site.building import build
+
+        return build(self, folder, needs)
+
+    @property
+    def shift_span(self) -> tuple[float, float]:
+        """In hours after midnight. A night shift ends past 24."""
+        start, end = (_hour(text) or 0.0 for text in self.shift)
+        return start % 24, start % 24 + ((end - start) % 24 or 24)
+
+    @property
+    def weekdays(self) -> list[int]:
+        """The working days, with Monday as 0."""
+        return [WEEKDAYS.index(day[:3].casefold()) for day in self.working_days]
+
+    def _faults(self) -> Iterator[str]:
+        if self.period not in ("day", "week"):
+            yield unknown("period", self.period, ("day", "week"))
+        if not self.weather:
+            yield "weather: expected a file, or a list of files"
+        if self.weather_years and self.weather_years[0] > self.weather_years[1]:
+            yield "weather_years: expected the first year and then the last, as in [1990, 2009]"
+        yield from (f"shift: expected a time such as \"07:00\", found '{t}'" for t in self.shift if _hour(t) is None)
+        yield from (unknown("working day", d, WEEKDAYS) for d in self.working_days if d[:3].casefold() not in WEEKDAYS)
+        if not self.working_days:
+            yield "working_days: expected at least one day"
+        if isinstance(self.prices, bool | int | float) and (
+            isinstance(self.prices, bool) or not abs(self.prices) < 1e12
+        ):
+            yield f"prices: expected a price per MWh or a file, found {self.prices}"
+        if self.wind_height_m and not self.hub_height_m:
+            yield "wind_height_m needs hub_height_m, the height to scale the wind to"
+        if self.weather_timezone and not self.timezone:
+            yield "weather_timezone needs timezone, the site's own"
+        yield from filter(None, map(_zone_fault, filter(None, (self.timezone, self.weather_timezone))))
+
+
+def _hour(text: str) -> float | None:
+    match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::00)?)?", text.strip())
+    hour = int(match[1]) + int(match[2] or 0) / 60 if match else None
+    return hour if hour is not None and hour <= 24 else None
+
+
+def _zone_fault(name: str) -> str | None:
+    import zoneinfo
+
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        match = nearest(name, zoneinfo.available_timezones())
+        return f"unknown time zone '{name}'; " + (
+            f"did you mean '{match}'?" if match else "name one like Europe/Berlin"
+        )
+    return None
