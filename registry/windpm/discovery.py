@@ -1,12 +1,13 @@
 """Finding plugins through their entry points, each on its own, so that a broken one stops nothing else."""
 
 import hashlib
-import importlib.util
-import inspect
 import sys
+import traceback
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from functools import cache, partial
-from importlib.metadata import entry_points
+from importlib.metadata import Distribution, entry_points
+from itertools import combinations
 from pathlib import Path
 from types import ModuleType
 from typing import Self
@@ -14,7 +15,7 @@ from typing import Self
 import attrs
 import pluggy
 
-from windpm_core import InputError, hooks
+from windpm_core import Column, InputError, hooks
 from windpm_core.interfaces import KINDS, Plugin
 from windpm_core.wording import unknown
 
@@ -27,10 +28,13 @@ class Entry:
     package: str
     version: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.package} (class {self.plugin.__name__})"
+
 
 @attrs.frozen
 class Broken:
-    """An entry point that could not be loaded."""
+    """An entry point that could not be loaded, or a plugin whose name another has too."""
 
     name: str
     package: str
@@ -50,29 +54,34 @@ class Registry:
 
     def find(self, name: str, kind: str | None = None) -> Entry:
         named = [entry for entry in self.entries if entry.plugin.name == name]
-        matches = [entry for entry in named if kind in (None, entry.plugin.kind)]
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            owners = " and ".join(f"{entry.package} ({entry.plugin.__module__})" for entry in matches)
-            raise InputError(f"two plugins are called '{name}', from {owners}; uninstall or rename one")
-        if named:
+        if len(named) > 1:
+            owners = " and ".join(map(str, named))
+            raise InputError(f"more than one plugin is called '{name}', from {owners}; uninstall or rename one")
+        if named and kind not in (None, named[0].plugin.kind):
             raise InputError(f"'{name}' is of the kind {named[0].plugin.kind}, not {kind}")
+        if named:
+            return named[0]
         if culprits := [broken for broken in self.broken if broken.name.replace("_", "-") == name.replace("_", "-")]:
             raise InputError(f"the plugin {culprits[0]}")
         known = [entry.plugin.name for entry in (self.of_kind(kind) if kind else self.entries)]
+        # An entry point need not bear its plugins' names, so any broken one may be the cause.
         hints = "".join(f" (the plugin {broken})" for broken in self.broken)
         raise InputError(unknown(kind or "plugin", name, known) + hints)
 
     def with_files(self, files: Iterable[Path]) -> Self:
         """This registry and the plugins in local Python files, which it runs."""
-        entries = list(self.entries)
+        entries = {entry.plugin: entry for entry in self.entries}
         for file in files:
+            if file.suffix != ".py" or not file.is_file():
+                raise InputError(f"{file}: the manifest lists it under 'plugins', but there is no such Python file")
             try:
-                entries += [Entry(plugin, file.name) for plugin in _offered(partial(_run_file, file))]
+                for plugin in _offered(partial(_run_file, file)):
+                    entries.setdefault(plugin, Entry(plugin, file.name))
             except (Exception, SystemExit) as error:
-                raise InputError(f"{file}: cannot be loaded as a plugin: {type(error).__name__}: {error}") from error
-        return attrs.evolve(self, entries=tuple(entries))
+                frames = traceback.extract_tb(error.__traceback__)
+                line = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)][-1:]
+                raise InputError(f"{file}{''.join(line)}: cannot be loaded as a plugin: {_reason(error)}") from error
+        return attrs.evolve(self, entries=tuple(entries.values()))
 
 
 @cache
@@ -85,42 +94,69 @@ def installed() -> Registry:
         try:
             entries |= {plugin: Entry(plugin, package, version) for plugin in _offered(point.load)}
         except (Exception, SystemExit) as error:
-            broken.append(Broken(point.name, package, f"{type(error).__name__}: {error}"))
-    ordered = sorted(entries.values(), key=lambda entry: (KINDS.index(entry.plugin.kind), entry.plugin.name))
+            broken.append(Broken(point.name, package, _reason(error)))
+    # Built-ins come first, so that a clash is laid at the newcomer's door.
+    ordered = sorted(entries.values(), key=lambda entry: (entry.package != "windpm", entry.package))
+    for first, second in combinations(ordered, 2):
+        if first.plugin.name == second.plugin.name:
+            broken.append(Broken(second.plugin.name, second.package, f"{first} has the same name"))
+    ordered.sort(key=lambda entry: (KINDS.index(entry.plugin.kind), entry.plugin.name))
     return Registry(tuple(ordered), tuple(broken))
 
 
 @cache
-def _package(distribution: "importlib.metadata.Distribution | None") -> tuple[str, str]:
+def _package(distribution: Distribution | None) -> tuple[str, str]:
     """Cached, since each look at a distribution parses its metadata again."""
     return (distribution.name, distribution.version) if distribution else ("an unknown package", "")
+
+
+def _reason(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())
 
 
 def _offered(load: Callable[[], object]) -> list[type[Plugin]]:
     manager = pluggy.PluginManager("windpm")
     manager.add_hookspecs(hooks)
-    manager.register(load())
-    manager.check_pending()
-    offered = [plugin for plugins in manager.hook.windpm_register() for plugin in plugins]
+    # A stray print must not spoil the one document of --json.
+    with redirect_stdout(sys.stderr):
+        manager.register(load())
+        manager.check_pending()
+        answers = manager.hook.windpm_register()
+        offered = [plugin for answer in answers for plugin in ([answer] if isinstance(answer, type) else answer)]
     if not offered:
         raise LookupError("it offers no plugin through a function windpm_register marked with @hookimpl")
     for plugin in offered:
-        if not (isinstance(plugin, type) and issubclass(plugin, Plugin) and attrs.has(plugin)):
-            raise TypeError(f"{plugin!r} is not an attrs class derived from one of windpm_core's interfaces")
-        if inspect.isabstract(plugin):
-            raise TypeError(f"{plugin.__name__} lacks {', '.join(sorted(vars(plugin)['__abstractmethods__']))}()")
+        _check_class(plugin)
     return offered
 
 
+def _check_class(plugin: object) -> None:
+    """Whatever is read from every plugin, used or not, must be sound here."""
+    if not (isinstance(plugin, type) and issubclass(plugin, Plugin) and getattr(plugin, "kind", None) in KINDS):
+        raise TypeError(f"{plugin!r} is not a class derived from one of windpm_core's interfaces")
+    title, name, needs = plugin.__name__, plugin.name, plugin.needs
+    if missing := sorted(getattr(plugin, "__abstractmethods__", ())):
+        raise TypeError(f"{title} lacks {', '.join(missing)}()")
+    if not (isinstance(name, str) and name):
+        raise TypeError(f'{title} must be named as in name = "my-rule", without an annotation')
+    listed = isinstance(needs, tuple | list) and all(isinstance(need, Column) for need in needs)
+    if not (listed or isinstance(needs, property)):
+        raise TypeError(
+            f"{title}.needs must be a tuple of columns, as in needs = (Column(...),), without an annotation"
+        )
+    if not attrs.has(plugin):
+        raise TypeError(f"{title} lacks the decorator @attrs.frozen")
+
+
 def _run_file(file: Path) -> ModuleType:
-    name = "windpm_local_" + hashlib.sha256(file.read_bytes()).hexdigest()[:16]
+    """From its source each time that changes: cached bytecode would miss an edit made within a second."""
+    source = file.read_bytes()
+    name = "windpm_local_" + hashlib.sha256(source).hexdigest()[:16]
     if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, file)
-        if spec is None or spec.loader is None:
-            raise ImportError("its name must end in .py")
-        sys.modules[name] = importlib.util.module_from_spec(spec)
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(file)
         try:
-            spec.loader.exec_module(sys.modules[name])
+            exec(compile(source, str(file), "exec"), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
