@@ -77,6 +77,14 @@ def with_column(draw: st.DrawFn, farm: Farm, column: Column, scale: float) -> Fa
     return attrs.evolve(farm, **tables)
 
 
+def without(farm: Farm, name: str) -> Farm:
+    tables: dict[str, Any] = {
+        field: {key: values for key, values in getattr(farm, field).items() if key != name}
+        for field in _FIELDS.values()
+    }
+    return attrs.evolve(farm, **tables)
+
+
 def _quantities(
     draw: st.DrawFn, farm: Farm, column: Column, shape: tuple[int, ...], place: str, scale: float
 ) -> Floats:

@@ -1,6 +1,6 @@
 """Hypothesis strategies for farms, problems, schedules and broken plans."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
 
 import attrs
@@ -12,28 +12,18 @@ from windpm_core.arrays import Ints
 from windpm_core.columns import DEMAND, DURATION, Column
 from windpm_core.errors import InputError, PluginError
 from windpm_core.farm import Farm
-from windpm_core.forms import StartValue
 from windpm_core.interfaces import Attitude, Constraint, Objective, Plugin
 from windpm_core.plans import Outage, plan_of
 from windpm_core.problem import Problem
-from windpm_core.testing.drawing import repeating, scales_for, with_column
+from windpm_core.testing.drawing import repeating, scales_for, with_column, without
+from windpm_core.testing.stand_ins import Lateness
 
 Subject = Plugin | Callable[[Farm], Plugin]
 """A plugin; or, where its parameters name turbines or periods, a function that makes one for a farm."""
 
-_ATTEMPTS = 4
+_ATTEMPTS = 3
 _EXPONENTS = np.array([1, 2, 0.5, 0, 7])
 _CALENDARS = st.none() | st.tuples(st.integers(0, 51), st.sampled_from([7, 1]))
-
-
-@attrs.frozen
-class Lateness(Objective):
-    """The sum of the starts, for a problem that was given no objective."""
-
-    name = "lateness"
-
-    def forms(self, farm: Farm) -> Iterator[StartValue]:
-        yield StartValue(at_start=np.arange(farm.periods)[None])
 
 
 def plugin_for(subject: Subject, farm: Farm) -> Plugin:
@@ -67,21 +57,28 @@ def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: i
     shared = draw(scales)
     scales = st.just(shared) if draw(st.integers(0, 3)) < 3 else scales
     for plugin in plugins:
-        for _ in range(_ATTEMPTS):
-            extended = _with_needs(draw, farm, plugin.needs, scales)
-            if len(plugins) == 1 or not _refuses(plugin, extended):
-                break
-        farm = extended
+        farm = _with_needs(draw, farm, plugin, scales)
     return farm
 
 
-def _with_needs(draw: st.DrawFn, farm: Farm, needs: Iterable[Column], scales: st.SearchStrategy[float]) -> Farm:
-    wanted = sorted(needs, key=lambda column: column.name == DEMAND.name)
-    if optional := list(dict.fromkeys(column.name for column in wanted if column.optional)):
-        # Either few of them or nearly all, since optional columns tend to exclude or require one another.
-        few, present = draw(st.lists(st.sampled_from(optional), max_size=3)), draw(st.booleans())
-        wanted = [column for column in wanted if not column.optional or (column.name in few) == present]
-    for column in wanted:
+def _with_needs(draw: st.DrawFn, farm: Farm, plugin: Plugin, scales: st.SearchStrategy[float]) -> Farm:
+    """Optional columns tend to exclude or require one another, so a choice that is refused is mended or made again."""
+    needs = sorted(plugin.needs, key=lambda column: column.name == DEMAND.name)
+    optional = list(dict.fromkeys(column.name for column in needs if column.optional))
+    if not optional:
+        return _with_columns(draw, farm, needs, scales)
+    for _ in range(_ATTEMPTS):
+        few, only_those = draw(st.lists(st.sampled_from(optional), max_size=3)), draw(st.booleans())
+        chosen = [column for column in needs if not column.optional or (column.name in few) == only_those]
+        extended = _with_columns(draw, farm, chosen, scales)
+        for spare in ("", *(name for name in optional if extended.has(name) and not farm.has(name))):
+            if not _refuses(plugin, without(extended, spare)):
+                return without(extended, spare)
+    return extended
+
+
+def _with_columns(draw: st.DrawFn, farm: Farm, columns: Iterable[Column], scales: st.SearchStrategy[float]) -> Farm:
+    for column in columns:
         if not farm.has(column.name, column.per):
             farm = with_column(draw, farm, column, draw(scales))
     return farm

@@ -1,0 +1,117 @@
+"""One drawn example, with what the checks need to know about it."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.errors import blamed_on
+from windpm_core.evaluation import Evaluation
+from windpm_core.farm import Farm
+from windpm_core.interfaces import Attitude, Objective, Optimizer, Plugin
+from windpm_core.plans import Outage, Plan, plan_of
+from windpm_core.problem import Problem
+from windpm_core.run import Run
+from windpm_core.testing.strategies import fitting_starts, problem_of
+
+_SCHEDULES = 128
+_CLOSER_LOOKS = 3
+
+
+class Fault(Exception):
+    """What a check found, and the plan that shows it."""
+
+    def __init__(self, message: str, plan: Plan | None = None) -> None:
+        super().__init__(message)
+        self.plan = plan
+
+
+@attrs.define(eq=False, slots=False)
+class Case:
+    plugin: Any
+    farm: Farm
+    broken_plan: list[Outage]
+    expected: Callable[..., Any] | None = None
+    """The author's own statement of what the plugin should say."""
+    company: Sequence[Plugin] = ()
+    """What an optimizer is set to work on."""
+    before: dict[str, str] = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self.before = self.inputs()
+
+    def inputs(self) -> dict[str, str]:
+        """All that a plugin could write to, as text by name."""
+        farm = self.farm
+        arrays = {"farm.duration": farm.duration, "farm.ends": farm.ends, "farm.exponents": farm.exponents}
+        for table in ("turbine_columns", "period_columns", "matrices", "constants"):
+            arrays |= {f"farm.{table}['{name}']": values for name, values in getattr(farm, table).items()}
+        parameters = {"its own parameters": repr(self.plugin)}
+        return parameters | {name: np.asarray(values).tobytes().hex() for name, values in arrays.items()}
+
+    def problem_with(self, plugin: Plugin, farm: Farm) -> Problem:
+        return problem_of(farm, [plugin, *self.company])
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.problem_with(self.plugin, self.farm)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Every schedule that fits the horizon, or a sample where those are many."""
+        choices = fitting_starts(self.farm)
+        counts = np.array([len(starts) for starts in choices])
+        if math.prod(counts.tolist()) <= _SCHEDULES:
+            picks = np.array(list(itertools.product(*map(range, counts))))
+        else:
+            shares = np.random.default_rng(0).random((_SCHEDULES, len(counts)))
+            # Chance alone rarely puts all outages together or evenly apart, where rules break and hold.
+            shares[:3] = [[0], [0.5], [0.999]]
+            shares[3] = np.linspace(0, 0.999, len(counts))
+            picks = (shares * counts).astype(np.int64)
+        return np.column_stack([starts[pick] for starts, pick in zip(choices, picks.T, strict=True)])
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return self.problem.evaluate(self.starts)
+
+    def answers(self, problem: Problem, starts: Ints) -> Floats:
+        """What the plugin says: a value or a violation by schedule, or an exponent by period."""
+        if isinstance(self.plugin, Attitude):
+            return problem.farm.exponents
+        evaluation = problem.evaluate(starts)
+        return evaluation.values[:, 0] if isinstance(self.plugin, Objective) else evaluation.violation
+
+    @cached_property
+    def said(self) -> Floats:
+        return self.answers(self.problem, self.starts)
+
+    @cached_property
+    def telling_rows(self) -> list[int]:
+        """A few schedules for the checks that take one at a time: kept ones, barely broken ones and the worst."""
+        ranked = np.argsort(self.said, kind="stable")
+        kept, broken = ranked[self.said[ranked] == 0], ranked[self.said[ranked] != 0]
+        return sorted({*kept[:1], *kept[-_CLOSER_LOOKS:], *broken[:_CLOSER_LOOKS], *broken[-1:]})
+
+    def plan(self, row: int) -> list[Outage]:
+        return plan_of(self.farm, self.starts[row])
+
+    def search(self, optimizer: Optimizer, *, interrupted: bool = False) -> tuple[Floats, Run]:
+        run = Run(optimizer.seed, optimizer.time_limit)
+        run.interrupted = interrupted
+        with blamed_on(optimizer.name):
+            return np.array(optimizer.search(self.problem, run), dtype=float, ndmin=2), run
+
+    @cached_property
+    def searched(self) -> tuple[Floats, Run]:
+        return self.search(self.plugin)
+
+
+def differing(first: Floats, second: Floats) -> Bools:
+    """Beyond what the order of a sum can explain."""
+    return ~np.isclose(first, second, rtol=1e-9, atol=1e-12 * max(np.abs(first).max(initial=0), 1))

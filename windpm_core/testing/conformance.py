@@ -1,0 +1,187 @@
+"""Running a plugin's checks on drawn farms, and shrinking what fails."""
+
+import traceback
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from functools import cache
+from random import Random
+from typing import Any
+
+import attrs
+import hypothesis
+from hypothesis import strategies as st
+from hypothesis.errors import Flaky, NoSuchExample, Unsatisfiable
+
+from windpm_core.errors import InputError, PluginError
+from windpm_core.farm import Farm
+from windpm_core.interfaces import Optimizer, Plugin
+from windpm_core.quick_checks import quick_checks
+from windpm_core.testing.cases import Case, Fault
+from windpm_core.testing.kinds import KINDS, Check, Kind, companies
+from windpm_core.testing.showing import shown
+from windpm_core.testing.strategies import Subject, broken_plans, plugin_for, unvetted_farms
+from windpm_core.wording import unknown
+
+_NOT_VACUOUS = "not_vacuous"
+_HINT = "Is every column that it reads in `needs`? If its parameters name turbines or periods, pass `lambda farm: ...`."
+
+
+def check_plugin(
+    plugin: Subject,
+    expected: Callable[..., Any] | None = None,
+    *,
+    examples: int | None = None,
+    seed: int = 0,
+    skip: Collection[str] = (),
+) -> None:
+    """Check a constraint, objective, attitude or optimizer, and raise an AssertionError with a small case if it fails.
+
+    `expected(farm, plan)` is your own plain statement of whether the rule holds, or of the objective's value; for an
+    attitude, `expected(farm)` gives the exponents. `skip` names checks that rightly do not apply.
+    """
+    __tracebackhide__ = True
+    trial = _Trial.of(plugin, expected, examples, seed, skip)
+    if failure := trial.failure(trial.names):
+        raise AssertionError(failure)
+
+
+def plugin_checks(
+    plugin: Subject,
+    expected: Callable[..., Any] | None = None,
+    *,
+    examples: int | None = None,
+    seed: int = 0,
+    skip: Collection[str] = (),
+) -> list[Callable[[], None]]:
+    """The checks of `check_plugin` as named functions, for `pytest.mark.parametrize`."""
+    trial = _Trial.of(plugin, expected, examples, seed, skip)
+    # One run serves all checks for as long as all pass.
+    any_fails = cache(lambda: trial.failure(trial.names))
+
+    def named(name: str) -> Callable[[], None]:
+        def check() -> None:
+            __tracebackhide__ = True
+            if any_fails() and (failure := trial.failure([name]) or trial.only_together(name, any_fails())):
+                raise AssertionError(failure)
+
+        check.__name__ = name
+        return check
+
+    return [named(name) for name in trial.names]
+
+
+@attrs.frozen
+class _Trial:
+    subject: Subject
+    sample: Plugin
+    kind: Kind
+    checks: dict[str, Check]
+    names: list[str]
+    expected: Callable[..., Any] | None
+    examples: int
+    seed: int
+
+    @classmethod
+    def of(
+        cls,
+        subject: Subject,
+        expected: Callable[..., Any] | None,
+        examples: int | None,
+        seed: int,
+        skip: Collection[str],
+    ) -> "_Trial":
+        sample = plugin_for(subject, Farm(["T1", "T2", "T3", "T4"], 7, constants={"duration": 1}))
+        if getattr(sample, "kind", None) not in KINDS or not attrs.has(type(sample)):
+            raise TypeError(f"expected an attrs class's instance that is one of {', '.join(KINDS)}, not {sample!r}")
+        kind = KINDS[sample.kind]
+        checks = {check.__name__: check for check in kind.checks}
+        if expected:
+            if not kind.against_expected:
+                raise TypeError("an optimizer takes no `expected`: it is compared with every schedule there is")
+            checks["as_expected"] = kind.against_expected
+        names = [*checks, _NOT_VACUOUS]
+        for name in set(skip) - set(names):
+            raise ValueError(unknown("check", name, names))
+        names = [name for name in names if name not in skip]
+        return cls(subject, sample, kind, checks, names, expected, examples or kind.examples, seed)
+
+    def heading(self, check: str) -> str:
+        return f"{self.sample.name} fails the check '{check}': "
+
+    def only_together(self, check: str, failure: str | None) -> str | None:
+        """Hidden state may show in one run alone, and must not be lost when the checks are run one by one."""
+        return failure if failure and failure.startswith(self.heading(check)) else None
+
+    def failure(self, names: Sequence[str]) -> str | None:
+        hunt = _Hunt(self, [name for name in names if name != _NOT_VACUOUS])
+        random = Random(self.seed)
+        settings = hypothesis.settings(
+            max_examples=self.examples,
+            database=None,
+            deadline=None,
+            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+            verbosity=hypothesis.Verbosity.quiet,
+        )
+        for size in self.kind.sizes:
+            # A plugin with hidden state is flaky to Hypothesis, and a failure like any other here.
+            with suppress(NoSuchExample, Unsatisfiable, Flaky):
+                hypothesis.find(_cases(self, size), hunt.fails, settings=settings, random=random)
+            unseen = [sight for sight in self.kind.must_see if sight not in hunt.seen]
+            if hunt.smallest or not unseen or not hunt.taken:
+                break
+        if hunt.smallest:
+            return hunt.smallest[1]
+        if not hunt.taken:
+            return self.heading(names[-1]) + f"it refused every farm, the last with\n\n{hunt.refusal}\n\n{_HINT}"
+        if unseen and _NOT_VACUOUS in names:
+            return self.heading(_NOT_VACUOUS) + f"in {hunt.taken} farms the run never saw {' or '.join(unseen)}"
+        return None
+
+
+@st.composite
+def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int]) -> Callable[[], Case]:
+    company = draw(companies(trial.sample))
+    farm = draw(unvetted_farms([trial.subject, *company], *size))
+    broken_plan = draw(broken_plans(farm))
+    return lambda: Case(plugin_for(trial.subject, farm), farm, broken_plan, trial.expected, company)
+
+
+@attrs.define
+class _Hunt:
+    """What one run has come upon so far."""
+
+    trial: _Trial
+    names: list[str]
+    seen: set[str] = attrs.field(factory=set)
+    taken: int = 0
+    refusal: str = ""
+    smallest: tuple[int, str] | None = None
+
+    def fails(self, make_case: Callable[[], Case]) -> bool:
+        case, name = make_case(), next(iter(self.names), _NOT_VACUOUS)
+        try:
+            # The core never starts a search that a quick check has shown to be hopeless.
+            hypothesis.assume(not (isinstance(case.plugin, Optimizer) and quick_checks(case.problem)))
+            for name in self.names:
+                self.trial.checks[name](case)
+            self.seen.update(self.trial.kind.sights(case))
+        except InputError as error:
+            self.refusal = str(error)
+            hypothesis.reject()
+        except (Fault, PluginError) as error:
+            # Shrinking sticks to the check that failed first.
+            self.names = self.names and [name]
+            text = f"{self.trial.heading(name)}{error}{_where(error)}\n\n{shown(case, getattr(error, 'plan', None))}"
+            if not self.smallest or case.farm.duration.size <= self.smallest[0]:
+                self.smallest = case.farm.duration.size, text
+            return True
+        self.taken += 1
+        return False
+
+
+def _where(error: BaseException) -> str:
+    """The plugin's own line that an exception came through."""
+    frames = traceback.extract_tb(error.__cause__.__traceback__) if error.__cause__ else []
+    core = __file__.rpartition("testing")[0]
+    own = [frame for frame in frames if not frame.filename.startswith(core) and "contextlib" not in frame.filename]
+    return f"\n\n{traceback.format_list(own[:1])[0].rstrip()}" if own else ""

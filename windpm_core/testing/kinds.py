@@ -1,0 +1,109 @@
+"""For each kind of plugin: its checks, the farms to try, and what a run must have seen to count."""
+
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+from hypothesis import strategies as st
+
+from windpm_core.checking import check_plan
+from windpm_core.interfaces import Optimizer, Plugin
+from windpm_core.testing import optimizer_checks, rule_checks, stand_ins
+from windpm_core.testing.cases import Case
+
+Check = Callable[[Case], None]
+
+
+@attrs.frozen(kw_only=True)
+class Kind:
+    checks: tuple[Check, ...]
+    against_expected: Check | None
+    sights: Callable[[Case], Iterator[str]]
+    must_see: tuple[str, ...]
+    examples: int = 100
+    sizes: tuple[tuple[int, int], ...] = ((4, 7), (16, 30), (100, 8), (3, 400))
+    """The most turbines and periods. Larger farms are tried only while the run is vacuous."""
+
+
+_KEPT, _BROKEN = "a plan that keeps the rule", "a plan that breaks the rule"
+_VARIED, _TAKEN = "two plans of different value", "a farm that it takes"
+_CHOICE = "a problem with both feasible and infeasible schedules"
+
+
+def _verdicts(case: Case) -> Iterator[str]:
+    yield from (_BROKEN if broken else _KEPT for broken in np.unique(case.said > 0))
+    if rule_checks.judges_broken_plans(case.plugin) and not check_plan(case.problem, case.broken_plan).feasible:
+        yield _BROKEN
+
+
+def _values(case: Case) -> Iterator[str]:
+    if np.ptp(case.said) > 0:
+        yield _VARIED
+
+
+def _choices(case: Case) -> Iterator[str]:
+    if case.searched and len(np.unique(case.evaluation.feasible)) == 2:
+        yield _CHOICE
+
+
+_COMMON = (
+    rule_checks.finite,
+    rule_checks.inputs_untouched,
+    rule_checks.deterministic,
+    rule_checks.picklable,
+    rule_checks.turbine_order,
+)
+KINDS = {
+    "constraint": Kind(
+        checks=(
+            *_COMMON,
+            rule_checks.batch_equals_rows,
+            rule_checks.breaches_match,
+            rule_checks.same_verdict_everywhere,
+        ),
+        against_expected=rule_checks.expected_verdict,
+        sights=_verdicts,
+        must_see=(_KEPT, _BROKEN),
+    ),
+    "objective": Kind(
+        checks=(*_COMMON, rule_checks.batch_equals_rows, rule_checks.curves_as_declared),
+        against_expected=rule_checks.expected_value,
+        sights=_values,
+        must_see=(_VARIED,),
+    ),
+    "attitude": Kind(
+        checks=_COMMON,
+        against_expected=rule_checks.expected_exponents,
+        sights=lambda case: iter([_TAKEN]),
+        must_see=(_TAKEN,),
+        sizes=((3, 60), (16, 400)),
+    ),
+    "optimizer": Kind(
+        checks=(
+            optimizer_checks.returns_schedules,
+            optimizer_checks.inputs_untouched,
+            optimizer_checks.deterministic,
+            optimizer_checks.picklable,
+            optimizer_checks.finds_a_best_plan,
+            optimizer_checks.honest_proofs,
+            optimizer_checks.survives_a_stop,
+        ),
+        against_expected=None,
+        sights=_choices,
+        must_see=(_CHOICE,),
+        examples=25,
+        # 125 schedules at most, so that a case holds them all.
+        sizes=((3, 5),) * 4,
+    ),
+}
+
+
+def companies(plugin: Plugin) -> st.SearchStrategy[list[Plugin]]:
+    """The objectives and constraints that an optimizer is set to work on; none for any other plugin."""
+    if not isinstance(plugin, Optimizer):
+        return st.just([])
+    objectives: list[Plugin] = [stand_ins.MostGain(), stand_ins.Lateness(), stand_ins.SquaredLoss()]
+    rules: list[Plugin] = [stand_ins.AtMostRoom(), stand_ins.NoBarredStart(), stand_ins.SecondBeforeFirst()]
+    rules += [stand_ins.OddSumOfStarts()] if plugin.takes_batch_rules else []
+    some = [st.lists(st.sampled_from(each), min_size=1, max_size=2, unique=True) for each in (objectives, rules)]
+    return st.tuples(*some).map(lambda pair: [*pair[0], *pair[1]])

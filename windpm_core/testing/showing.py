@@ -1,0 +1,52 @@
+"""A failing case as a person would write it down."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from windpm_core.farm import Farm
+from windpm_core.plans import Plan
+from windpm_core.testing.cases import Case
+from windpm_core.wording import counted
+
+
+def shown(case: Case, plan: Plan | None) -> str:
+    plugins = ", ".join(map(repr, (case.plugin, *case.company)))
+    size = f"{counted(len(case.farm.turbines), 'turbine')} over {counted(case.farm.periods, 'period')}"
+    blocks = [f"{plugins} on {size}", *_tables(case.farm)]
+    if plan is not None:
+        blocks.append(_table([("plan", "start", "end"), *plan]))
+    return "\n\n".join(blocks)
+
+
+def _tables(farm: Farm) -> Iterator[str]:
+    periods = range(1, farm.periods + 1)
+    by_period: dict[str, Any] = dict(farm.period_columns)
+    if farm.dates:
+        by_period["date"] = farm.dates
+    if (farm.exponents != 1).any():
+        by_period["exponent"] = farm.exponents
+    tables: Mapping[str, tuple[Any, Any]] = {
+        "turbine": (farm.turbines, farm.turbine_columns),
+        "period": (periods, by_period),
+    }
+    for corner, (labels, columns) in tables.items():
+        if columns:
+            yield _table([(corner, *columns), *zip(labels, *columns.values(), strict=True)])
+    for name, matrix in farm.matrices.items():
+        yield _table([(name, *periods), *((turbine, *row) for turbine, row in zip(farm.turbines, matrix, strict=True))])
+    if farm.constants:
+        yield _table([("constant", "value"), *farm.constants.items()])
+
+
+def _table(rows: Sequence[Sequence[object]]) -> str:
+    texts = [[_cell(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "(empty)" if np.isnan(value) else f"{value:.12g}"
+    return str(value) or "(empty)"
