@@ -27,6 +27,15 @@ class Envelope:
                 self._corners[first, last] = _thinned(self._x[hull], self._y[hull], np.append(near, near - 1))
         return [self._corners[span] for span in spans]
 
+    @property
+    def is_split(self) -> bool:
+        return len(self._splits) > 2
+
+    def slope(self, lost: float, step: float) -> float:
+        """Of the curve, from half a step below this level to half a step above."""
+        ends = np.clip(np.array([0, step]) + max(lost - step / 2, self._x[0]), self._x[0], self._x[-1])
+        return float(np.diff(np.interp(ends, self._x, self._y))[0] / max(np.diff(ends)[0], 1e-300))
+
     def split_where_loosest(self, slack: float) -> None:
         """One more piece, if a point lies more than `slack` above its piece."""
         above = self._above()

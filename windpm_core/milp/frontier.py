@@ -1,5 +1,8 @@
 """The best plans so far and the floor beneath them, and the one question that moves both."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
@@ -7,15 +10,18 @@ from windpm_core.fronts import best_rows
 from windpm_core.milp import solver
 from windpm_core.milp.clock import Clock
 from windpm_core.milp.floor import NOISE, Floor
-from windpm_core.milp.model import Model
+from windpm_core.milp.model import Model, with_schedule
 from windpm_core.milp.objectives import Objectives, add_ceilings
 from windpm_core.milp.relaxation import Prices, Relaxation
+from windpm_core.milp.repair import repaired
 from windpm_core.problem import Problem
 
 _SMALL_UP_TO = 200
 _FIRST_STARTS_PER_TURBINE = 4
-_STARTS_REOPENED = 400
-_SECONDS_PER_REPAIR = 0.3
+_STARTS_PER_TURBINE_FOR_A_PATTERN = 10
+_NODES = 200
+_IDLE_STEPS_BEFORE_KICKS = 30
+_LEEWAY = 0.03
 
 
 class Frontier:
@@ -34,7 +40,6 @@ class Frontier:
         if schedules is not None:
             self._keep(schedules)
         self._relaxation = Relaxation(model, self.starts[:: len(self.starts) // 4 + 1])
-        self._reopened = 6.0
 
     def relax(self, goal: int, ceilings: Floats, clock: Clock) -> Prices:
         """Raise the floor by the LP. The prices of the ceilings make it a plane that holds for all plans."""
@@ -48,26 +53,25 @@ class Frontier:
             self.floor.add((weights + tilt) / total, (prices.bound + tilt[tilt > 0] @ ceilings[tilt > 0]) / total)
         return prices
 
-    def minimise(self, goal: int, ceilings: Floats, clock: Clock, gap: float = 0.0) -> bool:
+    def minimise(self, goal: int, ceilings: Floats, clock: Clock, gap: float, repairs: int) -> bool:
         """Seek the best plan in `goal` within the ceilings, and say whether it is proven to within `gap`."""
         prices = self.relax(goal, ceilings, clock.share(0.7))
-        self._widen(
-            goal, ceilings, prices, clock if self.small or not self.objectives.envelopes else clock.share(0.5), gap
-        )
-        while not (clock.over or self.settled(goal, ceilings, gap)):
-            if self.best(goal, ceilings)[0] is None:
-                self._widen(goal, ceilings, prices, clock, gap)
-                break
-            self._repair(goal, ceilings, prices, clock, gap)
+        curved = any(each.goal == goal or ceilings[each.goal] < np.inf for each in self.objectives.envelopes)
+        if self._is_small(ceilings) or not curved:
+            self._widen(goal, ceilings, prices, clock.share(0.8), gap)
+        elif not self.settled(goal, ceilings, gap):
+            self._follow_pattern(goal, ceilings, prices, clock.share(0.8), gap)
+        if self.best(goal, ceilings)[0] is None:
+            self._widen(goal, ceilings, prices, clock, np.inf)
+        self._walk(goal, ceilings, prices, clock, gap, repairs)
         return self.settled(goal, ceilings, gap)
 
     def prove(self, goal: int, ceilings: Floats, clock: Clock) -> None:
         """Raise the floor under the best plan within the ceilings, by one MILP over the starts that could beat it."""
         prices = self.relax(goal, ceilings, clock)
         if not (clock.over or self.settled(goal, ceilings)):
-            self._bounded(
-                goal, ceilings, prices, self._problem.allowed, clock, mip_heuristic_effort=0.0, **_NO_HEURISTICS
-            )
+            loose = not self._is_small(ceilings) and any(each.is_split for each in self.objectives.envelopes)
+            self._bounded(goal, ceilings, prices, self._problem.allowed, clock, 0.0, loose=loose, **solver.BARE)
 
     def best(self, goal: int, ceilings: Floats) -> tuple[Ints | None, float]:
         within = np.flatnonzero((self.points <= ceilings + NOISE / 100).all(axis=1))
@@ -77,7 +81,8 @@ class Frontier:
         return self.starts[row], float(self.points[row, goal])
 
     def settled(self, goal: int, ceilings: Floats, gap: float = 0.0) -> bool:
-        return self.floor.least(goal, ceilings) + gap + NOISE >= self.best(goal, ceilings)[1]
+        least, best = self.floor.least(goal, ceilings), self.best(goal, ceilings)[1]
+        return least == np.inf or (best < np.inf and least >= best - gap - NOISE)
 
     def gain(self, goal: int, point: Floats) -> float:
         """The most that a plan no worse in the other objectives gains in `goal`, in that objective's own unit."""
@@ -89,54 +94,68 @@ class Frontier:
         gain, size = self.gain(goal, point), abs(float(self.objectives.values(point)[goal]))
         return gain / size if size > NOISE * self.objectives.units[goal] else float(gain > 0)
 
+    def _is_small(self, ceilings: Floats) -> bool:
+        return bool(self.objectives.affordable(ceilings).sum() <= _SMALL_UP_TO)
+
     def _widen(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
         """Solve over the starts of least regret, then over more and more of them."""
         count = max(_FIRST_STARTS_PER_TURBINE * len(prices.regret), _SMALL_UP_TO)
         excluded: list[Ints] = []
+        small, affordable = self._is_small(ceilings), self.objectives.affordable(ceilings)
+        options = solver.BARE if small else solver.LEAN
         while not (clock.over or self.settled(goal, ceilings, gap)):
-            within = prices.best_starts(count)
-            outcome = self._bounded(goal, ceilings, prices, within, clock, gap, excluded)
-            if not outcome.finished or (not outcome.schedules and (within == self._problem.allowed).all()):
+            within = affordable if small else affordable & prices.best_starts(count)
+            everything = bool((within == affordable).all())
+            outcome = self._bounded(goal, ceilings, prices, within, clock, gap, excluded, **options)[1]
+            if not outcome.finished or (everything and not outcome.schedules):
                 return
             count *= 3
             if outcome.schedules and not self.settled(goal, ceilings, gap):
                 # The MILP's winner may owe its place to a loose envelope or to a tolerance. It is known now anyway.
-                self.objectives.tighten(outcome.schedules[-1], split=self.small)
-                excluded += outcome.schedules[-1:] * bool((within == self._problem.allowed).all())
+                self.objectives.tighten(outcome.schedules[-1], split=small)
+                excluded += outcome.schedules[-1:] if everything else []
+
+    def _follow_pattern(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
+        """Settle how much each period should lose while starts may still be parts, then find whole ones to match."""
+        turbines, used, around = len(prices.regret), prices.used, None
+        if any(each.is_split and each.goal == goal for each in self.objectives.envelopes):
+            within = prices.best_starts(_STARTS_PER_TURBINE_FOR_A_PATTERN * turbines)
+            options = solver.BARE | {"mip_max_nodes": _NODES}
+            model, outcome = self._bounded(goal, ceilings, prices, within, clock.share(0.6), gap, loose=True, **options)
+            if outcome.values is not None:
+                used, around = model.by_start(outcome.values, 0) > 1e-6, self.objectives.lost(model, outcome.values)
+        within = used | prices.best_starts(_FIRST_STARTS_PER_TURBINE * turbines)
+        self._solve(goal, ceilings, within, clock, gap, around=around, mip_max_nodes=1, **solver.LEAN)
+
+    def _walk(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float, steps: int) -> None:
+        """Repair the best plan again and again. Once that stalls, take steps back too, smaller as time goes."""
+        schedule = self.best(goal, ceilings)[0]
+        if schedule is None:
+            return
+        point, idle = self._keep(schedule[None])[0], 0
+        for step in range(steps):
+            if clock.over or self.settled(goal, ceilings, gap):
+                return
+            kick = idle >= _IDLE_STEPS_BEFORE_KICKS and bool(self._rng.integers(2))
+            args = self._problem, self.objectives, schedule, goal, ceilings - point, prices.regret, clock, self._rng
+            moved = repaired(*args, kick=kick)
+            reached, best = self._keep(moved[None])[0], self.best(goal, ceilings)[1]
+            self.solves += 1
+            idle += reached[goal] >= point[goal]
+            leeway = _LEEWAY * (best - self.floor.least(goal, ceilings)) * (1 - step / steps)
+            if reached[goal] <= point[goal] + leeway * self._rng.exponential():
+                schedule, point = moved, reached
 
     def _bounded(
-        self,
-        goal: int,
-        ceilings: Floats,
-        prices: Prices,
-        within: Bools,
-        clock: Clock,
-        gap: float = 0.0,
-        excluded: list[Ints] | None = None,
-        **options: object,
-    ) -> solver.Outcome:
-        """A plan that beats the best so far is either within these starts, or pays the regret of another."""
-        within = within & (prices.bound + prices.regret <= self.best(goal, ceilings)[1] + NOISE)
-        outcome = self._solve(goal, ceilings, within, clock, gap, excluded, **options)
-        beyond = prices.bound + prices.regret[~within].min(initial=np.inf)
+        self, goal: int, ceilings: Floats, prices: Prices, within: Bools, *args: Any, **options: Any
+    ) -> tuple[Model, solver.Outcome]:
+        """`_solve`, and the floor that follows: a better plan is within these starts, or pays another's regret."""
+        affordable = self.objectives.affordable(ceilings)
+        within = within & affordable & (prices.bound + prices.regret <= self.best(goal, ceilings)[1] + NOISE)
+        model, outcome = self._solve(goal, ceilings, within, *args, **options)
+        beyond = prices.bound + prices.regret[affordable & ~within].min(initial=np.inf)
         self.floor.add(np.eye(len(ceilings))[goal], min(outcome.bound, beyond, self.best(goal, ceilings)[1]), ceilings)
-        return outcome
-
-    def _repair(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
-        """Let a few turbines of the best plan start afresh; more of them, as long as HiGHS copes."""
-        schedule, rng = self.best(goal, ceilings)[0], self._rng
-        assert schedule is not None
-        turbines, periods = self._problem.farm.shape
-        distance = np.abs(schedule[:, None] - rng.choice(schedule, 2)).min(axis=1)
-        freed = np.argsort(distance + rng.random(turbines) * periods * rng.random() ** 2)[: round(self._reopened)]
-        regret = prices.regret[freed]
-        rank = np.argsort(np.argsort(regret, axis=1), axis=1)
-        within = np.zeros((turbines, periods), dtype=bool)
-        within[freed] = rank < _STARTS_REOPENED / len(freed)
-        within[np.ix_(freed, schedule[freed])] = True
-        self.objectives.tighten(schedule, split=False)
-        outcome = self._solve(goal, ceilings, within, clock.at_most(_SECONDS_PER_REPAIR), gap / 10, **_NO_HEURISTICS)
-        self._reopened = float(np.clip(self._reopened * (1.05 if outcome.finished else 0.8), 2, turbines))
+        return model, outcome
 
     def _solve(
         self,
@@ -145,32 +164,33 @@ class Frontier:
         within: Bools,
         clock: Clock,
         gap: float,
-        excluded: list[Ints] | None = None,
-        **options: object,
-    ) -> solver.Outcome:
-        start, within = self.best(goal, ceilings)[0], within.copy()
-        if start is not None:
-            within[np.arange(len(start)), start] = True
-        model = Model(self._problem, within)
-        costs = self.objectives.add_to(model, split=True)
+        excluded: Sequence[Ints] = (),
+        *,
+        loose: bool = False,
+        around: Floats | None = None,
+        **options: Any,
+    ) -> tuple[Model, solver.Outcome]:
+        """One MILP. `loose` lets it take parts of starts, so that only the pieces of the envelopes are chosen whole."""
+        start = self.best(goal, ceilings)[0]
+        model = Model(self._problem, with_schedule(within, start))
+        costs = self.objectives.add_to(model, split=True, around=around)
         add_ceilings(model, costs, ceilings + NOISE / 50)
-        for schedule in excluded or ():
+        for schedule in excluded:
             model.exclude(schedule)
+        model.whole[model.starts] = not loose
         seed = int(self._rng.integers(2**31 - 1))
         outcome = solver.solve(model, costs[goal], clock, start=start, gap=gap, random_seed=seed, **options)
         self.solves += 1
         if outcome.schedules:
             self._keep(np.array(outcome.schedules))
-        return outcome
+        return model, outcome
 
-    def _keep(self, schedules: Ints) -> None:
+    def _keep(self, schedules: Ints) -> Floats:
+        """Returns their points, which are infinite for those that break a rule."""
         evaluation = self._problem.evaluate(schedules)
+        new = self.objectives.points(evaluation.values)
         starts = np.vstack([self.starts, schedules[evaluation.feasible]])
-        points = np.vstack([self.points, self.objectives.points(evaluation.values[evaluation.feasible])])
+        points = np.vstack([self.points, new[evaluation.feasible]])
         rows = best_rows(self.objectives.values(points) * self._problem.signs)
         self.starts, self.points = starts[rows], points[rows]
-
-
-_NO_HEURISTICS = {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-}
+        return np.where(evaluation.feasible[:, None], new, np.inf)

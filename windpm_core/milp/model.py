@@ -27,9 +27,7 @@ class Model(Program):
         self.footprint = Footprint.of_outages(shape, self.starts, self.turbine, self.start, self.end)
         for limit in rules.limits:
             self.add_limit(limit)
-        pairs = [pair for order in rules.orders for pair in order.pairs.tolist()]
-        for first, second in pairs:
-            self.add_order(first, second, by_period=len(pairs) * farm.periods**2 <= _ORDER_ENTRIES)
+        self.add_orders([pair for order in rules.orders for pair in order.pairs.tolist()])
 
     def use(self, use: Use) -> Entries:
         """What each start uses in each period of its outage, with the periods as rows."""
@@ -49,29 +47,31 @@ class Model(Program):
     def add_limit(self, limit: Limit, *relief: Entries) -> None:
         self.add_rows(joined(self.use(limit), *relief), limit.ceiling + tolerance(limit.ceiling))
 
-    def add_order(self, first: int, second: int, *, by_period: bool, waiver: Ints | None = None) -> None:
-        """`waiver` is a column that lifts the rule."""
-        before, after = self.starts[self.turbine == first], self.starts[self.turbine == second]
-        if first == second:
-            parts, ceiling, lift = [joined((0, before, 1))], np.zeros(1), 1
-        elif by_period:
-            # In no period has the second begun while the first has yet to end.
-            periods = np.unique(self.start[after])[:, None]
-            (row, unfinished), (other, begun) = (
-                (self.end[before] > periods).nonzero(),
-                (self.start[after] <= periods).nonzero(),
+    def add_orders(self, pairs: list[list[int]], waivers: Ints | None = None) -> None:
+        """`waivers` holds a column for each pair, which lifts its rule."""
+        by_period = len(pairs) * self.farm.periods**2 <= _ORDER_ENTRIES
+        own = np.split(self.starts, np.searchsorted(self.turbine, np.arange(1, len(self.farm.turbines))))
+        parts: list[Entries] = []
+        ceilings: list[float] = []
+        for k, (first, second) in enumerate(pairs):
+            before, after, row = own[first], own[second], len(ceilings)
+            if first == second:
+                entries, ceiling, lift = joined((row, before, 1)), [0.0], 1
+            elif by_period:
+                # In no period has the second begun while the first has yet to end.
+                periods = self.start[after, None]
+                unfinished, begun = (self.end[before] > periods).nonzero(), (self.start[after] <= periods).nonzero()
+                entries = joined((row + unfinished[0], before[unfinished[1]], 1), (row + begun[0], after[begun[1]], 1))
+                ceiling, lift = [1.0] * len(periods), 1
+            else:
+                entries = joined((row, before, self.end[before]), (row, after, -self.start[after]))
+                ceiling, lift = [0.0], self.farm.periods
+            parts += (
+                [entries] if waivers is None else [entries, joined((row + np.arange(len(ceiling)), waivers[k], -lift))]
             )
-            parts, ceiling, lift = (
-                [joined((row, before[unfinished], 1), (other, after[begun], 1))],
-                np.ones(len(periods)),
-                1,
-            )
-        else:
-            parts = [joined((0, before, self.end[before]), (0, after, -self.start[after]))]
-            ceiling, lift = np.zeros(1), self.farm.periods
-        if waiver is not None:
-            parts.append(joined((np.arange(len(ceiling)), waiver, -lift)))
-        self.add_rows(joined(*parts), ceiling)
+            ceilings += ceiling
+        if pairs:
+            self.add_rows(joined(*parts), np.array(ceilings))
 
     def exclude(self, schedule: Ints) -> None:
         """Rule out this one schedule."""
@@ -91,6 +91,11 @@ class Model(Program):
         table = np.full(self.farm.shape, closed)
         table[self.open] = values[self.starts]
         return table
+
+
+def with_schedule(starts: Bools, schedule: Ints | None) -> Bools:
+    """A mask by turbine and start, and the schedule's own starts too."""
+    return starts if schedule is None else starts | (np.arange(starts.shape[1]) == schedule[:, None])
 
 
 def verdicts(problem: Problem, starts: Ints) -> Bools:

@@ -5,13 +5,15 @@ from functools import partial
 import attrs
 import numpy as np
 
-from windpm_core.arrays import Floats, Ints
+from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.evaluation import Goal
 from windpm_core.forms import Use
 from windpm_core.milp.envelope import Envelope
+from windpm_core.milp.floor import NOISE
 from windpm_core.milp.levels import Levels
 from windpm_core.milp.model import Model
 from windpm_core.milp.program import joined
+from windpm_core.plans import Schedules
 from windpm_core.problem import Problem
 
 _FIRST_SPLITS = 2
@@ -24,6 +26,7 @@ class Objectives:
     def __init__(self, problem: Problem, model: Model) -> None:
         self._problem = problem
         levels = Levels(problem, model) if any(goal.curves for goal in problem.goals) else None
+        self._power = problem.farm.matrix("power_mw") if levels else np.zeros(problem.farm.shape)
         self.unsure: set[str] = set()
         """The objectives with a curve that is only known from samples, so that no bound on them holds."""
         self.envelopes: list[Envelope] = []
@@ -31,6 +34,7 @@ class Objectives:
         self._origins, self.units = np.array([self._add(j, levels) for j in range(len(problem.goals))]).T
         for envelope in self.envelopes * _FIRST_SPLITS:
             envelope.split_where_loosest(_FIRST_SLACK)
+        self.curved_periods = np.isin(np.arange(problem.farm.periods), [each.period for each in self.envelopes])
 
     def points(self, values: Floats) -> Floats:
         return (values * self._problem.signs - self._origins) / self.units
@@ -38,20 +42,29 @@ class Objectives:
     def values(self, points: Floats) -> Floats:
         return (points * self.units + self._origins) * self._problem.signs
 
-    def add_to(self, model: Model, *, split: bool) -> Floats:
-        """Give the model its curves. Returns the costs, by objective and column."""
-        first = len(model.upper)
-        if not self.envelopes:
-            return np.array([model.padded(table[model.open]) for table in self._tables])
-        pieces = [(k, piece) for k, envelope in enumerate(self.envelopes) for piece in envelope.pieces(split=split)]
+    def add_to(self, model: Model, *, split: bool, around: Floats | None = None) -> Floats:
+        """Give the model its curves. Returns the costs, by objective and column.
+
+        With `around`, a power lost by period, split envelopes give way to their slope there: a guide, and no bound.
+        """
+        farm, tables, envelopes = self._problem.farm, self._tables, self.envelopes
+        if around is not None:
+            slopes, steps = np.zeros((len(tables), farm.periods)), self._power.mean(axis=0)
+            for each in (each for each in envelopes if each.is_split):
+                slopes[each.goal, each.period] += each.slope(around[each.period], steps[each.period])
+            tables = [table + self._summed(self._power * slope) for table, slope in zip(tables, slopes, strict=True)]
+            envelopes = [each for each in envelopes if not each.is_split]
+        if not envelopes:
+            return np.array([model.padded(table[model.open]) for table in tables])
+        pieces = [(k, piece) for k, envelope in enumerate(envelopes) for piece in envelope.pieces(split=split)]
         owner = np.array([k for k, _ in pieces])
         piece = np.repeat(np.arange(len(pieces)), [corners.shape[1] for _, corners in pieces])
         level, value = np.concatenate([corners for _, corners in pieces], axis=1)
-        mix = model.add_choices(len(self.envelopes), owner[piece])
+        mix = model.add_choices(len(envelopes), owner[piece])
 
         # Each envelope mixes its corners so that they come to the power lost in its period.
-        lost = model.use(self._loss)
-        goal, period = np.array([(envelope.goal, envelope.period) for envelope in self.envelopes]).T
+        lost = model.use(Use(while_active=self._power))
+        goal, period = np.array([(envelope.goal, envelope.period) for envelope in envelopes]).T
         parts = [joined((owner[piece], mix, -level))]
         repeat = np.array([np.count_nonzero(period[:k] == t) for k, t in enumerate(period)])
         for turn in range(repeat.max() + 1):
@@ -67,22 +80,40 @@ class Objectives:
         entries = joined((np.searchsorted(later, piece[own]), mix[own], 1), (np.arange(len(later)), chosen, -1))
         model.add_rows(entries, np.zeros(len(later)), equal=True)
 
-        costs = np.array([model.padded(table[model.open]) for table in self._tables])
-        costs[goal[owner[piece]], first + np.arange(len(mix))] = value
+        costs = np.array([model.padded(table[model.open]) for table in tables])
+        costs[goal[owner[piece]], mix] = value
         return costs
 
     def tighten(self, schedule: Ints, *, split: bool) -> None:
         """Draw the envelopes up to the curves at what this schedule loses."""
-        if self.envelopes:
-            farm, period = self._problem.farm, np.arange(self._problem.farm.periods)
-            down = (schedule[:, None] <= period) & (period < np.take_along_axis(farm.ends, schedule[:, None], 1))
-            lost = (farm.matrix("power_mw") * down).sum(axis=0)
-            for envelope in self.envelopes:
-                envelope.tighten(lost[envelope.period], split=split)
+        lost = (self._power * self.down(schedule)).sum(axis=0)
+        for envelope in self.envelopes:
+            envelope.tighten(lost[envelope.period], split=split)
 
-    @property
-    def _loss(self) -> Use:
-        return Use(while_active=self._problem.farm.matrix("power_mw"))
+    def affordable(self, ceilings: Floats) -> Bools:
+        """By turbine and start: it does not pass a ceiling all by itself."""
+        alone = np.array(self._tables) <= ceilings[:, None, None] + NOISE
+        return np.asarray(self._problem.allowed & alone.all(axis=0))
+
+    def down(self, schedule: Ints) -> Bools:
+        """By turbine and period."""
+        return np.asarray(Schedules.of(self._problem.farm, schedule).active[0])
+
+    def lost(self, model: Model, values: Floats) -> Floats:
+        """The power lost by period in a solution, which may take parts of starts."""
+        period, column, power = model.use(Use(while_active=self._power))
+        return np.bincount(period, power * values[column], minlength=model.farm.periods).astype(float)
+
+    def marginal(self, lost: Floats) -> Floats:
+        """By objective, turbine and start: what that one outage adds, in points, where this much is lost already."""
+        tables = [
+            goal.by_start(self._problem.farm) + self._summed(goal.curve(lost + self._power) - goal.curve(lost))
+            for goal in self._problem.goals
+        ]
+        return np.array(tables) * (self._problem.signs / self.units)[:, None, None]
+
+    def _summed(self, while_active: Floats) -> Floats:
+        return Use(while_active=while_active).by_start(self._problem.farm)
 
     def _add(self, j: int, levels: Levels | None) -> tuple[float, float]:
         """Take in one objective. Returns the signed value at 0 points, and the size of a point."""
@@ -101,8 +132,7 @@ class Objectives:
                 else:
                     curved.append((t, x, y - y.min()))
                     origin += y.min()
-        if slopes.any():
-            table += Use(while_active=farm.matrix("power_mw") * slopes).by_start(farm)
+        table += self._summed(self._power * slopes)
         least = np.where(allowed, table, np.inf).min(axis=1, keepdims=True)
         table, origin = np.where(allowed, table - least, 0.0), origin + least.sum()
         # The last term keeps rounding errors small where an objective hardly varies.

@@ -1,6 +1,7 @@
 """Running HiGHS so that it can be stopped."""
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -17,6 +18,16 @@ _GRACE_SECONDS = 0.4
 # Costs come in near 1. HiGHS takes differences below about 1e-7 for nothing, so they go in larger.
 _MAGNIFIED = 1e4
 
+LEAN: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+    "mip_pool_soft_limit": 1,
+}
+"""For many quick MILPs in a row, where setting up costs more than branching."""
+BARE = LEAN | {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")}
+
 
 @attrs.frozen
 class Outcome:
@@ -25,12 +36,23 @@ class Outcome:
     bound: float
     """No solution costs less. Infinity is a proof that there is none."""
     finished: bool
+    cost: float = np.inf
+    """Of the last solution."""
+    values: Floats | None = None
+    """The last solution, by column."""
 
 
 def solve(
-    model: Model, cost: Floats, clock: Clock, *, start: Ints | None = None, gap: float = 0.0, **options: object
+    model: Model,
+    cost: Floats,
+    clock: Clock,
+    *,
+    start: Ints | None = None,
+    gap: float = 0.0,
+    patience: float = np.inf,
+    **options: object,
 ) -> Outcome:
-    """Minimise to within the absolute `gap`. `options` are HiGHS's."""
+    """Minimise to within the absolute `gap`, or until `patience` seconds bring nothing better. `options` are HiGHS's."""
     if not model.open.any(axis=1).all():
         return Outcome([], np.inf, finished=True)
     defaults = {"mip_rel_gap": 0.0, "mip_abs_gap": gap * _MAGNIFIED, "mip_feasibility_tolerance": 1e-8}
@@ -40,26 +62,36 @@ def solve(
     checked(highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8)))
     if start is not None:
         highs.setSolution(len(model.starts), model.starts, model.taken(start))
-    schedules: list[Ints] = []
-    highs.cbMipImprovingSolution += lambda event: schedules.append(
-        model.schedule(np.array(event.data_out.mip_solution))
-    )
-    if not run(highs, clock):
-        return Outcome(list(schedules), -np.inf, finished=False)
-    status, info = highs.getModelStatus().name, highs.getInfo()
-    if status == "kInfeasible":
+    solutions: list[Floats] = []
+    waiting = clock
+
+    def improved(event: Any) -> None:
+        nonlocal waiting
+        solutions.append(np.array(event.data_out.mip_solution))
+        waiting = clock.at_most(patience)
+
+    highs.cbMipImprovingSolution += improved
+    status, bound = "", -np.inf
+    if run(highs, clock, lambda: waiting.over):
+        status, info = highs.getModelStatus().name, highs.getInfo()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            solutions.append(np.array(highs.getSolution().col_value))
+        if status in ("kOptimal", "kTimeLimit", "kSolutionLimit") and np.isfinite(info.mip_dual_bound):
+            bound = info.mip_dual_bound / _MAGNIFIED
+    if status == "kInfeasible" and not solutions:
         return Outcome([], np.inf, finished=True)
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        schedules.append(model.schedule(np.array(highs.getSolution().col_value)))
-    bound = info.mip_dual_bound / _MAGNIFIED if status in ("kOptimal", "kTimeLimit") else -np.inf
-    return Outcome(schedules, bound if np.isfinite(bound) else -np.inf, finished=status == "kOptimal")
+    if not solutions:
+        return Outcome([], bound, finished=False)
+    schedules = [model.schedule(values) for values in solutions]
+    return Outcome(schedules, bound, status == "kOptimal", float(solutions[-1] @ cost), solutions[-1])
 
 
 def with_rows(program: Program, **options: object) -> Any:
     """A silent solver that holds the program's rows, still without columns."""
     highs = highspy.Highs()
     for name, value in ({"output_flag": False, "threads": 1, "small_matrix_value": 1e-12} | options).items():
-        checked(highs.setOptionValue(name, value))
+        # An older HiGHS ignores the options that it lacks, which only tune it.
+        highs.setOptionValue(name, value)
     # Beyond this HiGHS refuses a ceiling, and no row's entries can reach it.
     upper = np.where(np.isinf(program.ceiling), np.inf, program.ceiling.clip(-1e15, 1e15))
     nothing = np.zeros(0, dtype=np.int32)
@@ -81,14 +113,14 @@ def checked(status: Any) -> None:
         raise RuntimeError("HiGHS refused the model")
 
 
-def run(highs: Any, clock: Clock) -> bool:
+def run(highs: Any, clock: Clock, enough: Callable[[], bool] = bool) -> bool:
     """Solve until the clock is over. False if HiGHS had to be left to wind down alone, and must not be asked again."""
     # The heuristics inside a MILP take a copy of this limit, and are deaf to the one below.
     highs.setOptionValue("time_limit", highs.getRunTime() + 10 * clock.remaining + 0.1)
     worker = threading.Thread(target=highs.run, name="HiGHS")
     worker.start()
     try:
-        while worker.is_alive() and not clock.over:
+        while worker.is_alive() and not (clock.over or enough()):
             worker.join(_POLL_SECONDS)
     finally:
         # HiGHS reads its limit afresh in every phase, whereas presolve calls no callback.

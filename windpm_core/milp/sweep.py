@@ -12,50 +12,74 @@ from windpm_core.problem import Problem
 from windpm_core.run import Run
 
 _STEP = 5 * NOISE
+_SLIVER = 1e-4
 _USUAL_POINTS = 40
 _SHARE_OF_AN_END = 0.15
-_SECONDS_PER_START = 1e-4
+_REPAIRS_ALONE, _REPAIRS_AT_AN_END, _REPAIRS_BETWEEN = 2000, 100, 15
+_STARTS_PER_SECOND = 10_000
 
 
 def sweep(problem: Problem, run: Run, clock: Clock, points: int | None, gap: float) -> Ints:
-    frontier = Frontier(problem, run.rng, run.initial)
-    count = len(problem.goals)
-    # An envelope does better as the objective than as a ceiling, where its slack lets wrong plans through.
-    curved = [envelope.goal for envelope in frontier.objectives.envelopes]
-    main, total = curved[0] if curved else 0, clock.remaining
+    """The front's schedules. `points` and `gap` are the parameters of `highs`."""
+    search = _Sweep(problem, run, clock)
+    search.ends()
+    search.between(points, gap)
+    search.certify()
+    return search.frontier.starts
 
-    def minimise(goal: int, ceilings: Floats, allowance: Clock, gap: float = 0.0) -> bool:
-        run.report("solving with HiGHS", 1 - clock.remaining / total)
-        settled = frontier.minimise(goal, ceilings, allowance, gap)
-        run.offer(frontier.starts)
+
+class _Sweep:
+    def __init__(self, problem: Problem, run: Run, clock: Clock) -> None:
+        self._run, self._clock, self._seconds = run, clock, max(clock.remaining, 1e-9)
+        self.frontier = Frontier(problem, run.rng, run.initial)
+        self._count, self._starts = len(problem.goals), int(problem.allowed.sum())
+        self._curved = [envelope.goal for envelope in self.frontier.objectives.envelopes]
+        # An envelope does better as the objective than as a ceiling, where its slack lets wrong plans through.
+        self._main = self._curved[0] if self._curved else 0
+
+    def ends(self) -> None:
+        """The best in each objective, linear ones first; of those, the best in the next."""
+        frontier, clock = self.frontier, self._clock
+        share, repairs = (0.9, _REPAIRS_ALONE) if self._count == 1 else (_SHARE_OF_AN_END, _REPAIRS_AT_AN_END)
+        for first in sorted(range(self._count), key=self._curved.__contains__):
+            ceilings = np.full(self._count, np.inf)
+            for goal in dict.fromkeys([first, self._main, *range(self._count)]):
+                settled = self._minimise(goal, ceilings, clock.share(share), 0.0, repairs)
+                if not settled and not len(frontier.starts):
+                    self._minimise(goal, ceilings, clock, np.inf, 0)
+                ceilings[goal] = frontier.best(goal, ceilings)[1]
+                if not settled or not len(frontier.starts):
+                    break
+        if self._count == 1 and len(frontier.starts) and not clock.over:
+            frontier.prove(0, np.full(1, np.inf), clock.share(0.25))
+
+    def between(self, points: int | None, gap: float) -> None:
+        frontier, clock, holes = self.frontier, self._clock, _Holes(self._count, self._main)
+        planned = points or _USUAL_POINTS
+        for done in itertools.count() if frontier.small and not points else range(planned):
+            if clock.over or not len(frontier.starts) or (ceilings := holes.next_ceilings(frontier.points)) is None:
+                return
+            # The first holes are the largest, and on a large farm a few good plans beat many poor ones.
+            seconds = max(2 * clock.remaining / max(planned - done, 2), min(self._starts / _STARTS_PER_SECOND, 3))
+            allowance = clock.share(0.15) if frontier.small else clock.at_most(seconds)
+            slack = 0.0 if frontier.small else gap * np.ptp(frontier.points[:, self._main])
+            self._minimise(self._main, ceilings, allowance, slack, _REPAIRS_BETWEEN)
+            holes.searched(ceilings, frontier.best(self._main, ceilings)[1])
+
+    def certify(self) -> None:
+        frontier = self.frontier
+        for schedule, point in zip(frontier.starts, frontier.points, strict=True):
+            if not frontier.objectives.unsure and (gap := frontier.gap(self._main, point)) < np.inf:
+                self._run.certify(schedule, gap)
+        self._run.effort["milp_solves"] = frontier.solves
+
+    def _minimise(self, goal: int, ceilings: Floats, allowance: Clock, gap: float, repairs: int) -> bool:
+        if allowance.over:
+            return False
+        self._run.report("solving with HiGHS", 1 - self._clock.remaining / self._seconds)
+        settled = self.frontier.minimise(goal, ceilings, allowance, gap, repairs)
+        self._run.offer(self.frontier.starts)
         return settled
-
-    free = np.full(count, np.inf)
-    for goal in sorted(range(count), key=curved.__contains__):
-        ceilings = free.copy()
-        for turn in dict.fromkeys([goal, main, *range(count)]):
-            settled = minimise(turn, ceilings, clock if frontier.small or count == 1 else clock.share(_SHARE_OF_AN_END))
-            if not len(frontier.starts):
-                settled = minimise(turn, ceilings, clock.share(0.5))
-            ceilings[turn] = frontier.best(turn, ceilings)[1]
-            if not settled or not len(frontier.starts):
-                break
-
-    holes = _Holes(count, main)
-    planned = points or _USUAL_POINTS
-    for done in itertools.count() if frontier.small and not points else range(planned):
-        if clock.over or not len(frontier.starts) or (ceilings := holes.next_ceilings(frontier.points)) is None:
-            break
-        seconds = max(clock.remaining / max(planned - done, 4), min(_SECONDS_PER_START * problem.allowed.sum(), 2.0))
-        slack = 0.0 if frontier.small else gap * np.ptp(frontier.points[:, main])
-        minimise(main, ceilings, clock.at_most(seconds), slack)
-        holes.searched(ceilings, frontier.best(main, ceilings)[1])
-
-    for schedule, point in zip(frontier.starts, frontier.points, strict=True):
-        if not frontier.objectives.unsure and (share := frontier.gap(main, point)) < np.inf:
-            run.certify(schedule, share)
-    run.effort["milp_solves"] = frontier.solves
-    return frontier.starts
 
 
 class _Holes:
@@ -87,7 +111,7 @@ class _Holes:
         hole = int((size / (1 + again)).argmax())
         self._halved.add(corners[hole].tobytes())
         ceilings: Floats = corners[hole] - _STEP
-        if not again[hole]:
+        if not again[hole] and size[hole] > _SLIVER:
             ceilings = np.where(ceilings < np.inf, np.minimum(ceilings, (top[hole] + bottom[hole]) / 2), np.inf)
         ceilings[self._main] = np.inf
         return ceilings
