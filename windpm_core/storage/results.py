@@ -2,7 +2,6 @@
 
 import hashlib
 import zipfile
-from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from windpm_core.plans import Schedules
 from windpm_core.result import Result
 from windpm_core.storage import packing
 from windpm_core.storage.record import ARRAYS, FRONT, RECORD, SCHEDULES, Record, facts_of, read_record, write_record
-from windpm_core.tables import write_csv
+from windpm_core.tables import csv_cell, write_csv
 
 
 def write_result(result: Result, folder: Path) -> None:
@@ -51,12 +50,13 @@ def read_result(folder: Path) -> Result:
 def _write_tables(result: Result, folder: Path) -> None:
     names = [measure.name for measure in result.objectives]
     write_csv(folder / FRONT, ["solution", *names], ([n, *row] for n, row in enumerate(result.front.tolist(), 1)))
-    schedules = Schedules.of(result.farm, result.starts)
-    plans = (
-        zip(repeat(solution), result.farm.turbines, (starts + 1).tolist(), ends.tolist())
-        for solution, (starts, ends) in enumerate(zip(schedules.starts, schedules.ends, strict=True), 1)
-    )
-    write_csv(folder / SCHEDULES, ["solution", "turbine", "start", "end"], chain.from_iterable(plans))
+    schedules, turbines = Schedules.of(result.farm, result.starts), [*map(csv_cell, result.farm.turbines)]
+    write_csv(folder / SCHEDULES, ["solution", "turbine", "start", "end"], [])
+    # There may be a million rows, so each name is escaped only once.
+    with (folder / SCHEDULES).open("a", encoding="utf-8", newline="") as stream:
+        for solution, (starts, ends) in enumerate(zip(schedules.starts + 1, schedules.ends, strict=True), 1):
+            outages = zip(turbines, starts.tolist(), ends.tolist(), strict=True)
+            stream.write("".join([f"{solution},{turbine},{start},{end}\n" for turbine, start, end in outages]))
 
 
 def _edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:

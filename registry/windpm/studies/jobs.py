@@ -1,9 +1,10 @@
 """A run as a parcel that needs no disk of the sender's, and what a worker does with it."""
 
-import inspect
 import pickle
 import platform
 import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -26,7 +27,8 @@ class Job:
     seed: int
     plugins: dict[tuple[str, str], tuple[str, str]]
     """By kind and name: the package and its version."""
-    local_files: tuple[bytes, ...]
+    local_plugins: dict[str, bytes]
+    """The code of the manifest's own plugin files, by path."""
     windpm: str = attrs.field(factory=lambda: version("windpm"))
 
 
@@ -35,25 +37,17 @@ def plugins_of(setup: Setup) -> list[Plugin]:
     return [*problem.objectives, *problem.constraints, *filter(None, [problem.attitude]), setup.optimizer]
 
 
-def source_code(plugin: Plugin) -> bytes:
-    return Path(inspect.getfile(type(plugin))).read_bytes()
-
-
-def packed(setup: Setup) -> Job:
-    entries = {entry.plugin: entry for entry in installed().entries}
-    plugins, local = {}, []
-    for plugin in plugins_of(setup):
-        if entry := entries.get(type(plugin)):
-            plugins[plugin.kind, plugin.name] = entry.package, entry.version
-        else:
-            local.append(source_code(plugin))
+def packed(setup: Setup, local_plugins: Iterable[Path]) -> Job:
+    used = {type(plugin) for plugin in plugins_of(setup)}
+    entries = (entry for entry in installed().entries if entry.plugin in used)
+    plugins = {(entry.plugin.kind, entry.plugin.name): (entry.package, entry.version) for entry in entries}
     # Exporters run where the result is saved, and a path cannot be unpickled on another kind of system.
     problem = setup.problem.replace(farm=attrs.evolve(setup.problem.given_farm, files=()))
     try:
         parcel = pickle.dumps(attrs.evolve(setup, problem=problem, exporters=()), protocol=5)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise WindpmError(f"a plugin cannot be sent to a worker: {error}") from None
-    return Job(parcel, setup.optimizer.seed, plugins, tuple(dict.fromkeys(local)))
+    return Job(parcel, setup.optimizer.seed, plugins, {str(file): file.read_bytes() for file in local_plugins})
 
 
 def carry_out(parcel: bytes) -> bytes:
@@ -63,14 +57,21 @@ def carry_out(parcel: bytes) -> bytes:
         if faults := _lacking(job):
             raise WindpmError("\n".join(faults))
         with tempfile.TemporaryDirectory() as folder:
-            files = [Path(folder, f"plugin{number}.py") for number in range(len(job.local_files))]
-            for file, code in zip(files, job.local_files, strict=True):
-                file.write_bytes(code)
-            installed().with_files(files)
+            installed().with_files(_at_hand(Path(name), code, folder) for name, code in job.local_plugins.items())
             result = solve(pickle.loads(job.setup), seed=job.seed)
         return pickle.dumps(attrs.evolve(result, farm=attrs.evolve(result.farm, history=None)))
     except Exception as error:
         return pickle.dumps(str(error) if isinstance(error, WindpmError) else f"{type(error).__name__}: {error}")
+
+
+def _at_hand(original: Path, code: bytes, folder: str) -> Path:
+    """The plugin's own file where the worker has it, since the plugin may read what lies beside it. Else a copy."""
+    with suppress(OSError):
+        if original.read_bytes() == code:
+            return original
+    copy = Path(tempfile.mkdtemp(dir=folder), "plugin.py")
+    copy.write_bytes(code)
+    return copy
 
 
 def _lacking(job: Job) -> list[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
@@ -11,16 +12,17 @@ import numpy as np
 
 from windpm.assembly import Setup, load
 from windpm.discovery import installed
-from windpm.manifest import manifest_file
+from windpm.manifest import manifest_file, read_manifest
 from windpm.saving import open_result
 from windpm.solving import resolved_manifest
 from windpm.studies.design import Case
-from windpm.studies.jobs import Job, packed, plugins_of, source_code
+from windpm.studies.jobs import Job, packed, plugins_of
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.arrays import Floats
 from windpm_core.history import Replay
 from windpm_core.result import Measure, Status
 from windpm_core.storage.record import strict
+from windpm_core.tables import resolve_path
 
 
 @attrs.frozen
@@ -102,17 +104,17 @@ def load_case(case: Case, allow_local_plugins: bool) -> Loaded:
     setup = load(case.manifest, overrides=case.overrides, allow_local_plugins=allow_local_plugins)
     setup = attrs.evolve(setup, inputs=setup.inputs | _outside_code(setup))
     manifest = strict(resolved_manifest(setup))
-    name = manifest_file(case.manifest).name
-    return Loaded(
-        packed(setup), setup.exporters, manifest, setup.inputs, name, _problem_key(setup, manifest), setup.notes
-    )
+    path = manifest_file(case.manifest).absolute()
+    job = packed(setup, (resolve_path(path.parent, f) for f in read_manifest(path, case.overrides).get("plugins", [])))
+    return Loaded(job, setup.exporters, manifest, setup.inputs, path.name, _problem_key(setup, manifest), setup.notes)
 
 
 def _outside_code(setup: Setup) -> dict[str, str]:
     """The modules of other packages' plugins, which change more often than their versions while they are written."""
     outside = {entry.plugin for entry in installed().entries if entry.package != "windpm"}
-    used = (plugin for plugin in plugins_of(setup) if type(plugin) in outside)
-    return {type(plugin).__module__: hashlib.sha256(source_code(plugin)).hexdigest() for plugin in used}
+    modules = {type(plugin).__module__ for plugin in plugins_of(setup) if type(plugin) in outside}
+    files = {name: Path(getattr(sys.modules[name], "__file__", None) or "") for name in sorted(modules)}
+    return {name: hashlib.sha256(file.read_bytes()).hexdigest() for name, file in files.items() if file.is_file()}
 
 
 def _problem_key(setup: Setup, manifest: dict[str, Any]) -> str:
