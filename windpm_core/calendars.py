@@ -22,6 +22,8 @@ def read_calendar(path: Path, farm: Farm) -> list[Outage]:
             if "location" not in event or "rrule" in event:
                 raise InputError("expected an event that does not repeat, with a turbine's name as its location")
             turbine = farm.turbines[farm.index(str(event["location"]))]
+            if event.end < event.start:
+                raise InputError("it ends before it begins")
             first, last = _day(event.start), _day(event.end, before=True)
             plan.append(Outage(turbine, farm.period_of(first), farm.period_of(max(first, last))))
         except (InputError, ValueError, TypeError) as error:

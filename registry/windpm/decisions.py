@@ -9,6 +9,7 @@ from windpm.choosing import Weights, choose, require_plans
 from windpm.discovery import installed
 from windpm.parameters import configured
 from windpm.saving import open_result
+from windpm.solving import plugin
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.drafts import replacing
 from windpm_core.errors import blamed_on
@@ -53,7 +54,7 @@ def pick(
 
 def report(folder: PathLike) -> Path:
     """Write a result folder's report.html again, from the folder alone."""
-    result, exporter = open_result(folder), configured(installed().find("report", "exporter").plugin, {}, "report")
+    result, exporter = open_result(folder), plugin("report")
     place = Path(folder).parent if Path(folder).is_file() else Path(folder)
     with blamed_on(exporter.name):
         exporter.write(result, place)

@@ -17,7 +17,14 @@ const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const SIGNIFICANT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 6 });
 const figure = (value) => (Math.abs(value) >= 1e5 ? WHOLE : SIGNIFICANT).format(value + 0);
 
-const AXIS = { automargin: true, gridcolor: "#e9eef2", linecolor: "#aebac4", zeroline: false, title: { standoff: 8 } };
+const AXIS = {
+  automargin: true,
+  gridcolor: "#e9eef2",
+  linecolor: "#aebac4",
+  zeroline: false,
+  ticklabelstandoff: 4,
+  title: { standoff: 8 },
+};
 const TEMPLATE = {
   layout: {
     colorway: PALETTE,

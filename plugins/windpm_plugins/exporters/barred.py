@@ -8,11 +8,7 @@ import numpy as np
 from windpm_core import AllowedStarts, Result
 from windpm_core.arrays import Bools, Ints
 
-_KINDS = {
-    "while_active": ("No work", "#7d8b97"),
-    "at_start": ("No start", "#d9b44a"),
-    "at_end": ("No finish", "#d9695f"),
-}
+_COLOURS = {"while_active": "#7d8b97", "at_start": "#d9b44a", "at_end": "#d9695f"}
 
 
 @attrs.frozen(eq=False)
@@ -31,13 +27,18 @@ class Barred:
 
 def barred(result: Result) -> Iterator[Barred]:
     for form in (form for form in result.forms if isinstance(form, AllowedStarts)):
-        for timing, (label, colour) in _KINDS.items():
+        for timing, colour in _COLOURS.items():
             if (allowed := getattr(form, timing)) is None or allowed.all():
                 continue
             mask = allowed == 0
-            everyone = mask.all(axis=0)
-            runs = _runs(mask)
-            due = runs[(runs[:, 2] == result.farm.periods) & (timing == "at_end"), :2]
+            everyone, runs = mask.all(axis=0), _runs(mask)
+            leading, trailing = runs[:, 1] == 0, runs[:, 2] == result.farm.periods
+            label = {
+                "while_active": "Closed",
+                "at_start": "Too early" if leading.all() else "No start",
+                "at_end": "Too late" if trailing.all() else "No finish",
+            }[timing]
+            due = runs[trailing & (timing == "at_end"), :2]
             yield Barred(f"{label} ({form.plugin})", colour, _runs(everyone[None])[:, 1:], _runs(mask & ~everyone), due)
 
 

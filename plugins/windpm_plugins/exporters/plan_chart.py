@@ -18,6 +18,7 @@ from windpm_plugins.exporters.barred import barred
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
 
 _MOST_NAMES = 200
 _LONGEST_NAME = 40
@@ -52,10 +53,10 @@ class PlanChart(Exporter):
 def _draw(axes: Axes, result: Result) -> None:
     farm, starts = result.farm, result.starts[0]
     turbine = np.arange(len(starts))
-    order = np.argsort(starts, kind="stable")
+    order = np.lexsort((farm.ends[turbine, starts], starts))
     row, edges = order.argsort(), _time_axis(axes, farm)
 
-    def shade(top: Floats, bottom: Floats, stretches: Ints, **style: object) -> None:
+    def shade(top: ArrayLike, bottom: ArrayLike, stretches: Ints, **style: object) -> None:
         from matplotlib.collections import PolyCollection
 
         left, right = edges[stretches.T]
@@ -87,7 +88,7 @@ def _time_axis(axes: Axes, farm: Farm) -> Floats:
     if farm.dates is None:
         axes.set_xlabel("Period")
         axes.xaxis.set_major_locator(ticker.MaxNLocator(14, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-        return np.arange(farm.periods + 1) + 0.5
+        return np.linspace(0.5, farm.periods + 0.5, farm.periods + 1)
     locator = dates.AutoDateLocator(minticks=3, maxticks=14)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]

@@ -13,12 +13,11 @@ from windpm_core import Column, Farm, Limit, Order, Result, StartValue, Verdict
 from windpm_core.arrays import tolerance
 from windpm_core.columns import DEMAND, POWER
 from windpm_core.forms import Use
-from windpm_core.tables import writing
+from windpm_core.tables import csv_cell
 from windpm_plugins.exporters.barred import barred
 from windpm_plugins.exporters.report.prose import label
 
 Data = dict[str, Any]
-csv_cell = getattr(writing, "csv_cell", None) or writing._csv_cell
 
 
 def payload(result: Result) -> Data:

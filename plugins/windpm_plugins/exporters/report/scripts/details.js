@@ -8,7 +8,10 @@ function element(tag, properties = {}, children = [], style = {}) {
 }
 
 function tableRow(heading, ...cells) {
-  return element("tr", {}, [element("th", { scope: "row" }, heading), ...cells.map((cell) => element("td", {}, String(cell)))]);
+  return element("tr", {}, [
+    element("th", { scope: "row" }, heading),
+    ...cells.map((cell) => element("td", {}, String(cell))),
+  ]);
 }
 
 function againstYours(plan, column) {
@@ -21,19 +24,29 @@ function againstYours(plan, column) {
   return [element("dd", { className: better ? "good" : "bad" }, `${size} ${change > 0 ? "above" : "below"} your plan`)];
 }
 
+// A guarantee must not be rounded down.
+const UPWARDS = new Intl.NumberFormat("en-US", { style: "percent", maximumSignificantDigits: 2, roundingMode: "ceil" });
+const atMost = (share) => UPWARDS.format(share);
+
 function remarks(plan) {
   if (!plan.solution) return [plan.breaches ? "This plan does not keep every rule." : "This plan keeps every rule."];
   const said = ["It keeps every rule."];
   const [gap, room] = [data.gaps[plan.solution - 1], data.bound?.gaps[plan.solution - 1]];
+  const statement = strategiesOf(plan.solution)
+    .map((label) => data.bound?.statements[label])
+    .find(Boolean);
   if (gap === 0) said.push("It is proven optimal.");
+  else if (statement) said.push(`${capitalised(statement)}.`);
   else if (typeof room === "number") {
     const rivals = data.objectives.length > 1 ? "No plan that is as good otherwise" : "No plan";
-    said.push(`${rivals} can beat it in ${data.bound.objective}${room ? ` by more than ${percent(room)}` : ""}.`);
-  } else if (gap) said.push(`It is proven to be within ${percent(gap)} of optimal.`);
+    said.push(`${rivals} can beat it in ${data.bound.objective}${room ? ` by more than ${atMost(room)}` : ""}.`);
+  } else if (gap) said.push(`It is proven to be within ${atMost(gap)} of optimal.`);
   if (yourPlan) {
-    const before = firstStarts(yourPlan);
-    const moved = plan.outages.filter(({ turbine, start }) => before.has(turbine) && before.get(turbine) !== start);
-    said.push(`It moves ${counted(moved.length, "turbine")} from your plan.`);
+    const before = firstOutages(yourPlan);
+    const moved = plan.outages.filter(
+      ({ turbine, start }) => before.has(turbine) && before.get(turbine).start !== start,
+    );
+    said.push(`It moves ${moved.length ? figure(moved.length) : "none"} of your plan's turbines.`);
   }
   return said;
 }
@@ -55,26 +68,46 @@ function describe(plan) {
 function listOutages(plan) {
   if (!byId("outage-list").open) return;
   const rows = rowsOf(plan);
-  const outages = plan.outages.filter(({ turbine }) => rows.has(turbine)).sort((a, b) => rows.get(a.turbine) - rows.get(b.turbine));
+  const outages = plan.outages
+    .filter(({ turbine }) => rows.has(turbine))
+    .sort((a, b) => rows.get(a.turbine) - rows.get(b.turbine));
   const header = ["Turbine", "Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
   const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map(dayName) : []);
   const half = Math.max(Math.ceil(outages.length / 2), 10);
-  const tables = [outages.slice(0, half), outages.slice(half)].filter((part) => part.length).map((part) =>
-    element("table", {}, [
-      element("thead", {}, element("tr", {}, header.map((name) => element("th", {}, name)))),
-      element("tbody", {}, part.map((outage) => tableRow(data.turbines[outage.turbine], outage.start + 1, outage.stop, ...days(outage)))),
-    ]),
-  );
+  const tables = [outages.slice(0, half), outages.slice(half)]
+    .filter((part) => part.length)
+    .map((part) =>
+      element("table", {}, [
+        element(
+          "thead",
+          {},
+          element(
+            "tr",
+            {},
+            header.map((name) => element("th", {}, name)),
+          ),
+        ),
+        element(
+          "tbody",
+          {},
+          part.map((outage) => tableRow(data.turbines[outage.turbine], outage.start + 1, outage.stop, ...days(outage))),
+        ),
+      ]),
+    );
   byId("outages").replaceChildren(...tables);
 }
 
 // The same bytes as `windpm pick` writes; `data.cells` holds the names as that would escape them.
 function download(plan) {
-  const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map((day) => day.toISOString().slice(0, 10)) : []);
+  const days = (outage) =>
+    data.edges ? [firstDay(outage), lastDay(outage)].map((day) => day.toISOString().slice(0, 10)) : [];
   const lines = [
     ["turbine", "start", "end", ...(data.edges ? ["first_day", "last_day"] : [])],
     ...plan.outages.map((outage) => [data.cells[outage.turbine], outage.start + 1, outage.stop, ...days(outage)]),
   ];
-  const file = new Blob(lines.map((cells) => `${cells.join(",")}\n`), { type: "text/csv;charset=utf-8" });
+  const file = new Blob(
+    lines.map((cells) => `${cells.join(",")}\n`),
+    { type: "text/csv;charset=utf-8" },
+  );
   element("a", { href: URL.createObjectURL(file), download: `plan-${plan.key}.csv` }).click();
 }

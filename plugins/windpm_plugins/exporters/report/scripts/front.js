@@ -3,12 +3,21 @@
 const SOLUTIONS = data.front.map((_, row) => row + 1);
 
 // Money goes across, as what is paid for the objective that goes up.
-const axes = { across: Math.max(data.objectives.findIndex((objective) => objective.money), 0) };
+const axes = {
+  across: Math.max(
+    data.objectives.findIndex((objective) => objective.money),
+    0,
+  ),
+};
 axes.up = axes.across === 0 ? 1 : 0;
 
-const leftToRight = () => [...SOLUTIONS].sort((a, b) => data.front[a - 1][axes.across] - data.front[b - 1][axes.across]);
+const leftToRight = () =>
+  [...SOLUTIONS].sort((a, b) => data.front[a - 1][axes.across] - data.front[b - 1][axes.across]);
 const strategiesOf = (solution) => Object.keys(data.highlights).filter((label) => data.highlights[label] === solution);
-const placed = (points) => ({ x: points.map((values) => values[axes.across]), y: points.map((values) => values[axes.up]) });
+const placed = (points) => ({
+  x: points.map((values) => values[axes.across]),
+  y: points.map((values) => values[axes.up]),
+});
 
 function planMarkers(keys, style) {
   const points = keys.map((key) => data.others[key]?.values ?? data.front[key - 1]);
@@ -16,7 +25,15 @@ function planMarkers(keys, style) {
     const values = data.objectives.map(({ label }, column) => `${plain(label)}: ${figure(points[i][column])}`);
     return [`<b>${key === "baseline" ? "Your plan" : `Plan ${key}`}</b>`, ...values].join("<br>");
   });
-  return { ...placed(points), customdata: keys, hovertext, hoverinfo: "text", mode: "markers", showlegend: false, ...style };
+  return {
+    ...placed(points),
+    customdata: keys,
+    hovertext,
+    hoverinfo: "text",
+    mode: "markers",
+    showlegend: false,
+    ...style,
+  };
 }
 
 function frontTraces() {
@@ -27,7 +44,10 @@ function frontTraces() {
     colorbar: { title: { text: plain(data.objectives[third].label), side: "right" }, thickness: 10, outlinewidth: 0 },
   };
   const traces = [
-    planMarkers(SOLUTIONS, { name: "Plans", marker: { size: SOLUTIONS.length > 150 ? 5 : 8, color: PALETTE[0], ...shaded } }),
+    planMarkers(SOLUTIONS, {
+      name: "Plans",
+      marker: { size: SOLUTIONS.length > 150 ? 5 : 8, color: PALETTE[0], ...shaded },
+    }),
     planMarkers([...new Set(Object.values(data.highlights))], {
       name: "Strategies",
       marker: { symbol: "diamond", size: 12, color: PALETTE[1], line: { color: "white", width: 1 } },
@@ -46,19 +66,25 @@ function frontTraces() {
   return traces;
 }
 
-// Each label points into the chart, so that none is cut off.
+// A label lies on the front's worse side, where no plan is, or on its better side at the chart's edge.
 function strategyLabels() {
   const { x, y } = placed(data.front);
-  const high = (values, value) => 2 * value > Math.min(...values) + Math.max(...values);
+  const worse = (column) => (data.objectives[column].maximise ? -1 : 1);
+  const hasRoom = (values, value, side) => {
+    const [least, most] = [Math.min(...values), Math.max(...values)];
+    return (side > 0 ? most - value : value - least) >= 0.25 * (most - least);
+  };
   return [...new Set(Object.values(data.highlights))].map((solution) => {
-    const [right, top] = [high(x, x[solution - 1]), high(y, y[solution - 1])];
+    const [across, up] = [worse(axes.across), worse(axes.up)];
+    const [roomAcross, roomUp] = [hasRoom(x, x[solution - 1], across), hasRoom(y, y[solution - 1], up)];
     return {
       x: x[solution - 1],
       y: y[solution - 1],
-      text: plain(strategiesOf(solution).join(", ")),
-      xanchor: right ? "right" : "left",
-      ax: right ? -12 : 18,
-      ay: top ? 24 : -14,
+      text: strategiesOf(solution).map(plain).join("<br>"),
+      xanchor: roomAcross === across > 0 ? "left" : "right",
+      ax: roomAcross ? 22 * across : 0,
+      ay: roomAcross ? -up * 24 * roomUp : up * 22,
+      align: "left",
       standoff: 8,
       arrowhead: 0,
       arrowwidth: 1,
@@ -75,7 +101,14 @@ function drawFront(plan) {
     return { title: { text: `${plain(label)}, ${maximise ? "more" : "less"} is better` }, tickangle: 0 };
   };
   const marker = { symbol: "circle-open", size: 19, color: INK, line: { width: 2.5 } };
-  const ring = { ...placed([plan.values]), name: "Chosen", marker, mode: "markers", hoverinfo: "skip", showlegend: false };
+  const ring = {
+    ...placed([plan.values]),
+    name: "Chosen",
+    marker,
+    mode: "markers",
+    hoverinfo: "skip",
+    showlegend: false,
+  };
   return plot(byId("front"), [...frontTraces(), ring], {
     height: 350,
     hovermode: "closest",

@@ -3,7 +3,8 @@
 const leastAt = (values) => values.indexOf(Math.min(...values));
 const rounded = (value) => figure(Number(value.toFixed(Math.abs(value) < 100 ? 3 : 1)));
 
-const fullPower = data.power && PERIODS.map((period) => sum(data.turbines.map((_, turbine) => data.power(turbine, period))));
+const fullPower =
+  data.power && PERIODS.map((period) => sum(data.turbines.map((_, turbine) => data.power(turbine, period))));
 
 function drawReserve(plan) {
   const lost = loadOf({ while_active: data.power }, plan);
@@ -15,26 +16,44 @@ function drawReserve(plan) {
     ? `The reserve is lowest in ${PERIOD_NAMES[worst]}: ${rounded(reserve[worst])} MW over a demand of ${rounded(demand[worst])} MW.`
     : `Maintenance takes most in ${PERIOD_NAMES[worst]}: ${rounded(lost[worst])} of ${rounded(fullPower[worst])} MW.`;
 
-  const figures = { "Whole farm": fullPower, "In maintenance": lost, ...(demand && { Demand: demand, Reserve: reserve }) };
+  const figures = {
+    "Whole farm": fullPower,
+    "In maintenance": lost,
+    ...(demand && { Demand: demand, Reserve: reserve }),
+  };
   const traces = [
     ...(demand ? [steps(demand, { name: "Demand", line: { color: INK, width: 1.5 } })] : []),
     steps(running, { name: demand ? "Reserve" : "Running", fill: "tonexty", fillcolor: "#1668a555" }),
     steps(fullPower, { name: "In maintenance", fill: "tonexty", fillcolor: "#e08a00aa" }),
-    periodLabels(running, (period) => Object.entries(figures).map(([name, values]) => `${name}: ${rounded(values[period])} MW`).join("<br>")),
+    periodLabels(running, (period) =>
+      Object.entries(figures)
+        .map(([name, values]) => `${name}: ${rounded(values[period])} MW`)
+        .join("<br>"),
+    ),
   ];
-  return plotOverTime(byId("reserve"), traces, { unit: "MW", showlegend: true, legend: { itemclick: false, itemdoubleclick: false } });
+  return plotOverTime(byId("reserve"), traces, {
+    unit: "MW",
+    showlegend: true,
+    legend: { itemclick: false, itemdoubleclick: false },
+  });
 }
 
 function drawBreakdown({ objective, parts }, number, plan) {
   const loads = parts.map(({ name, uses }, i) => {
     const each = uses.map((use) => loadOf(use, plan));
-    return { name, colour: PALETTE[i % PALETTE.length], load: PERIODS.map((period) => sum(each.map((load) => load[period]))) };
+    return {
+      name,
+      colour: PALETTE[i % PALETTE.length],
+      load: PERIODS.map((period) => sum(each.map((load) => load[period]))),
+    };
   });
   const total = plan.values[objective] ?? sum(loads.flatMap(({ load }) => load));
   const rest = total - sum(loads.flatMap(({ load }) => load));
   const row = (heading, amount) => tableRow(heading, figure(amount), total ? percent(amount / total) : "");
   byId(`parts-${number}`).replaceChildren(
-    ...loads.map(({ name, colour, load }) => row([element("span", { className: "swatch" }, [], { background: colour }), name], sum(load))),
+    ...loads.map(({ name, colour, load }) =>
+      row([element("span", { className: "swatch" }, [], { background: colour }), name], sum(load)),
+    ),
     ...(Math.abs(rest) > 1e-6 * Math.abs(total) ? [row("not itemised", rest)] : []),
     row(element("strong", {}, "Total"), total),
   );
@@ -44,7 +63,11 @@ function drawBreakdown({ objective, parts }, number, plan) {
     stack = stack.map((height, period) => height + load[period]);
     return steps(stack, { fill: "tonexty", fillcolor: colour });
   });
-  traces.push(periodLabels(stack, (period) => loads.map(({ name, load }) => `${plain(name)}: ${figure(load[period])}`).join("<br>")));
+  traces.push(
+    periodLabels(stack, (period) =>
+      loads.map(({ name, load }) => `${plain(name)}: ${figure(load[period])}`).join("<br>"),
+    ),
+  );
   return plotOverTime(byId(`breakdown-${number}`), traces, { unit: data.objectives[objective].unit, height: 220 });
 }
 
@@ -67,7 +90,10 @@ function drawLimit({ use, ceiling, tolerance, resource }, number, plan) {
 
   const traces = [
     ...Object.entries({ spare: "#5b97c4", full: PALETTE[1], over: RED }).map(([state, fillcolor]) =>
-      steps(load.map((amount, period) => (states[period] === state ? amount : 0)), { name: state, fill: "tozeroy", fillcolor }),
+      steps(
+        load.map((amount, period) => (states[period] === state ? amount : 0)),
+        { name: state, fill: "tozeroy", fillcolor },
+      ),
     ),
     steps(ceiling, { name: "ceiling", line: { color: INK, width: 1.5 } }),
     periodLabels(load, (period) => `${plain(resource)}: ${figure(load[period])}${outOf(period)}`),

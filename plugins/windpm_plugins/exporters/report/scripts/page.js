@@ -1,7 +1,8 @@
 // Choosing a plan, and drawing it. Once every chart shows it, <body data-drawn> holds its key.
 
 const hasFront = data.front.length > 1;
-const isKey = (key) => Object.hasOwn(data.others, key) || (Number.isInteger(key) && key >= 1 && key <= data.front.length);
+const isKey = (key) =>
+  Object.hasOwn(data.others, key) || (Number.isInteger(key) && key >= 1 && key <= data.front.length);
 const asKey = (text) => Number(text) || text;
 const keyInAddress = () => asKey(location.hash.replace("#plan=", ""));
 
@@ -44,8 +45,8 @@ async function draw() {
     await drawChart();
   }
   if (drawing !== drawings) return;
-  if (drawings > 1) history.replaceState(null, "", `#plan=${chosen.key}`);
   document.body.dataset.drawn = chosen.key;
+  if (drawings > 1) history.replaceState(null, "", `#plan=${chosen.key}`);
 }
 
 // Paper cannot wait for a drawing under way, nor open a folded section.
@@ -57,7 +58,8 @@ function prepareForPaper() {
 }
 
 function listen() {
-  for (const button of document.querySelectorAll("[data-plan]")) button.onclick = () => choose(asKey(button.dataset.plan));
+  for (const button of document.querySelectorAll("[data-plan]"))
+    button.onclick = () => choose(asKey(button.dataset.plan));
   for (const section of document.querySelectorAll("#outage-list, #more-limits")) {
     section.querySelector("summary").onclick = draw;
   }
@@ -72,7 +74,12 @@ function listenToFront() {
   byId("front").on("plotly_click", ({ points }) => choose(points[0].customdata));
   byId("slider").oninput = ({ target }) => choose(leftToRight()[target.valueAsNumber - 1]);
   byId("number").oninput = ({ target }) => choose(target.valueAsNumber);
-  for (const [axis, other] of data.objectives.length > 2 ? [["across", "up"], ["up", "across"]] : []) {
+  for (const [axis, other] of data.objectives.length > 2
+    ? [
+        ["across", "up"],
+        ["up", "across"],
+      ]
+    : []) {
     byId(axis).value = axes[axis];
     byId(axis).onchange = ({ target }) => {
       if (Number(target.value) === axes[other]) byId(other).value = axes[other] = axes[axis];

@@ -44,6 +44,7 @@ function planOf(key) {
 }
 
 const yourPlan = data.others.baseline && planOf("baseline");
+const firstOutages = ({ outages }) => new Map([...outages].reverse().map((outage) => [outage.turbine, outage]));
 
 // As Use.load in the core: by period, with a turbine down only once where its outages overlap.
 function loadOf(use, { outages }) {

@@ -26,10 +26,16 @@ function stretchName(stretch) {
 
 const PERIOD_NAMES = PERIODS.map((period) => stretchName({ start: period, stop: period + 1 }));
 
-function timeAxis(titled = true) {
+function timeAxis(compact = false) {
   const range = [edgePlace(0), edgePlace(data.periods)];
-  if (data.edges) return { type: "date", range, tickangle: 0 };
-  return { type: "linear", range, title: { text: titled ? "period" : "" }, ...(data.periods < 12 && { dtick: 1 }) };
+  if (!data.edges) {
+    return { type: "linear", range, title: { text: compact ? "" : "period" }, ...(data.periods < 12 && { dtick: 1 }) };
+  }
+  if (edge(data.periods) - edge(0) > 190 * DAY) return { type: "date", range, tickangle: 0, nticks: compact ? 5 : 13 };
+  // Over a short horizon Plotly would mark Sundays, and not the days on which periods begin.
+  const every = Math.ceil(data.periods / (compact ? 4 : 7));
+  const tickvals = PERIODS.filter((period) => period % every === 0).map(edgePlace);
+  return { type: "date", range, tickvals, tickformat: "%-d %b" };
 }
 
 // A value for each period, as a staircase; null leaves a gap.
@@ -53,7 +59,7 @@ function plotOverTime(element, traces, { unit, compact = false, ...layout }) {
     dragmode: false,
     showlegend: false,
     margin: { l: compact ? 36 : 56, r: 8, t: 8, b: 22 },
-    xaxis: { ...timeAxis(!compact), showgrid: false, fixedrange: true },
+    xaxis: { ...timeAxis(compact), showgrid: false, fixedrange: true },
     yaxis: { title: { text: plain(unit ?? "") }, rangemode: "tozero", fixedrange: true },
     ...layout,
   });
