@@ -6,11 +6,13 @@ import numpy as np
 
 from windpm_core.arrays import Floats
 from windpm_core.compiled.jit import entry, inlined, inner
-from windpm_core.compiled.layout import Finds, Indices, Model, State
+from windpm_core.compiled.layout import Finds, Indices, Model, State, Task
 
 _NOISE = 4096
 _WINDOW = 64
 """Starts that one move looks at, so that its cost does not grow with the horizon."""
+_SWEEPS_TO_MEND = 30
+# An unsigned index spares numba's check for a negative one.
 u = np.uint64
 
 
@@ -300,14 +302,13 @@ def _typical_step(model: Model, state: State) -> float:
 
 
 @inner
-def _weigh(
-    model: Model, state: State, open_low: float, open_high: float, shut_low: float, shut_high: float, toll: float
-) -> None:
+def _weigh(model: Model, state: State, kick: Indices, toll: float) -> None:
+    """Weight the objectives. A kick ignores the curves in one window of periods, and puts a toll on another."""
     for t in range(len(state.lost)):
-        state.regard[t] = 0.0 if open_low <= t < open_high else state.weights[-1]
+        state.regard[t] = 0.0 if toll and kick[0] <= t < kick[1] else state.weights[-1]
     for i in range(len(state.starts)):
         for start in range(len(state.lost)):
-            shut = max(min(model.ends[i, start], shut_high) - max(start, shut_low), 0.0)
+            shut = max(min(model.ends[i, start], kick[3]) - max(start, kick[2]), 0)
             state.values[i, start] = toll * shut if model.ends[i, start] else math.inf
         for slot in range(len(model.value_goals)):
             weight = state.weights[model.value_goals[slot]]
@@ -334,42 +335,84 @@ def _reset(model: Model, state: State, starts: Indices) -> None:
         _move(model, state, i, np.int64(starts[i]))
 
 
+@inner
+def _sweep(model: Model, state: State, finds: Finds, task: Task, heat: float, unit: float, just_one: bool) -> None:
+    """A relocation and some swaps for every turbine; with `just_one`, only until a move is taken."""
+    turbines = len(state.starts)
+    i = _below(state, turbines)
+    for _ in range(max(turbines, 20)):
+        i = i + 1 if i + 1 < turbines else 0
+        pushes = int(_below(state, 1000) < 1000 * task.push_share)
+        for move in range(task.swaps + 1):
+            if _swap(model, state, i, heat) if move else _relocate(model, state, i, heat, pushes, task.whim * unit):
+                if just_one:
+                    return
+                _offer(state, finds)
+
+
 @entry
-def anneal(model: Model, state: State, finds: Finds, starts: Indices, task: Floats, stop: Indices) -> None:
-    sweeps, first_heat, last_heat, price = int(task[0]), task[1], task[2], task[3]
-    open_low, open_high, shut_low, shut_high, kick = task[4], task[5], task[6], task[7], task[8]
-    swaps, displaces, greed, rise, decay = task[9], task[10], task[11], task[12], task[13]
-    _weigh(model, state, 0.0, 0.0, 0.0, 0.0, 0.0)
-    _reset(model, state, starts)
+def anneal(model: Model, state: State, finds: Finds, task: Task, stop: Indices) -> None:
+    """Cool one schedule down. Rules may be broken on the way, at prices that rise wherever they are."""
+    _weigh(model, state, task.kick, 0.0)
+    _reset(model, state, task.starts)
     _offer(state, finds)
     unit = _typical_step(model, state)
-    kicking = open_high > open_low or shut_high > shut_low
-    if kicking:
-        _weigh(model, state, open_low, open_high, shut_low, shut_high, 30 * unit)
     for cell in range(len(state.prices)):
-        state.prices[cell] = price * unit
-    turbines = len(starts)
-    for sweep in range(sweeps + 40):
-        if stop[0] or (sweep >= sweeps and not state.broken[0]):
+        state.prices[cell] = max(task.prices[cell], task.least_price) * unit
+    if task.kick_sweeps:
+        _weigh(model, state, task.kick, task.toll * unit)
+    for sweep in range(task.sweeps + _SWEEPS_TO_MEND):
+        if stop[0] or (sweep >= task.sweeps and not state.broken[0]):
             break
-        done = min((sweep + 1) / sweeps, 1.0)
-        heat = unit * first_heat * (last_heat / first_heat) ** done
-        if kicking and sweep >= kick * sweeps:
-            _weigh(model, state, 0.0, 0.0, 0.0, 0.0, 0.0)
-            kicking = False
-        for step in range(max(turbines, 20)):
-            i = step % turbines
-            pushes = int(task[14]) if _below(state, 1000) < 1000 * displaces else 0
-            if _relocate(model, state, i, heat, pushes, greed * unit):
-                _offer(state, finds)
-            for _ in range(int(swaps)):
-                if _swap(model, state, i, heat):
-                    _offer(state, finds)
+        if sweep == task.kick_sweeps > 0:
+            _weigh(model, state, task.kick, 0.0)
+        done = min((sweep + 1) / task.sweeps, 1.0)
+        heat = unit * task.first_heat * (task.last_heat / task.first_heat) ** done
+        _sweep(model, state, finds, task, heat, unit, False)
         for cell in range(len(state.prices)):
-            if state.over[cell] > 0:
-                state.prices[cell] = min(state.prices[cell] * (rise if done < 0.9 else 2.0), 1e6 * unit)
-            elif done < 0.9:
-                state.prices[cell] = max(state.prices[cell] * decay, heat)
+            if done <= 0.9:
+                factor = task.rise if state.over[cell] > 0 else task.decay
+                state.prices[cell] = min(max(state.prices[cell] * factor, heat), 1e4 * unit)
+                task.prices[cell] = state.prices[cell] / unit
+            elif state.over[cell] > 0:
+                state.prices[cell] = min(task.mend * state.prices[cell], 1e9 * unit)
+
+
+@entry
+def propose(
+    model: Model, states: State, finds: Finds, task: Task, starts: Indices, heats: Floats, units: Floats
+) -> None:
+    """Bring each of a stack of states to its row of `starts`, and take one move from there.
+
+    A state whose unit is 0 is set up afresh, and gets its typical step as the unit.
+    """
+    for row in range(len(starts)):
+        state = State(
+            states.starts[row],
+            states.lost[row],
+            states.curve_now[row],
+            states.totals[row],
+            states.over[row],
+            states.prices[row],
+            states.broken[row],
+            states.random[row],
+            states.weights[row],
+            states.regard[row],
+            states.curve[row if len(states.curve) > 1 else 0],
+            states.values[row],
+            states.trail[row],
+            states.running[row],
+            states.costs[row],
+        )
+        if not units[row]:
+            _weigh(model, state, task.kick, 0.0)
+            _reset(model, state, starts[row])
+            units[row] = _typical_step(model, state)
+            continue
+        for i in range(starts.shape[1]):
+            if state.starts[i] != starts[row, i]:
+                _move(model, state, i, np.int64(starts[row, i]))
+        _sweep(model, state, finds, task, heats[row], units[row], True)
 
 
 @entry

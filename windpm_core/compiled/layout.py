@@ -46,7 +46,7 @@ class State(NamedTuple):
     """One schedule with its running sums, and room to work."""
 
     starts: Indices
-    """-1 while a turbine is lifted out."""
+    """-1 until a turbine is placed."""
     lost: Floats
     curve_now: Floats
     totals: Floats
@@ -77,3 +77,25 @@ class Finds(NamedTuple):
     points: Floats
     starts: Indices
     count: NDArray[np.int64]
+
+
+class Task(NamedTuple):
+    """One annealing run. Heats and prices count in the typical step of a move."""
+
+    starts: Indices
+    prices: Floats
+    """By cell: what to begin with, and afterwards what the run has learnt."""
+    kick: Indices
+    """From and to of a window of periods whose curves are ignored at first, and of one that is emptied."""
+    kick_sweeps: int = 0
+    sweeps: int = 1
+    first_heat: float = 1.0
+    last_heat: float = 1.0
+    least_price: float = 0.3
+    swaps: int = 4
+    push_share: float = 0.1
+    whim: float = 0.3
+    toll: float = 30.0
+    rise: float = 1.25
+    decay: float = 0.98
+    mend: float = 2.0

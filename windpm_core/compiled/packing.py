@@ -48,7 +48,7 @@ def pack(problem: Problem) -> Model:
 
 
 def fresh_state(model: Model) -> State:
-    """A state with every turbine lifted out."""
+    """A state with no turbine placed."""
     turbines, periods = model.ends.shape
     return State(
         starts=np.full(turbines, -1, dtype=np.int32),
@@ -63,7 +63,7 @@ def fresh_state(model: Model) -> State:
         regard=np.ones(periods),
         curve=model.curves[0] if len(model.curves) == 1 else model.curves.sum(axis=0),
         values=np.zeros((turbines, periods)),
-        trail=np.zeros((8, 2), dtype=np.int64),
+        trail=np.zeros((1, 2), dtype=np.int64),
         running=np.zeros(periods + 1),
         costs=np.zeros(periods),
     )

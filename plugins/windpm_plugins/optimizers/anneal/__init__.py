@@ -1,9 +1,15 @@
 """The default optimizer."""
 
+import itertools
+import math
+
 import attrs
+import numpy as np
 
 from windpm_core import Optimizer, Problem, Run, hookimpl
 from windpm_core.arrays import Ints
+
+_FEW_SCHEDULES = 20_000
 
 
 @attrs.frozen(kw_only=True)
@@ -19,9 +25,16 @@ class Anneal(Optimizer):
     max_plans: int = attrs.field(default=1000, validator=attrs.validators.ge(10))
 
     def search(self, problem: Problem, run: Run) -> Ints:
-        from windpm_plugins.optimizers.anneal.search import search
+        options = [np.flatnonzero(allowed) for allowed in problem.allowed]
+        if math.prod(map(len, options)) <= _FEW_SCHEDULES / max(len(options) / 10, 1):
+            # So few that trying them all is quicker than loading the compiled code, and misses nothing.
+            every = np.array(list(itertools.product(*options)), dtype=np.int64).reshape(-1, len(options))
+            run.effort["evaluations"] = len(every)
+            return every
 
-        return search(problem, run, self.effort, self.max_plans)
+        from windpm_plugins.optimizers.anneal import formless, rounds
+
+        return (formless if problem.formless else rounds).search(problem, run, self.effort, self.max_plans)
 
 
 @hookimpl

@@ -1,0 +1,125 @@
+"""Annealing with rules that have no form, which the kernel cannot call.
+
+The forms alone give a first front. Then chains anneal side by side: the kernel proposes a move for each, the plugins
+judge the whole batch, and Metropolis' rule decides on the full objective.
+"""
+
+import numpy as np
+
+from windpm_core import Problem, Run, Schedules
+from windpm_core.arrays import Floats, Ints
+from windpm_core.compiled import kernel
+from windpm_core.compiled.layout import Indices, State
+from windpm_core.compiled.packing import fresh_state, pack
+from windpm_core.evaluation import batch_violations
+from windpm_plugins.optimizers.anneal import rounds
+from windpm_plugins.optimizers.anneal.archive import Archive
+from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, rough_spans
+from windpm_plugins.optimizers.anneal.workers import no_finds, set_weights, warm_up
+
+_CHAINS = 32
+_COOLINGS = 12
+_LAST_HEAT = 0.01
+
+
+def search(problem: Problem, run: Run, effort: float, capacity: int) -> Ints:
+    chains = _Chains(problem, run, capacity)
+    if not warm_up(lambda: chains.begin(problem.allowed.argmax(axis=1)[None], np.ones((1, len(problem.goals)))), run):
+        return chains.best()
+    seeds = rounds.search(problem, run, 0.3 * effort, capacity)
+    seeds = seeds if run.initial is None else np.concatenate([run.initial, seeds])
+    seeds = seeds[problem.allowed[np.arange(seeds.shape[1]), seeds].all(axis=1)]
+    evaluation = problem.evaluate(seeds)
+    points = evaluation.values * problem.signs
+    archive, rough = chains.archive, rough_spans(problem, run.rng)
+    archive.add(points[evaluation.feasible], seeds[evaluation.feasible].astype(np.int32))
+    steps = int(effort * min(rounds.usual_steps(problem), 4e6) / 150 / _COOLINGS) + 30
+    for cooling in range(_COOLINGS):
+        # The first round spreads out from the forms' front, of which only a corner may be feasible.
+        known, starts = (archive.points, archive.starts) if cooling and len(archive) else (points, seeds)
+        order = np.argsort(known[:, 0], kind="stable")
+        weights, rows = aims(known[order], rough, run.rng, _CHAINS)
+        chains.cool(chains.starts if cooling and not len(archive) else starts[order[rows]], weights, steps)
+        run.offer(chains.best())
+        run.report("annealing with rules that have no form", (cooling + 1) / _COOLINGS)
+        if run.should_stop():
+            break
+    return chains.best()
+
+
+class _Chains:
+    def __init__(self, problem: Problem, run: Run, capacity: int) -> None:
+        self._problem, self._run, self._model = problem, run, pack(problem)
+        self.archive = Archive(self._model.goals, len(self._model.ends), capacity)
+        self.starts: Indices = np.zeros((0, len(self._model.ends)), dtype=np.int32)
+        self._task = rounds.idle_task(self._model, problem.allowed.argmax(axis=1))
+        self._finds = no_finds(self._model, self.archive.points, 1)
+
+    def best(self) -> Ints:
+        return (self.archive.starts if len(self.archive) else self.starts).astype(np.int64)
+
+    def begin(self, starts: Ints | Indices, weights: Floats) -> None:
+        states = [fresh_state(self._model) for _ in starts]
+        for state, own in zip(states, weights, strict=True):
+            set_weights(self._model, state, own)
+            state.random[0] = self._run.rng.integers(1, 2**63)
+        shared = len(self._model.curves) < 2
+        fields = zip(State._fields, zip(*states, strict=True), strict=True)
+        self._states = State(
+            *(np.array(arrays[:1] if shared and name == "curve" else arrays) for name, arrays in fields)
+        )
+        self.starts, self._units = starts.astype(np.int32), np.zeros(len(starts))
+        self._propose(np.zeros(len(starts)))
+
+    def cool(self, starts: Ints | Indices, weights: Floats, steps: int) -> None:
+        rng, count = self._run.rng, len(starts)
+        self.begin(starts, weights)
+        points, violation = self._judge()
+        found = [(points[violation == 0], self.starts[violation == 0])]
+        unit = np.maximum(self._units, 0.1 / starts.shape[1])
+        first_heat = log_uniform(rng, 0.02, 1.0, count)
+        # The forms know nothing of a formless objective, so their proposals must be free to go against them.
+        boldest = 3.0 if any(goal.name in self._problem.formless for goal in self._problem.goals) else 0.5
+        strictness, typical_violation = np.ones(count), 0.0
+        for step in range(steps):
+            if self._run.should_stop():
+                break
+            heat = first_heat * (_LAST_HEAT / first_heat) ** (step / steps)
+            self._states.prices[:] = (3 * strictness * unit)[:, None]
+            self._propose(unit * heat * (boldest * np.maximum(strictness, 1) / heat) ** rng.random(count))
+            new_points, new_violation = self._judge()
+            found.append((new_points[new_violation == 0], self._states.starts[new_violation == 0]))
+            worse = new_violation - violation
+            if worse.any():
+                latest = np.abs(worse[worse != 0]).mean()
+                typical_violation += (latest - typical_violation) * (0.05 if typical_violation else 1)
+            change = ((new_points - points) * weights).sum(axis=1) / unit + strictness * worse / (
+                typical_violation or 1
+            )
+            taken = change < heat * rng.exponential(size=count)
+            self.starts[taken] = self._states.starts[taken]
+            points[taken], violation[taken] = new_points[taken], new_violation[taken]
+            strictness = np.clip(strictness * np.where(violation > 0, 1.03, 0.99), 0.1, 1e3)
+            if len(found) > 100:
+                self._keep(found)
+        self._keep(found)
+
+    def _keep(self, found: list[tuple[Floats, Indices]]) -> None:
+        if found:
+            points, starts = zip(*found, strict=True)
+            self.archive.add(np.concatenate(points), np.concatenate(starts))
+            found.clear()
+
+    def _propose(self, heats: Floats) -> None:
+        kernel.propose(self._model, self._states, self._finds, self._task, self.starts, heats, self._units)
+
+    def _judge(self) -> tuple[Floats, Floats]:
+        """The proposals' points and violations, from the kernel's sums and the plugins' batch methods."""
+        problem, states = self._problem, self._states
+        schedules = Schedules.of(problem.farm, states.starts.astype(np.int64))
+        extra = np.column_stack([goal.batch_values(problem.farm, schedules) for goal in problem.goals])
+        violation = np.maximum(states.over, 0).sum(axis=1)
+        for rule in problem.batch_rules:
+            violation += batch_violations(rule, problem.farm, schedules)
+        self._run.effort["batch_evaluations"] = self._run.effort.get("batch_evaluations", 0) + len(schedules)
+        return states.totals + extra * problem.signs, violation

@@ -1,0 +1,84 @@
+"""Which part of the front each run aims at."""
+
+import numpy as np
+
+from windpm_core import Problem
+from windpm_core.arrays import Floats, Ints
+from windpm_core.fronts import scaled
+
+P = dict(
+    work=1.0,
+    s0=8,
+    s1=120,
+    h0=0.03,
+    h1=0.5,
+    hs=2.0,
+    last=0.01,
+    p0=0.1,
+    p1=1.0,
+    keep=1.0,
+    kick=0.5,
+    kicklen=0.5,
+    kicksweeps=0.4,
+    kh=0.5,
+    swaps=4,
+    pushes=0.1,
+    whim=0.3,
+    rise=1.25,
+    decay=0.98,
+    mend=2.0,
+    toll=30.0,
+    jitter=0.3,
+    best=0.5,
+    width=1.0,
+    edge=5,
+    more=4,
+    gain=0.002,
+)
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float, count: int) -> Floats:
+    return np.exp(rng.uniform(np.log(low), np.log(high), count))
+
+
+def random_schedules(problem: Problem, rng: np.random.Generator, count: int) -> Ints:
+    options = problem.allowed.cumsum(axis=1)
+    draws = rng.random((count, len(options), 1)) * options[:, -1:]
+    return np.array([(options > draw).argmax(axis=1) for draw in draws])
+
+
+def rough_spans(problem: Problem, rng: np.random.Generator) -> Floats:
+    """How far each objective can vary, before there is a front to measure."""
+    values = problem.evaluate(random_schedules(problem, rng, 8)).values
+    spans = np.ptp(values, axis=0) * np.sqrt(len(problem.farm.turbines))
+    return np.where(spans > 1e-12 * np.abs(values).max(axis=0), spans, np.maximum(np.abs(values).max(axis=0), 1.0))
+
+
+def aims(points: Floats, rough: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
+    """Weights for `count` runs, and the row of `points` that each begins from.
+
+    A run's place in the list says roughly where it aims, so what it learns about prices serves its successor.
+    """
+    goals = len(rough)
+    shares = rng.dirichlet(np.full(goals, 0.6), count)
+    shares = shares[np.argsort(-shares[:, 0])]
+    nearby = np.full(count, -1)
+    if goals == 2 and len(points) > 2:
+        shares, nearby = _along_the_front(points, rng, count)
+        nearby[rng.random(count) < P["best"]] = -1
+    for goal, place in enumerate(np.linspace(0, count - 1, min(goals, count)).astype(int)):
+        shares[place], nearby[place] = np.eye(goals)[goal] + log_uniform(rng, 1e-4, 3e-2, 1), -1
+    spans = np.maximum(np.ptp(points, axis=0), 1e-3 * rough) if len(points) > 1 else rough
+    weights = (shares + 1e-6) / spans
+    return weights, np.where(nearby < 0, (points @ weights.T).argmin(axis=0), nearby) if len(points) else nearby
+
+
+def _along_the_front(points: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
+    """Places spread evenly over the front's length, each with its local slope, which reaches into hollows too."""
+    unit = scaled(points, points)
+    arc = np.concatenate([[0], np.hypot(*np.diff(unit, axis=0).T).cumsum()])
+    place = np.clip((np.arange(count) - 1 + rng.random(count)) / (count - 2), 0, 1) * arc[-1]
+    reach = log_uniform(rng, 0.02, 0.2, count)
+    along, down = (np.interp(place + reach, arc, axis) - np.interp(place - reach, arc, axis) for axis in unit.T)
+    normal = np.column_stack([-down * rng.lognormal(0, P["jitter"], count), along]) + 1e-12
+    return normal / normal.sum(axis=1, keepdims=True), np.interp(place, arc, np.arange(len(arc))).round().astype(int)

@@ -1,0 +1,93 @@
+"""Running the kernel in threads, so that the main thread stays free for the clock and for Ctrl-C."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Self
+
+import numpy as np
+from numba.core import event
+
+from windpm_core import Run
+from windpm_core.arrays import Floats
+from windpm_core.compiled import kernel
+from windpm_core.compiled.layout import Finds, Indices, Model, State, Task
+from windpm_core.compiled.packing import fresh_state
+from windpm_core.cores import thread_count
+
+_FINDS_PER_TASK = 128
+
+
+def no_finds(model: Model, known: Floats, room: int = _FINDS_PER_TASK) -> Finds:
+    starts = np.empty((room, len(model.ends)), dtype=np.int32)
+    return Finds(known, np.empty((room, model.goals)), starts, np.zeros(1, dtype=np.int64))
+
+
+def set_weights(model: Model, state: State, weights: Floats) -> None:
+    state.weights[:-1] = weights
+    if len(model.curves) == 1:
+        state.weights[-1] = weights[model.curve_goals[0]]
+    elif len(model.curves):
+        state.curve[:] = np.einsum("k,ktx->tx", weights[model.curve_goals], model.curves)
+
+
+def warm_up(first_call: Callable[[], object], run: Run) -> bool:
+    """Load or compile the code behind a call, off the run's clock. False if Ctrl-C came first."""
+    ready: Future[object] = Future()
+    compiling = event.RecordingListener()
+
+    def call() -> None:
+        try:
+            with event.install_listener("numba:compile", compiling):
+                try:
+                    ready.set_result(first_call())
+                except OSError:  # the cache could not be written; the code is compiled all the same
+                    ready.set_result(first_call())
+        except BaseException as error:
+            ready.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    told = False
+    while wait([ready], 0.05).not_done:
+        if compiling.buffer and not told:
+            run.report("Compiling the search for this machine. This takes a few seconds, the first time only.")
+            told = True
+        if run.interrupted:
+            return False
+    ready.result()
+    return True
+
+
+class Workers:
+    """Threads that anneal. Which of them takes a task has no bearing on its outcome."""
+
+    def __init__(self, model: Model, run: Run) -> None:
+        self._model, self._run = model, run
+        self._stop = np.zeros(1, dtype=np.int32)
+        self._own = threading.local()
+        self._pool = ThreadPoolExecutor(thread_count())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop[0] = 1
+        self._pool.shutdown(cancel_futures=True)
+
+    def anneal(self, tasks: list[Task], weights: Floats, known: Floats) -> list[tuple[Floats, Indices, float, Indices]]:
+        """For each task: the points and schedules that it found, and how far over and where it ended."""
+        seeds = self._run.rng.integers(1, 2**63, len(tasks)).tolist()
+        futures = [self._pool.submit(self._one, *each, known) for each in zip(tasks, weights, seeds, strict=True)]
+        while wait(futures, min(max(self._run.remaining, 0.005), 0.05)).not_done:
+            self._stop[0] = self._run.should_stop()
+        return [future.result() for future in futures]
+
+    def _one(self, task: Task, weights: Floats, seed: int, known: Floats) -> tuple[Floats, Indices, float, Indices]:
+        if not hasattr(self._own, "state"):
+            self._own.state = fresh_state(self._model)
+        state, finds = self._own.state, no_finds(self._model, known)
+        state.random[0] = seed
+        set_weights(self._model, state, weights)
+        kernel.anneal(self._model, state, finds, task, self._stop)
+        count = finds.count[0]
+        return finds.points[:count], finds.starts[:count], np.maximum(state.over, 0).sum(), state.starts.copy()
