@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from windpm.assembly import Setup, load
     from windpm.catalogue import plugins
+    from windpm.choosing import NoSuchPlan
     from windpm.decisions import pick, report
     from windpm.examples import example, init
     from windpm.plain_tables import write_tables
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "windpm.assembly": ("Setup", "load"),
     "windpm.catalogue": ("plugins",),
+    "windpm.choosing": ("NoSuchPlan",),
     "windpm.decisions": ("pick", "report"),
     "windpm.examples": ("example", "init"),
     "windpm.plain_tables": ("write_tables",),
@@ -34,6 +36,7 @@ _HOMES = {
 __all__ = [
     "Farm",
     "InputError",
+    "NoSuchPlan",
     "Outage",
     "PluginError",
     "Problem",

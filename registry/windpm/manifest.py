@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from windpm_core.tables import read_text
-
 from windpm_core import InputError
+from windpm_core.tables import read_text
 from windpm_core.wording import unknown
 
 FORMAT = 1
@@ -44,6 +43,8 @@ def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The manifest's tables with the overrides applied, checked as far as that takes no plugin."""
     data = read_toml(path)
     check_format(data, path)
+    if "farm" not in data and data.keys() & {"base", "example", "variant", "grid"}:
+        raise InputError(f"{path}: is a study, not a manifest; run it with `windpm study`")
     _check_layout(data, path)
     # Swaps come first, so that the other overrides reach the new plugin.
     for key, value in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".use")):

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-from windpm_core.tables import parse_period
 
 from windpm.assembly import DEFAULTS, PathLike, Setup, as_plan, load, with_planned_starts
 from windpm.discovery import installed
@@ -17,9 +16,11 @@ from windpm.parameters import configured, described
 from windpm.saving import check_destination, save
 from windpm_core import Farm, InputError, Optimizer, Problem, Result, Verdict, solving
 from windpm_core.checking import check_plan
+from windpm_core.interrupts import holding_ctrl_c
 from windpm_core.past import Past
 from windpm_core.plans import Plan
 from windpm_core.run import Progress
+from windpm_core.tables import parse_period
 
 Subject = PathLike | Setup | Problem
 _LIBRARIES = ("numpy", "numba", "highspy", "pymoo", "moocore")
@@ -56,16 +57,19 @@ def solve(
     plan = None if baseline is None else as_plan(baseline, setup.problem.farm)
     if out is not None:
         check_destination(Path(out))
-    result = solving.solve(setup.problem, chosen, baseline=plan, bound=bound, progress=progress)
-    result = attrs.evolve(
-        result,
-        notes=(*setup.notes, *result.notes),
-        manifest=resolved_manifest(attrs.evolve(setup, optimizer=chosen)),
-        versions=_versions(setup),
-        inputs=setup.inputs,
-    )
-    if out is not None:
-        save(result, out, exporters=setup.exporters)
+    with holding_ctrl_c():
+        result = solving.solve(setup.problem, chosen, baseline=plan, bound=bound, progress=progress)
+        result = attrs.evolve(
+            result,
+            notes=(*setup.notes, *result.notes),
+            manifest=resolved_manifest(attrs.evolve(setup, optimizer=chosen)),
+            versions=_versions(setup),
+            inputs=setup.inputs,
+        )
+        if out is not None:
+            if result.stop_reason == "interrupted" and not len(result.front) and Path(out, "result.json").exists():
+                raise KeyboardInterrupt  # rather than replace an earlier result with nothing
+            save(result, out, exporters=setup.exporters)
     return result
 
 
