@@ -21,6 +21,8 @@ from windpm_core.wording import counted, listed
 
 CAMPAIGN = "back to back"
 _FEW_YEARS = 5
+# Past this, the campaign's start is sought among every second or third day, to bound the memory.
+_JOBS_AT_ONCE = 5_000_000
 
 
 def replay_plan(problem: Problem, plan: Plan, years: Sequence[int] | None = None) -> Replay:
@@ -42,7 +44,8 @@ def replay_campaign(problem: Problem, years: Sequence[int] | None = None) -> Rep
     """Every team works without a pause, from the day that is best in the years planned on. Deadlines go first."""
     farm, history, past = problem.farm, _history(problem.farm), problem.past
     days = len(history.teams)
-    starts = np.arange(_first_day(farm, past.now) if past else 0, days)
+    step = 1 + days * len(history.planned_years) * len(farm.turbines) // _JOBS_AT_ONCE
+    starts = np.arange(_first_day(farm, past.now) if past else 0, days, step)
     planned = np.tile(starts[:, None], len(farm.turbines))
     for outage in past.begun if past else ():
         planned[:, farm.index(outage.turbine)] = _first_day(farm, outage.start)
@@ -100,7 +103,7 @@ def _deadlines(problem: Problem) -> dict[int, int]:
 def _queue(problem: Problem, planned: Ints) -> Ints:
     """The turbines by planned start, then by deadline, then as the farm lists them."""
     deadlines = _deadlines(problem)
-    return np.lexsort(([deadlines.get(i, np.inf) for i in range(len(planned))], planned))
+    return np.lexsort((np.array([deadlines.get(i, np.inf) for i in range(len(planned))]), planned))
 
 
 def _worked(history: History, year: Ints, planned: Ints, queue: Ints) -> tuple[Ints, Ints]:

@@ -12,7 +12,7 @@ from windpm_core.arrays import Floats
 from windpm_core.replaying import year_ranges
 from windpm_core.wording import counted, listed
 from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.horizon import Horizon, usual
+from windpm_plugins.sources.site.horizon import Horizon, ratio, usual
 from windpm_plugins.sources.site.power_curves import PowerCurve
 from windpm_plugins.sources.site.settings import Site
 from windpm_plugins.sources.site.weather import Weather
@@ -45,7 +45,7 @@ def climate_of(site: Site, reader: Reader, horizon: Horizon, weather: Weather, c
     midnights = 24 * (new_years[:, None] + np.array([horizon.same_days(year) for year in years.tolist()]))
     hours = pd.date_range(first, periods=midnights.max() + 48, freq="h")
 
-    wind = weather.wind.reindex(hours).to_numpy()
+    wind = weather.wind.reindex(hours).to_numpy(dtype=np.float64)
     shift = midnights[..., None] + np.arange(math.floor(site.shift_span[0]), math.ceil(site.shift_span[1]))
     # A maximum is NaN if one of its hours is, and so is a sum.
     excess = wind[shift].max(axis=2) - (site.max_wind_ms or np.inf)
@@ -72,8 +72,7 @@ def climate_of(site: Site, reader: Reader, horizon: Horizon, weather: Weather, c
 
 def _daily_energy(power_mw: Floats) -> Floats:
     """The hours with a reading stand for the whole day."""
-    hours = (~np.isnan(power_mw)).sum(axis=-1)
-    return np.divide(24 * np.nansum(power_mw, axis=-1), hours, out=np.full(hours.shape, np.nan), where=hours > 0)
+    return 24 * ratio(np.nansum(power_mw, axis=-1), (~np.isnan(power_mw)).sum(axis=-1))
 
 
 def _planned_years(

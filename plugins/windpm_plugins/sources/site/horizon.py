@@ -56,4 +56,9 @@ def usual(daily: Floats, reach: int) -> Floats:
     sums, counts = (
         nearby(each.sum(axis=0)[None], reach).sum(axis=0) for each in (np.nan_to_num(daily), ~np.isnan(daily))
     )
-    return np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0)
+    return ratio(sums, counts)
+
+
+def ratio(sums: Floats, counts: Floats) -> Floats:
+    """NaN where the count is 0."""
+    return np.asarray(np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0))

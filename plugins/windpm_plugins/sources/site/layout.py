@@ -62,7 +62,7 @@ def read_given(site: Site, reader: Reader, horizon: Horizon, needs: Sequence[Col
         table.check()
         by_period, origins["period"] = {name: values[order] for name, values in columns.items()}, table.place
 
-    places = {origins["turbine"]: by_turbine, origins["period"]: by_period, "[farm.constants]": site.constants}
+    places = {origins["turbine"]: [*by_turbine], origins["period"]: [*by_period], "[farm.constants]": [*site.constants]}
     if faults := [
         f"{place}: a site derives '{name}' from its weather, so leave it out"
         + ("; service_hours sets the length of a job" if name == "duration" else "")

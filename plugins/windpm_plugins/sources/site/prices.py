@@ -77,7 +77,7 @@ def _for_horizon(site: Site, reader: Reader, horizon: Horizon, prices: "pd.Serie
         days = pd.date_range(daily.index[0], periods=len(daily) + step + 2)
         daily = daily.reindex(days).ffill(limit=step + 1 if step > 7 else 6)
     years = range(prices.index[0].year, prices.index[-1].year + 1)
-    by_year = np.array(
+    by_year: Floats = np.array(
         [daily.reindex(pd.date_range(f"{y}-01-01", periods=366)).to_numpy()[horizon.same_days(y)] for y in years]
     )
     covered = ~np.isnan(by_year).all(axis=0)

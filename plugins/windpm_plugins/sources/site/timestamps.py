@@ -58,10 +58,9 @@ class Times:
 
 def read_times(table: Table, named: str | None) -> Times:
     """From one column, a date and a time column, or a column each for the year, month, day, hour and minute."""
-    # The name is for whichever of a site's files has such a column.
     chosen = table.find(named) if named else None
     if chosen is None and (parts := _part_columns(table)):
-        times, column = _parsed(table, parts[0], _joined(table, parts)), parts[0]
+        times, used = _parsed(table, parts[0], _joined(table, parts)), parts
     else:
         found = matching(table, _TIME_COLUMN, _END_COLUMN) if chosen is None else [chosen]
         # Of a local and a UTC column, UTC is the one without clock changes.
@@ -73,8 +72,8 @@ def read_times(table: Table, named: str | None) -> Times:
         texts = table.columns[column]
         if clocks and not any(":" in text and "00:00" not in text for text in texts):
             texts = [f"{_split(day)[0]} {clock}" for day, clock in zip(texts, table.columns[clocks[0]], strict=True)]
-        times = _parsed(table, column, texts)
-    return attrs.evolve(times, zone=times.zone or _stated_zone(table, column))
+        times, used = _parsed(table, column, texts), [column, *clocks[:1]]
+    return attrs.evolve(times, zone=_stated_zone(table, used))
 
 
 def refuse_repeats(table: Table, times: Times, column: int, values: Floats) -> None:
@@ -175,8 +174,8 @@ def _clock(text: str) -> tuple[int, int | None] | None:
     return hour * 3600 + minute * 60 + second, offset if match[5] or match[6] else None
 
 
-def _stated_zone(table: Table, column: int) -> tzinfo | None:
-    text = table.headings[column].text.casefold()
+def _stated_zone(table: Table, columns: list[int]) -> tzinfo | None:
+    text = " ".join(table.headings[column].text for column in columns).casefold()
     if stated := re.search(r"(?:utc|gmt)(?:\s*([+-])(\d\d?):?(\d\d)?)?", text):
         ahead = timedelta(hours=min(int(stated[2] or 0), 14), minutes=int(stated[3] or 0))
         return timezone(-ahead if stated[1] == "-" else ahead)
@@ -185,7 +184,7 @@ def _stated_zone(table: Table, column: int) -> tzinfo | None:
     # Open-Meteo puts a table of one row above its header.
     for names, values in zip(table.titles, table.titles[1:], strict=False):
         offset = dict(zip(map(squashed, names), values, strict=False)).get("utcoffsetseconds", "")
-        if (seconds := table.number(offset, column)) is not None and abs(seconds) < 86_400:
+        if (seconds := table.number(offset, columns[0])) is not None and abs(seconds) < 86_400:
             return timezone(timedelta(seconds=seconds))
     is_ndbc_or_era5 = matching(table, r"^(wspd|wvht|validtime|swh|[uv]10)")
     return UTC if is_ndbc_or_era5 else None

@@ -11,6 +11,7 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.tables import Table
+from windpm_core.wording import counted
 from windpm_plugins.sources.site import timestamps
 from windpm_plugins.sources.site.files import HEIGHT, SPEED, Reader, matching, readings, several, the_column, unit
 from windpm_plugins.sources.site.settings import Site
@@ -43,6 +44,8 @@ def read_weather(site: Site, reader: Reader) -> Weather:
     for key, files in (("weather", site.weather), ("waves", site.waves if wants_waves else ())):
         for file in several(files):
             table = reader.table(file, names, key)
+            if site.columns.time and key == "weather":
+                table.require(site.columns.time)  # In the other files, the name is only a preference.
             times = timestamps.read_times(table, site.columns.time)
             found = {}
             if key == "weather":
@@ -59,12 +62,12 @@ def read_weather(site: Site, reader: Reader) -> Weather:
             waves += [pd.Series(found["waves"][1], hours)] if "waves" in found else []
             places.append(table.place)
     place = ", ".join(places)
-    wind = _hourly(winds, place, "wind speeds", cautious=False)
+    wind = _hourly(reader, winds, place, "wind speeds", cautious=False)
     if wind.mean() > 18:
         reader.notes.append(
             f"{place}: the mean wind is {wind.mean():.0f} m/s, which is hard to believe; check its unit"
         )
-    return Weather(wind, _hourly(waves, place, "wave heights", cautious=True) if wants_waves else None, place)
+    return Weather(wind, _hourly(reader, waves, place, "wave heights", cautious=True) if wants_waves else None, place)
 
 
 def _on_site_clock(site: Site, reader: Reader, table: Table, times: timestamps.Times) -> pd.DatetimeIndex:
@@ -158,7 +161,9 @@ def _measured(table: Table, column: int, size: float, what: str, lowest: float, 
     return values
 
 
-def _hourly(parts: "Sequence[pd.Series[float]]", place: str, what: str, *, cautious: bool) -> "pd.Series[float]":
+def _hourly(
+    reader: Reader, parts: "Sequence[pd.Series[float]]", place: str, what: str, *, cautious: bool
+) -> "pd.Series[float]":
     """Hourly means. A short gap is bridged by a straight line or, with `cautious`, by the higher of its two ends."""
     known = pd.concat(parts).dropna()
     known = known[known.index.notna()]
@@ -175,4 +180,6 @@ def _hourly(parts: "Sequence[pd.Series[float]]", place: str, what: str, *, cauti
         )
     bridged = np.maximum(hourly.ffill(), hourly.bfill()) if cautious else hourly.interpolate()
     short = np.append(np.repeat(gaps <= max(step, _BRIDGED_HOURS), gaps), True)
+    if filled := int((short & hourly.isna()).sum()):
+        reader.summary.append(f"{what}: {counted(filled, 'hour')} in short gaps filled from the readings beside them")
     return hourly.fillna(pd.Series(bridged).where(short))

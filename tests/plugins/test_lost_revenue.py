@@ -1,0 +1,32 @@
+from datetime import date
+
+import pytest
+
+import windpm
+from windpm_core import Farm, InputError, Problem
+
+
+def lost(plan, constants=(), **data):
+    constants = {"duration": 1, "power_mw": 2, **dict(constants)}
+    farm = Farm(["A"], 3, constants=constants, period_columns={"price": [10, -5, 30]}, **data)
+    return windpm.check(Problem(farm, [windpm.plugin("lost-revenue")]), [("A", *plan)]).values["lost-revenue"]
+
+
+def test_it_is_power_times_hours_times_price():
+    assert lost((1, 2), {"hours": 168}) == 2 * 168 * (10 - 5)
+
+
+def test_dates_give_the_hours():
+    assert lost((2, 3), dates=(date(2027, 1, 1), date(2027, 2, 1), date(2027, 3, 1)), last_day=date(2027, 3, 31)) == (
+        2 * 24 * (28 * -5 + 31 * 30)
+    )
+
+
+def test_without_dates_or_hours_it_says_so():
+    with pytest.raises(InputError, match="length of a period is unknown"):
+        lost((1, 1))
+
+
+def test_an_expected_loss_stands_for_the_usual_length_and_an_overrun_adds_to_it():
+    given = {"hours": 1, "expected_loss": 7}
+    assert (lost((2, 2), given), lost((2, 3), given)) == (7, 7 + 2 * 30)
