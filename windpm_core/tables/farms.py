@@ -13,7 +13,7 @@ from windpm_core.arrays import Floats
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, limits
-from windpm_core.tables.headings import Heading, Unit, heading, is_money, squashed, unit_of
+from windpm_core.tables.headings import Heading, Unit, heading, is_money, split_rate, squashed, unit_of
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.table import Table
 
@@ -23,7 +23,7 @@ _SUMS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"}
 
 
 def turbine_names(table: Table, column: int) -> list[str]:
-    """A column of distinct names."""
+    """A column of distinct names. A faulty one gives an empty text."""
     limits.check_farm_size(table.place, len(table), 1)
     if not len(table):
         raise InputError(f"{table.place}: has no turbines under its header")
@@ -36,7 +36,8 @@ def turbine_names(table: Table, column: int) -> list[str]:
             table.refuse(row, column, "a turbine, and not a row that sums up the others")
         elif name and (first := rows.setdefault(_plain(name), row)) != row:
             table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}")
-    return names
+    sound = set(rows.values())
+    return [name if row in sound else "" for row, name in enumerate(names)]
 
 
 class Turbines:
@@ -111,37 +112,45 @@ def scale(table: Table, given: Heading, need: Column, periods: Periods, currency
     """What turns values in a heading's unit into the unit of a plugin's column."""
     if not given.unit or need.kind in ("flag", "period") or given.closeness(need.name) == 2:
         return 1
-    stated = re.split(r"\s*/\s*| per ", given.unit)
-    have, want = unit_of(stated[0]), unit_of(heading(need.name).unit)
+    stated, *per = split_rate(given.unit)
+    have, want = unit_of(stated), unit_of(heading(need.name).unit)
     place = f"{table.place}: '{cells.shortened(given.text)}' is in {cells.shortened(given.unit)}"
-    if want and want.measures != "time":
+    # `(peak)` is a remark, but `(working days)` is a unit that nothing here knows.
+    is_remark = have is None and not any(map(unit_of, re.findall(r"\w{2,}", stated)))
+    if want:
+        expected = heading(need.name).unit
         if squashed(given.stem) == squashed(need.name):  # The name has its own unit, as in `demand_mw (peak)`.
-            if have in (None, want):
+            if is_remark or have == want:
                 return 1
         elif have and have.measures == want.measures:
             return have.size / want.size
-    elif need.kind == "length" or want:
-        if have is None or (have.measures == "time" and not (want or periods.hours)):
-            if have:
-                table.notes.append(f"{place}, which are taken to be the periods")
+    elif need.kind == "length":
+        expected = "periods"
+        if have and have.measures == "time":
+            if not periods.hours:
+                table.notes.append(f"{place}, which are taken to be the periods, since those have no dates")
+            return have.size / (periods.hours or have.size)
+        if is_remark:
             return 1
-        if have.measures == "time":
-            return have.size / (want.size if want else periods.hours or 1)
-    elif have is None or _counts_in(have, currency):
-        rate = unit_of(stated[1]) if len(stated) > 1 else None
-        if not (rate and rate.measures == "time" and periods.hours and rate.size != periods.hours):
-            return have.size if have and have.measures != "time" else 1
-    wanted_unit = heading(need.name).unit or ("periods" if need.kind == "length" else f"{currency} per period".strip())
-    table.fault(f"{place}, which cannot be converted for '{need.name}'; expected {wanted_unit}")
+    else:
+        expected = f"plain figures for each period{f', with money in {currency}' if currency else ''}"
+        rate = unit_of(per[0]) if per else None
+        per_period = not (rate and rate.measures == "time" and periods.hours not in (None, rate.size))
+        if per_period and (factor := 1 if is_remark else _multiple(have, currency)):
+            return factor
+    table.fault(f"{place}, which cannot be converted for '{need.name}'; expected {expected}")
     return 1
 
 
-def _counts_in(unit: Unit, currency: str) -> bool:
-    """Whether a unit suits a column whose name states none."""
-    ours = unit_of(currency)
-    if is_money(unit):
-        return not ours or ours.measures == unit.measures or {ours.measures, unit.measures} == {"$", "usd"}
-    return unit.measures == "number" or unit.size == 1 or unit.measures == "time"
+def _multiple(unit: Unit | None, currency: str) -> float | None:
+    """The factor for a column whose name states no unit, if the heading's suits it."""
+    if unit and is_money(unit):
+        ours = unit_of(currency) or Unit(unit.measures, 1)
+        same = ours.measures == unit.measures or {ours.measures, unit.measures} == {"$", "usd"}
+        return unit.size / ours.size if same else None
+    if unit and (unit.measures == "time" or unit.size == 1):
+        return 1
+    return unit.size if unit and unit.measures == "number" else None
 
 
 def _texts(table: Table, column: int, need: Column) -> NDArray[np.str_]:

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 TURBINE_NAMES = ("turbine", "turbine_id", "turbine_name", "wtg", "id", "name", "unit", "generator", "turbines")
-PERIOD_NAMES = ("period", "period_number", "week", "week_number", "day", "month", "t", "periods")
-DATE_NAMES = ("date", "first_day", "start_date", "week_starting", "week_commencing", "start", "from", "datum")
+PERIOD_NAMES = ("period", "period_number", "week", "week_number", "day", "month", "periods")
+DATE_NAMES = ("date", "first_day", "start_date", "week_starting", "week_commencing", "week_start", "start", "datum")
 
 _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$"} | {
     code: code for code in ("eur", "usd", "gbp", "dkk", "nok", "sek", "chf", "pln", "cny", "jpy", "aud", "cad")
@@ -61,6 +61,11 @@ def unit_of(text: str) -> Unit | None:
     return _UNITS.get(squashed(text.casefold().removeprefix("in ")))
 
 
+def split_rate(text: str) -> list[str]:
+    """`EUR/day` or `EUR per day` as its two units."""
+    return re.split(r"/|\bper\s", text)
+
+
 def is_money(unit: Unit) -> bool:
     return unit.measures in _CURRENCIES.values()
 
@@ -105,7 +110,7 @@ def stated_unit(title: str, measures: Collection[str]) -> str:
     title = re.sub(r"\d\s*[kMG]?W\b", "", title[:500])  # A farm of 1.2 GW does not count in GW.
     after_in = re.findall(r"\b(?:in|units?:)\s+(?=([^\s,;]+(?: [^\s,;]+)?))", title, re.IGNORECASE)
     for each in (*_BRACKETS.findall(title), *after_in, *(words.split()[0] for words in after_in), heading(title).unit):
-        unit = unit_of(re.split(r"/| per ", each)[0])
+        unit = unit_of(split_rate(each)[0])
         if unit and len(each) > 1 and (is_money(unit) or unit.measures in measures):
             return str(each)
     return ""

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.columns import Column
+from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
 from windpm_core.tables.farms import Turbines, quantity, scale
@@ -97,9 +97,18 @@ def read_matrix(
         for column, place in zip(columns, places.tolist(), strict=True):
             if place >= 0:
                 values[rows[rows >= 0], place] = quantity(table, column, need, periods, factor)[rows >= 0]
+        if need.kind == "flag" and not need.blanks:
+            _refuse_unticked(table, columns)
         values = values if down is who else np.ascontiguousarray(values.T)
     table.check()
     return values, table
+
+
+def _refuse_unticked(table: Table, columns: Sequence[int]) -> None:
+    """An empty cell is a no only where the whole matrix is ticked, and not just its column."""
+    if any(cells.flag(text) == 0 for text in {text for column in columns for text in table.columns[column]}):
+        for column in columns:
+            table.refuse(np.array([not text for text in table.columns[column]], dtype=bool), column, EXPECTED["flag"])
 
 
 def _repeats(found: Ints) -> list[int]:

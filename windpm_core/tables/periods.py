@@ -20,7 +20,7 @@ from windpm_core.wording import period_ranges
 
 LAST_DAY_NAMES = ("last_day", "end_date")
 _NONE = ("", "-", "\u2013", "none")
-_NUMBERED = re.compile(r"(?:period|week|wk|w|kw|cw|day|d|month|m|p|t)?[\s._-]*(\d{1,9})(?:[.,]0{1,2})?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:(?:period|week|wk|w|kw|cw|day|d|month|m|p|t)[\s._-]*)?(\d{1,9})", re.IGNORECASE)
 
 
 @attrs.frozen
@@ -39,7 +39,7 @@ class Periods:
     @classmethod
     def dated(cls, days: Sequence[date], last_day: date | None = None) -> Self:
         step = _usual_step(days)
-        hours = 730.5 if _monthly(days) else step * 24.0
+        hours = 730.5 if _monthly(days) else step * 24.0 if len(days) > 1 else None
         return cls(len(days), tuple(days), last_day or days[-1] + timedelta(_last_step(days) - 1), hours)
 
     def holding(self, day: date) -> int | None:
@@ -70,8 +70,12 @@ class Periods:
         """A column of periods, with NaN for an empty or a bad cell."""
         found = table.columns[column]
         known = {text: self.named(text, table) for text in set(found)}
+        unit = unit_of(table.headings[column].unit)
+        other_unit = unit and unit.measures == "time" and self.hours not in (None, unit.size)
         for row, text in enumerate(found):
-            if known[text] is None and not (blanks and text.casefold() in _NONE):
+            if other_unit and period_number(text) and not dates.readings(text):
+                table.refuse(row, column, "a date, since the heading's unit is not the length of a period")
+            elif known[text] is None and not (blanks and text.casefold() in _NONE):
                 if self.dates and table.day(text) is None:
                     table.refuse_day(row, column, self.expected(text))
                 else:
@@ -81,8 +85,10 @@ class Periods:
 
 def period_number(text: str) -> int | None:
     """`7`, `7.0`, `W07` or `Week 7`."""
-    match = _NUMBERED.fullmatch(cells.unguarded(text))
-    return int(match[1]) if match and not text.startswith(("-", ".")) else None
+    if match := _NUMBERED.fullmatch(text):
+        return int(match[1])
+    values = set(cells.readings(text).values())
+    return next((int(value) for value in values if len(values) == 1 and 0 <= value < 1e9 and value.is_integer()), None)
 
 
 def read_periods(table: Table) -> tuple[Periods, list[int], set[int]]:
@@ -90,35 +96,38 @@ def read_periods(table: Table) -> tuple[Periods, list[int], set[int]]:
     limits.check_farm_size(table.place, 1, len(table))
     if not len(table):
         raise InputError(f"{table.place}: has no periods under its header")
-    key = table.find(*PERIOD_NAMES[:4])
-    dated, last = table.find(*DATE_NAMES), table.find(*LAST_DAY_NAMES)
+    key, dated, last = table.find(*PERIOD_NAMES), table.find(*DATE_NAMES), table.find(*LAST_DAY_NAMES)
     if key is None and dated is None:
-        key = table.require(*PERIOD_NAMES)
+        table.require(*PERIOD_NAMES)
     if key is not None and dates.readings(table.columns[key][0]):
         key, dated = None, key if dated is None else dated
-    order = _numbered_order(table, key) if key is not None else None
     used = {column for column in (key, dated, last) if column is not None}
-    days = [day for day in table.dates(dated) if day] if dated is not None else []
+    rows = {} if key is None else _numbered_rows(table, key)
+    # With a faulty row, the highest number is the best guess, and spares the matrices a fault of their own.
+    count = max(rows, default=len(table))
+    order = [rows[number] for number in sorted(rows)]
+    days = [] if dated is None else [day for day in table.dates(dated) if day]
     if dated is None or len(days) < len(table):
-        unit = unit_of(table.headings[key].stem.split("_")[0]) if key is not None else None
-        hours = unit.size if unit and unit.measures == "time" else None
-        return Periods(len(table), hours=hours), order or list(range(len(table))), used
+        unit = None if key is None else unit_of(table.headings[key].stem.split("_")[0])
+        return Periods(count, hours=unit.size if unit and unit.measures == "time" else None), order, used
 
     order = order or sorted(range(len(table)), key=days.__getitem__)
     days = [days[row] for row in order]
-    step, monthly = _usual_step(days), _monthly(days)
+    longest = 31 if _monthly(days) else _usual_step(days)
     for row, (before, day) in zip(order[1:], pairwise(days), strict=True):
         if day <= before:
             table.refuse(row, dated, f"a date after {before}, when the period before begins")
-        elif key is None and (day - before).days > (31 if monthly else step):
+        elif (length := (day - before).days) > longest and key is None:
             table.fault(f"{table.where(row, dated)}: there is a gap in the periods, from {before} to {day}")
-    last_day = table.dates(last, blanks=True)[order[-1]] if last is not None else None
+        elif length > longest + 1:
+            table.notes.append(f"{table.where(row, dated)}: the period before lasts {length} days, and most {longest}")
+    last_day = None if last is None else table.dates(last, blanks=True)[order[-1]]
     if last is not None and last_day and last_day < days[-1]:
         table.refuse(order[-1], last, f"{days[-1]} or later")
-    return Periods.dated(days, last_day), order, used
+    return attrs.evolve(Periods.dated(days, last_day), count=count), order, used
 
 
-def _numbered_order(table: Table, key: int) -> list[int] | None:
+def _numbered_rows(table: Table, key: int) -> dict[int, int]:
     rows: dict[int, int] = {}
     for row, text in enumerate(table.columns[key]):
         number = period_number(text)
@@ -128,7 +137,7 @@ def _numbered_order(table: Table, key: int) -> list[int] | None:
             table.fault(f"{table.where(row, key)}: period {number} is already in row {table.row_numbers[rows[number]]}")
     if gap := set(range(1, max(rows, default=0))) - set(rows):
         table.fault(f"{table.place}: there is a gap: no row is for {period_ranges(gap)}; periods are numbered from 1")
-    return [rows[number] for number in sorted(rows)] if len(rows) == len(table) else None
+    return rows
 
 
 def _monthly(days: Sequence[date]) -> bool:

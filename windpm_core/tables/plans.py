@@ -36,12 +36,12 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
         raise InputError(f"{table.place}: holds {count} solutions, not one plan; choose one with `windpm pick`")
     periods = Periods.of(farm)
     turbines = _turbines(table, table.require(*TURBINE_NAMES), farm)
-    start_column = table.require(*_START, *_FIRST_DAY)
+    start_column = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
     starts = _periods(table, start_column, table.find(*_FIRST_DAY), periods)
     horizon = f", which ends on {periods.last_day}" if periods.dates else ""
     table.refuse(starts > farm.periods, start_column, f"a start in periods 1 to {farm.periods}{horizon}")
 
-    if (end_column := table.find(*_END, *_LAST_DAY)) is not None:
+    if (end_column := table.find(*(_END if table.find(*_END) is not None else _LAST_DAY))) is not None:
         ends = _periods(table, end_column, table.find(*_LAST_DAY), periods)
         table.refuse(ends < starts, end_column, "an end no sooner than the start")
     elif (length := table.find("duration")) is not None:

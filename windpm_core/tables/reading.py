@@ -44,7 +44,9 @@ def read_table(
     text, encoding = decoded(data, file, spelling.encoding)
     rows, delimiter = split_text(text, file, known_names, most)
     table = _table(rows, file, str(file), delimiter, known_names, spelling)
-    if encoding == GUESSED_ENCODING and not spelling.encoding and (word := re.search(r"\w{0,20}[À-ÿ]\w{0,20}", text)):
+    if encoding == GUESSED_ENCODING != spelling.encoding and (
+        word := re.search(r"\w{0,20}[^\0-\x7f€\xa0]\w{0,20}", text)
+    ):
         table.notes.append(f"{file}: read as Windows-1252; if '{word[0]}' looks wrong, set encoding in [farm]")
     return table
 

@@ -65,6 +65,7 @@ class Table:
     faults: list[str] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
     _labels: set[int] = attrs.field(factory=set, init=False)
+    _doubts: set[str] = attrs.field(factory=set, init=False)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -169,9 +170,10 @@ class Table:
         found = cells.readings(text)
         if len(set(found.values())) == 2:
             low, high = sorted(found.values(), key=abs)
-            self.fault(
+            self._ambiguous(
+                "number",
                 f"{self.where(row, column)}: '{text}' is ambiguous: it may be {low:g} or {high:g}, depending on the "
-                """decimal mark; set decimal = "." or decimal = "," in [farm]"""
+                """decimal mark; set decimal = "." or decimal = "," in [farm]""",
             )
         elif found and self.spelling.decimal and self.spelling.decimal not in found:
             self.refuse(row, column, f"{expected}, with the decimal mark '{self.spelling.decimal}' that [farm] sets")
@@ -181,17 +183,26 @@ class Table:
     def refuse_day(self, row: int, column: int, expected: str) -> None:
         text = self.columns[column][row]
         found = dates.readings(text)
-        if len(found) == 2:
-            self.fault(
+        if len(set(found.values())) == 2:
+            self._ambiguous(
+                "date",
                 f"{self.where(row, column)}: '{text}' is ambiguous: it may be {found[True]} or {found[False]}; "
-                "write dates as year-month-day, or for a farm's tables set day_first = true or false in [farm]"
+                "write dates as year-month-day, or for a farm's tables set day_first = true or false in [farm]",
             )
+        elif found and self.spelling.day_first is not None:
+            self.refuse(row, column, f"the {'day' if self.spelling.day_first else 'month'} first, as [farm] says")
         else:
             self.refuse(row, column, "day and month in the same order throughout" if found else expected)
 
     def check(self) -> None:
         if self.faults:
             raise InputError(*self.faults)
+
+    def _ambiguous(self, kind: str, message: str) -> None:
+        """One setting mends every such cell, so only the first is named."""
+        if kind not in self._doubts:
+            self._doubts.add(kind)
+            self.fault(message)
 
     def _each(self, column: int, read: Callable[[str], V]) -> list[V]:
         """Read each distinct cell once. A workbook's number and its text may look alike, so the type counts."""

@@ -22,6 +22,7 @@ from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
 from windpm_core.tables.limits import PERIODS, TURBINES, Most
 from windpm_core.tables.workbooks import sheet_names
+from windpm_core.wording import listed
 
 
 @attrs.frozen(kw_only=True)
@@ -76,7 +77,7 @@ class Tables(Source):
             need = wanted[0] if wanted else Column(name, "both", "number", blanks=True)
             with _collecting(faults):
                 matrices[name], table = read_matrix(
-                    path, need, turbines, periods, spelling=self._spelling(), currency=self.currency
+                    path, need, list(filter(None, turbines)), periods, spelling=self._spelling(), currency=self.currency
                 )
                 tables.append(table)
         if faults:
@@ -93,7 +94,7 @@ class Tables(Source):
             currency=self.currency,
             origins={"turbine": turbine_table.place, "period": period_table.place},
             files=tuple(dict.fromkeys(table.file for table in tables)),
-            notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
+            notes=(*dict.fromkeys(note for table in tables for note in table.notes), *self._unread(folder, tables)),
         )
 
     def _spelling(self) -> Spelling:
@@ -110,13 +111,23 @@ class Tables(Source):
 
     def _matrix_paths(self, folder: Path, needs: Sequence[Column]) -> dict[str, Path]:
         paths = {name: self._path(folder, text) for name, text in self.matrices.items()}
-        if self.workbook:
-            book = resolve_path(folder, self.workbook)
-            sheets = list(sheet_names(read_bytes(book), book))
-            for need in (need for need in needs if need.per == "both" and need.name not in paths):
-                if sheet := next((sheet for sheet in sheets if heading(sheet).closeness(need.name)), None):
-                    paths[need.name] = book.with_name(f"{book.name}#{sheet}")
+        sheets = self._sheets(folder)
+        for need in (need for need in needs if need.per == "both" and need.name not in paths):
+            if named := [sheet for sheet in sheets if heading(sheet).closeness(need.name)]:
+                paths[need.name] = sheets[max(named, key=lambda sheet: heading(sheet).closeness(need.name))]
         return paths
+
+    def _sheets(self, folder: Path) -> dict[str, Path]:
+        if not self.workbook:
+            return {}
+        book = resolve_path(folder, self.workbook)
+        return {sheet: book.with_name(f"{book.name}#{sheet}") for sheet in sheet_names(read_bytes(book), book)}
+
+    def _unread(self, folder: Path, tables: Sequence[Table]) -> Iterator[str]:
+        """A sheet with a misspelt name would otherwise drop out unseen."""
+        read = {table.place for table in tables}
+        if unread := [sheet for sheet, path in self._sheets(folder).items() if str(path) not in read]:
+            yield f"{self.workbook}: nothing reads the sheet{'s' * (len(unread) > 1)} {listed(unread)}"
 
 
 @contextmanager
