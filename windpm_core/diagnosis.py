@@ -6,7 +6,6 @@ import attrs
 
 from windpm_core.checking import Verdict
 from windpm_core.farm import Farm
-from windpm_core.wording import listed, period_ranges
 
 
 @attrs.frozen
@@ -36,11 +35,14 @@ class Diagnosis:
 
 
 def when(farm: Farm, periods: Iterable[int]) -> str:
-    """`periods 20 to 22`, counted from 1, with their dates where the farm has them."""
+    """`periods 20 to 22`, counted from 1, with their dates where the farm has them. None is left out."""
     numbers = {int(period) for period in periods}
+    firsts, lasts = ([period for period in sorted(numbers) if period + step not in numbers] for step in (-1, 1))
+    words = f"period{'' if len(numbers) == 1 else 's'} {_spans(firsts, lasts)}"
     if farm.dates is None:
-        return period_ranges(numbers)
-    firsts = [farm.days(period)[0] for period in sorted(numbers) if period - 1 not in numbers]
-    lasts = [farm.days(period)[1] for period in sorted(numbers) if period + 1 not in numbers]
-    spans = [str(first) if first == last else f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]
-    return f"{period_ranges(numbers)} ({listed(spans)})"
+        return words
+    return f"{words} ({_spans([farm.days(t)[0] for t in firsts], [farm.days(t)[1] for t in lasts])})"
+
+
+def _spans(firsts: Iterable[object], lasts: Iterable[object]) -> str:
+    return ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))

@@ -74,8 +74,9 @@ def _impossible_orders(problem: Problem | Rules) -> Iterator[str]:
             while chain[-1] in waits_for:
                 chain.append(waits_for[chain[-1]])
             names = [farm.turbines[link] for link in reversed(chain)]
+            shown = names if len(names) <= 8 else [*names[:3], f"{len(names) - 6} more", *names[-3:]]
             yield (
-                f"{plugins}: the chain {listed(names)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
+                f"{plugins}: the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
                 f"at the soonest, and {names[-1]} has no allowed start after that"
             )
             return

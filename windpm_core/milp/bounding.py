@@ -18,7 +18,6 @@ from windpm_core.wording import figure
 
 _SECONDS = 25.0
 _PLANES = 33
-_MILP_UP_TO_STARTS = 6000
 _SECONDS_PER_MILP = 0.6
 
 
@@ -47,7 +46,7 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
         run.report("bounding the front", done / (len(questions) + len(planes) + 2 * len(marked)))
         if done < len(questions) or not clock.over:
             frontier.relax(j, ceilings, clock.share(0.3) if clock.remaining > 3 else clock)
-    with_milp = problem.allowed.sum() <= _MILP_UP_TO_STARTS
+    with_milp = not frontier.large
     for j, ceilings in marked if with_milp else ():
         frontier.prove(j, ceilings, clock.at_most(_SECONDS_PER_MILP * (1 if planes else 4)))
 

@@ -51,7 +51,7 @@ def _wider(farm: Farm, window: AllowedStarts, footprint: Footprint) -> Iterator[
         for period in np.unique(cells.period[off > 0]).tolist():
             own = (off > 0) & (cells.period == period)
             turbines = _names(farm, cells.turbine[own])
-            message = f"let {listed(turbines)} {verb} in {when(farm, [period + 1])}"
+            message = f"let {', '.join(turbines)} {verb} in {when(farm, [period + 1])}"
             yield Cure(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=turbines)
 
 

@@ -12,7 +12,7 @@ from windpm_core.milp.rules import Rules
 from windpm_core.problem import Problem
 
 # Prices, where room for one more ordinary job in one period costs 1, as does moving a first or last period by one.
-_OPENED_PERIOD = 3.0
+_OPENED_PERIOD = 10.0
 _DROPPED_PAIR = 2.0
 _TIE_BREAK = 0.05
 
@@ -53,10 +53,12 @@ def _soft_limit(model: Model, limit: Limit) -> list[tuple[Ints, Floats | float]]
     parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
     ordinary = sum(float(np.abs(part[part != 0]).mean()) for part in parts if part.any()) or 1.0
     most = len(model.farm.turbines) * sum(max(part.max(), 0) for part in parts) - min(limit.ceiling.min(), 0)
-    period = np.arange(model.farm.periods)
-    extra, peak = (model.add_columns(count, upper=most / ordinary + 1) for count in (len(period), 1))
-    model.add_limit(limit, joined((period, extra, -ordinary)))
+    # Whole units make a far easier MILP, where uses and ceilings are whole too.
+    whole = ordinary < 1000 and all((part == np.round(part)).all() for part in (*parts, limit.ceiling))
+    unit, period = 1.0 if whole else ordinary, np.arange(model.farm.periods)
+    extra, peak = (model.add_columns(count, upper=np.ceil(most / unit), whole=whole) for count in (len(period), 1))
+    model.add_limit(limit, joined((period, extra, -unit)))
     model.add_rows(joined((period, extra, 1), (period, peak, -1)), np.zeros(len(period)))
     # A ceiling that is the same all year may be a single figure, and then only its greatest rise counts.
-    steady = (limit.ceiling == limit.ceiling[0]).all()
-    return [(extra, 0.25 if steady else 0.75), (peak, 0.125 * len(period) + 0.75 if steady else 0.25)]
+    each, greatest = (0.25, 0.125 * len(period) + 0.75) if (limit.ceiling == limit.ceiling[0]).all() else (0.75, 0.25)
+    return [(extra, each * unit / ordinary), (peak, greatest * unit / ordinary)]

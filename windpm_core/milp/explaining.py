@@ -13,7 +13,7 @@ from windpm_core.milp import solver
 from windpm_core.milp.clock import Clock
 from windpm_core.milp.cures import cures_for, longer_horizon
 from windpm_core.milp.elastic import elastic
-from windpm_core.milp.model import Model, with_schedule
+from windpm_core.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.milp.relaxation import Relaxation
 from windpm_core.milp.rules import Rules
 from windpm_core.plans import plan_of
@@ -23,7 +23,6 @@ from windpm_core.run import Run
 
 _LEAST_SECONDS, _MOST_SECONDS = 3.0, 22.0
 _SECONDS_PER_CURE = 3.0
-_WHOLE_MILP_UP_TO_STARTS = 6000
 _GUESSES = 50
 _PAST = "replan"
 
@@ -139,7 +138,9 @@ def _least_broken(
     """The price and the schedule that bends the plugins `soft` least and keeps the others; nothing if none is found."""
     if clock.over or quick_checks(Rules(problem, soft)):
         return []
-    outcome = _solved(partial(elastic, problem, soft), clock, start, patience=_SECONDS_PER_CURE, mip_rel_gap=0.02)
+    outcome = _solved(
+        partial(elastic, problem, soft), clock, start, patience=_SECONDS_PER_CURE, mip_rel_gap=0.02, **solver.LEAN
+    )
     return [(outcome.cost, schedule) for schedule in outcome.schedules[-1:]]
 
 
@@ -148,7 +149,7 @@ def _solved(
 ) -> solver.Outcome:
     """Solve a model whole or, if it is large, over the starts that its LP likes best."""
     model, cost = build(None)
-    if len(model.starts) <= _WHOLE_MILP_UP_TO_STARTS:
+    if len(model.starts) <= LARGE_FROM:
         return solver.solve(model, cost, clock, start=start, **options)
     prices = Relaxation(model, None if start is None else start[None]).minimise(cost, clock.share(0.6))
     count = 3 * len(model.farm.turbines)

@@ -10,7 +10,7 @@ from windpm_core.fronts import best_rows
 from windpm_core.milp import solver
 from windpm_core.milp.clock import Clock
 from windpm_core.milp.floor import NOISE, Floor
-from windpm_core.milp.model import Model, with_schedule
+from windpm_core.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.milp.objectives import Objectives, add_ceilings
 from windpm_core.milp.relaxation import Prices, Relaxation
 from windpm_core.milp.repair import repaired
@@ -30,6 +30,7 @@ class Frontier:
         model = Model(problem)
         self.small = len(model.starts) <= _SMALL_UP_TO
         """Whether exact answers are within reach, whatever the curves."""
+        self.large = len(model.starts) > LARGE_FROM
         self.objectives = Objectives(problem, model)
         count = len(problem.goals)
         self.floor = Floor(count)
@@ -117,15 +118,19 @@ class Frontier:
 
     def _follow_pattern(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
         """Settle how much each period should lose while starts may still be parts, then find whole ones to match."""
-        turbines, used, around = len(prices.regret), prices.used, None
-        if any(each.is_split and each.goal == goal for each in self.objectives.envelopes):
+        turbines, taken = len(prices.regret), prices.taken
+        if not self.large and any(each.is_split and each.goal == goal for each in self.objectives.envelopes):
             within = prices.best_starts(_STARTS_PER_TURBINE_FOR_A_PATTERN * turbines)
             options = solver.BARE | {"mip_max_nodes": _NODES}
             model, outcome = self._bounded(goal, ceilings, prices, within, clock.share(0.6), gap, loose=True, **options)
-            if outcome.values is not None:
-                used, around = model.by_start(outcome.values, 0) > 1e-6, self.objectives.lost(model, outcome.values)
-        within = used | prices.best_starts(_FIRST_STARTS_PER_TURBINE * turbines)
-        self._solve(goal, ceilings, within, clock, gap, around=around, mip_max_nodes=1, **solver.LEAN)
+            taken = taken if outcome.values is None else model.by_start(outcome.values, 0)
+        undecided = taken.max(axis=1, keepdims=True) < 0.99
+        within = (taken > 1e-6) | (
+            prices.best_starts(_FIRST_STARTS_PER_TURBINE * turbines) & (undecided | (not self.large))
+        )
+        self._solve(
+            goal, ceilings, within, clock, gap, around=self.objectives.lost(taken), mip_max_nodes=1, **solver.LEAN
+        )
 
     def _walk(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float, steps: int) -> None:
         """Repair the best plan again and again. Once that stalls, take steps back too, smaller as time goes."""

@@ -9,6 +9,9 @@ from windpm_core.milp.program import Entries, Program, joined
 from windpm_core.milp.rules import Rules
 from windpm_core.problem import Problem
 
+LARGE_FROM = 6000
+"""With more allowed starts than this, HiGHS is only given a part of them at a time."""
+
 # A row per pair and period bounds far better than one per pair, but grows with the square of the horizon.
 _ORDER_ENTRIES = 1_000_000
 

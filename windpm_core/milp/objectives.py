@@ -45,15 +45,15 @@ class Objectives:
     def add_to(self, model: Model, *, split: bool, around: Floats | None = None) -> Floats:
         """Give the model its curves. Returns the costs, by objective and column.
 
-        With `around`, a power lost by period, split envelopes give way to their slope there: a guide, and no bound.
+        With `around`, a power lost by period, the curves give way to their slopes there: a guide, and no bound.
         """
         farm, tables, envelopes = self._problem.farm, self._tables, self.envelopes
         if around is not None:
             slopes, steps = np.zeros((len(tables), farm.periods)), self._power.mean(axis=0)
-            for each in (each for each in envelopes if each.is_split):
+            for each in envelopes:
                 slopes[each.goal, each.period] += each.slope(around[each.period], steps[each.period])
             tables = [table + self._summed(self._power * slope) for table, slope in zip(tables, slopes, strict=True)]
-            envelopes = [each for each in envelopes if not each.is_split]
+            envelopes = []
         if not envelopes:
             return np.array([model.padded(table[model.open]) for table in tables])
         pieces = [(k, piece) for k, envelope in enumerate(envelopes) for piece in envelope.pieces(split=split)]
@@ -99,10 +99,12 @@ class Objectives:
         """By turbine and period."""
         return np.asarray(Schedules.of(self._problem.farm, schedule).active[0])
 
-    def lost(self, model: Model, values: Floats) -> Floats:
-        """The power lost by period in a solution, which may take parts of starts."""
-        period, column, power = model.use(Use(while_active=self._power))
-        return np.bincount(period, power * values[column], minlength=model.farm.periods).astype(float)
+    def lost(self, taken: Floats) -> Floats:
+        """The power lost by period, where a part of each turbine and start is taken."""
+        farm, (turbine, start) = self._problem.farm, taken.nonzero()
+        down = np.pad(taken, ((0, 0), (0, 1)))
+        np.subtract.at(down, (turbine, farm.ends[turbine, start]), taken[turbine, start])
+        return np.asarray((down.cumsum(axis=1)[:, :-1] * self._power).sum(axis=0))
 
     def marginal(self, lost: Floats) -> Floats:
         """By objective, turbine and start: what that one outage adds, in points, where this much is lost already."""

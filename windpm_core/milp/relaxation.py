@@ -6,10 +6,9 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.milp import solver
 from windpm_core.milp.clock import Clock
-from windpm_core.milp.model import Model
+from windpm_core.milp.model import LARGE_FROM, Model
 from windpm_core.milp.program import joined
 
-_ALL_COLUMNS_UP_TO = 6000
 # Any row can be broken at this price, so that the columns taken so far always have a solution.
 _PENALTY = 1e3
 
@@ -23,15 +22,15 @@ class Prices:
     duals: Floats
     regret: Floats
     """By turbine and start: a solution that takes it costs at least this much more than `bound`."""
-    used: Bools
-    """By turbine and start: the relaxation takes a part of it."""
+    taken: Floats
+    """By turbine and start: the part of it that the relaxation takes."""
 
     def best_starts(self, count: int) -> Bools:
         """The starts that the relaxation uses, and about `count` of least regret."""
         regret = self.regret[np.isfinite(self.regret)]
         if count >= len(regret):
             return np.isfinite(self.regret)
-        return self.used | (self.regret <= np.partition(regret, count)[count])
+        return (self.taken > 1e-6) | (self.regret <= np.partition(regret, count)[count])
 
 
 class Relaxation:
@@ -46,7 +45,7 @@ class Relaxation:
         solver.add_columns(self._highs, slack, np.full(len(rows), _PENALTY), np.full(len(rows), np.inf))
         self._taken = np.zeros(0, dtype=np.int64)
         wanted = np.ones(len(model.upper), dtype=bool)
-        if len(model.starts) > _ALL_COLUMNS_UP_TO:
+        if len(model.starts) > LARGE_FROM:
             wanted[model.starts] = sum(map(model.taken, () if schedules is None else schedules))
         self._take(wanted, np.zeros(len(wanted)))
 
@@ -76,7 +75,7 @@ class Relaxation:
         dearest = -self._priced(-cost, np.zeros(len(duals)))[0]
         regret = model.by_start(reduced, np.inf)
         regret -= regret.min(axis=1, keepdims=True)
-        return Prices(np.inf if bound > dearest + 1e-4 else bound, duals, regret, model.by_start(values, 0) > 1e-6)
+        return Prices(np.inf if bound > dearest + 1e-4 else bound, duals, regret, model.by_start(values, 0))
 
     def _priced(self, cost: Floats, duals: Floats) -> tuple[float, Floats]:
         """The bound that these duals prove, less what rounding can have added, and the reduced costs."""
