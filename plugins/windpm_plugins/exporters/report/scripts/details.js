@@ -99,8 +99,10 @@ function listOutages(plan) {
 
 // The same bytes as `windpm pick` writes; `data.cells` holds the names as that would escape them.
 function download(plan) {
+  const iso = (day) => day.toISOString().slice(0, 10);
+  // A user's own outage may end past the horizon, where there are no dates.
   const days = (outage) =>
-    data.edges ? [firstDay(outage), lastDay(outage)].map((day) => day.toISOString().slice(0, 10)) : [];
+    data.edges ? [iso(firstDay(outage)), outage.stop > data.periods ? "" : iso(lastDay(outage))] : [];
   const lines = [
     ["turbine", "start", "end", ...(data.edges ? ["first_day", "last_day"] : [])],
     ...plan.outages.map((outage) => [data.cells[outage.turbine], outage.start + 1, outage.stop, ...days(outage)]),
