@@ -1,8 +1,9 @@
 """The command line: a module per command, each a thin call into `import windpm`."""
 
+import os
 import sys
+import threading
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -11,8 +12,7 @@ _COMMANDS = ("solve", "init", "check", "pick", "replan", "replay", "report", "st
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in _COMMANDS:
-    if find_spec(f"windpm.cli.{_name}"):
-        app.command(_name.replace("_", "-"))(import_module(f"windpm.cli.{_name}").command)
+    app.command(_name.replace("_", "-"))(import_module(f"windpm.cli.{_name}").command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -40,4 +40,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="windpm")
+    try:
+        app(prog_name="windpm")
+    except SystemExit as stop:
+        if stop.code == 130 and any(thread.daemon for thread in threading.enumerate()):
+            # A thread that is still compiling would crash the interpreter's shutdown.
+            sys.stdout.flush()
+            os._exit(130)
+        raise

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-import attrs
+import cattrs
 import typer
 
 from windpm.cli.console import print_json, print_notes, print_table
@@ -31,7 +31,7 @@ def _document(result: Result, out: Path) -> dict[str, Any]:
         "stop_reason": result.stop_reason,
         "solutions": len(result.front),
         "highlights": {label: {"solution": n, **result.values(n)} for label, n in result.highlights().items()},
-        **{name: attrs.asdict(record) for name, record in records.items() if record},
+        **{name: cattrs.unstructure(record) for name, record in records.items() if record},
         "notes": result.notes,
         "effort": result.effort,
         "out": str(out),
