@@ -105,6 +105,7 @@ def quantity(table: Table, column: int, need: Column, periods: Periods, factor: 
     if need.kind in ("count", "length"):  # A formula may give 2.9999999999999996.
         values = np.where(np.isclose(values, np.round(values), rtol=0, atol=1e-9), np.round(values), values)
     table.refuse(~need.accepts(values) & ~np.isnan(values), column, expected)
+    table.refuse(np.abs(values) > limits.NUMBER, column, f"a number no larger than {limits.NUMBER:g}")
     return values
 
 

@@ -13,6 +13,8 @@ COLUMNS = 25_000
 TURBINES = 20_000
 PERIODS = 20_000
 TURBINE_PERIODS = 5_000_000
+NUMBER = 1e50
+"""Products and squares of such numbers stay finite."""
 HEADER_WITHIN = 100
 
 Rows = dict[int, list[str]]

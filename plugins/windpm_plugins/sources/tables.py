@@ -70,6 +70,8 @@ class Tables(Source):
         by_turbine = farm_columns(turbine_table, "turbine", needs, periods, skip={key}, currency=self.currency)
         by_period = farm_columns(period_table, "period", needs, periods, skip=keys, currency=self.currency)
         faults = [*turbine_table.faults, *period_table.faults]
+        if not (named := [turbine for turbine in turbines if turbine]):
+            raise InputError(*faults)
         matrices = {}
         for name, path in self._matrix_paths(folder, needs).items():
             # What no plugin reads may hold any numbers, and gaps.
@@ -77,7 +79,7 @@ class Tables(Source):
             need = wanted[0] if wanted else Column(name, "both", "number", blanks=True)
             with _collecting(faults):
                 matrices[name], table = read_matrix(
-                    path, need, list(filter(None, turbines)), periods, spelling=self._spelling(), currency=self.currency
+                    path, need, named, periods, spelling=self._spelling(), currency=self.currency
                 )
                 tables.append(table)
         if faults:

@@ -19,7 +19,7 @@ AWKWARD = ["=1+1", "</script><b>", "A;B,C", "'@home", "@home", "007", "-5", "'",
 TEXTS = st.text("aZé風0 ',;|\"=+-@#.\t\n", min_size=1, max_size=6).map(str.strip).filter(bool) | st.sampled_from(
     AWKWARD
 )
-NUMBERS = st.floats(allow_nan=False, allow_infinity=False) | st.integers(1000, 99999).map(lambda whole: whole / 1000)
+NUMBERS = st.floats(-1e50, 1e50) | st.integers(1000, 99999).map(lambda whole: whole / 1000)
 DAYS = st.dates(date(1950, 1, 1), date(2200, 1, 1))
 HEADER = ["name", "value", "day"]
 WRITERS = {"csv": write_csv, "xlsx": lambda path, header, rows: write_workbook(path, {"only": (header, rows)})}

@@ -39,6 +39,7 @@ def changed(rows, row, column, cell):
         ("turbines", 9, "turbine", "Total", "not a row that sums up the others"),
         ("periods", 6, "demand_mw", "nan", "found 'nan'; expected a number, 0 or more"),
         ("periods", 6, "demand_mw", "1e999", "found '1e999'; expected a number, 0 or more"),
+        ("periods", 6, "wage_vessel", "1e308", "expected a number no larger than 1e+50"),
         ("periods", 6, "closed", "maybe", "found 'maybe'; expected yes or no"),
         ("periods", 6, "closed", "", "found an empty cell; expected yes or no"),
         ("periods", 6, "period", "4", "period 4 is already in row 5"),
@@ -99,6 +100,7 @@ BAD_TABLES = {
         "turbines": workbook_of({"Sheet1": changed(TURBINES, 2, "deadline", "=B2+5")})
     },
     "has the sheets old, new; say which": {"turbines": workbook_of({"old": TURBINES, "new": TURBINES})},
+    "row 2, column 'turbine': found an empty cell": {"turbines": changed(TURBINES[:2], 2, "turbine", "")},
     "turbines.csv: is empty": {"turbines": "\n,,\n"},
     "turbines.csv: has no turbines under its header": {"turbines": TURBINES[:1]},
     "turbines.csv: is not a text file": {"turbines": bytes(range(256))},
