@@ -152,6 +152,7 @@ def test_a_periods_table_closes_staffs_and_prices(tmp_path):
         ({}, {"working_days": ["Montag", "Dienstag"]}, "unknown working day 'Dienstag'"),
         ({}, {"port": {"x": 1}}, "expected x and y"),
         ({}, {"weather_years": [1990, 2009]}, "covers 2021, and weather_years is 1990 to 2009"),
+        ({}, {"constants": {"losses": 8}}, "losses is a share"),
         ({}, {"service_hours": None}, "service_hours is missing"),
         ({}, {"max_wave_m": 0.5}, "no day of the weather record is workable"),
         ({}, {"technician_day_rate": 400}, "needs team_size"),

@@ -49,7 +49,7 @@ def build(site: Site, folder: Path, needs: Sequence[Column]) -> Farm:
         curve=curve,
         efficiency=1 - given.per_turbine("losses", site.losses),
         work_days=work_days,
-        teams=horizon.by_day(teams).astype(np.int64),
+        teams=horizon.by_day(np.minimum(teams, len(given.turbines))).astype(np.int64),
         price=price,
     )
     chance = np.nan_to_num(usual(climate.workable[climate.planned], site.smoothing_days))

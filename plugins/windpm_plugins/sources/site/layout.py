@@ -82,7 +82,10 @@ def read_given(site: Site, reader: Reader, horizon: Horizon, needs: Sequence[Col
         currency=currency,
         origins=origins,
     )
-    if faults := [fault for column in OWN for fault in farm.faults(column)]:
+    faults = [fault for column in OWN for fault in farm.faults(column)]
+    if site.constants.get("losses", 0) >= 1:
+        faults.append("[farm.constants]: losses is a share; expected a number from 0 to under 1")
+    if faults:
         raise InputError(*faults)
     return farm
 
