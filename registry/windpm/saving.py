@@ -40,8 +40,12 @@ def check_destination(out: Path) -> None:
         read_document(out)
     except InputError as error:
         raise InputError(f"{error}; {out} is left alone, so name another folder") from None
-    if folders := [name for name in FILES if (out / name).is_dir()]:
-        raise InputError(f"{out / folders[0]} is a folder, where a result has a file; move it away")
+    for file in (out / name for name in FILES if (out / name).exists()):
+        try:
+            # On Windows, this fails while a spreadsheet has the file open.
+            file.open("r+b").close()
+        except OSError as error:
+            raise InputError(f"cannot replace {file}: {error.strerror}; close it, or name another folder") from None
 
 
 def check_writable(out: Path) -> None:

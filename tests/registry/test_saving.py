@@ -10,6 +10,7 @@ import pytest
 import windpm
 from support import cli
 from support.results import ShortReport, assert_same_result, contents, quick_result
+from windpm.saving import check_destination
 from windpm_core import Exporter, InputError, PluginError
 
 FILES = {"front.csv", "schedules.csv", "result.json", "arrays.npz", "report.html"}
@@ -117,6 +118,13 @@ def test_an_unwritable_place_is_refused_before_the_search(tmp_path, monkeypatch,
     outcome = cli("solve", "--example", "starter", "--out", tmp_path / place)
     assert outcome.exit_code == 2 and "cannot write to" in outcome.stderr
     assert sorted(entry.name for entry in tmp_path.iterdir()) == ["dangling", "file"]
+
+
+def test_a_file_that_cannot_be_replaced_is_found_before_the_search(out):
+    (out / "report.html").unlink()
+    (out / "report.html").mkdir()
+    with pytest.raises(InputError, match=r"cannot replace .*report\.html"):
+        check_destination(out)
 
 
 def test_save_itself_refuses_a_foreign_folder_and_keeps_the_plans_elsewhere(new, out):

@@ -4,6 +4,7 @@ import hashlib
 import zipfile
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from windpm_core.errors import InputError
@@ -44,7 +45,7 @@ def read_result(folder: Path) -> Result:
     except (InputError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder} is damaged: {RECORD} does not fit {ARRAYS} ({error})") from None
     notes = (*record.notes, *_edits(folder, record, {FRONT: len(front), SCHEDULES: starts.size}))
-    return Result(**facts_of(record) | {"notes": notes}, front=front, starts=starts, farm=farm, forms=forms)
+    return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
 
 
 def _write_tables(result: Result, folder: Path) -> None:

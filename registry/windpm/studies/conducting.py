@@ -10,7 +10,7 @@ from windpm.assembly import PathLike
 from windpm.manifest import check_format
 from windpm.saving import check_destination, check_writable, save
 from windpm.studies.cluster import run_on_cluster
-from windpm.studies.design import Design, read_design
+from windpm.studies.design import Case, Design, read_design
 from windpm.studies.jobs import Outcome
 from windpm.studies.page import study_page
 from windpm.studies.processes import run_locally
@@ -88,10 +88,7 @@ def _planned(
     notes: list[str] = []
     for number, case in enumerate(design.cases):
         report("reading", number / len(design.cases))
-        own = [
-            StudyRun(variant=case.label, seed=seed, settings=case.overrides, folder=folder / "runs" / name)
-            for seed, name in [(seed, f"{case.slug}-seed-{seed}") for seed in design.seeds] or [(None, case.slug)]
-        ]
+        own = _runs_of(case, design.seeds, folder)
         try:
             loaded = load_case(case, allow_local_plugins)
         except WindpmError as error:
@@ -115,6 +112,12 @@ def _planned(
     if reused := sum(run.reused for run in runs):
         report(f"{reused} of {counted(len(runs), 'run')} kept from before", None)
     return runs, missing, tuple(dict.fromkeys(notes))
+
+
+def _runs_of(case: Case, seeds: tuple[int, ...], folder: Path) -> list[StudyRun]:
+    run = StudyRun(variant=case.label, seed=None, settings=case.overrides, folder=folder / "runs" / case.slug)
+    seeded = [attrs.evolve(run, seed=seed, folder=folder / "runs" / f"{case.slug}-seed-{seed}") for seed in seeds]
+    return seeded or [run]
 
 
 def _refusal(folder: Path) -> str:

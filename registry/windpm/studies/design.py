@@ -122,7 +122,7 @@ def _manifest(base: str, bundled: str, folder: Path) -> Path:
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """TOML reads `optimizer.use = 1` as a table in a table and `"optimizer.use" = 1` as one key. Both mean the same."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) and value else {prefix + key: value}
     return flat

@@ -75,7 +75,7 @@ def scored(runs: Sequence[StudyRun]) -> tuple[StudyRun, ...]:
     rivals: dict[int | None, list[StudyRun]] = {}
     for run in (run for run in runs if run.objectives):
         rivals.setdefault(run.problem, []).append(run)
-    shares = {}
+    shares: dict[StudyRun, float] = {}
     for own in rivals.values():
         joint = np.concatenate([_points(run) for run in own])
         if len(own) > 1 and len(joint):
@@ -106,7 +106,7 @@ def _cell(value: object) -> object:
 
 
 def _points(run: StudyRun) -> Floats:
-    return run.front * np.array([-1.0 if measure.maximise else 1.0 for measure in run.objectives])
+    return np.where([measure.maximise for measure in run.objectives], -run.front, run.front)
 
 
 def _ranges(run: StudyRun) -> dict[str, tuple[float, float]]:
