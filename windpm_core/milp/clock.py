@@ -25,6 +25,11 @@ class Clock:
         return max(self.deadline - self.now(), 0.0)
 
     @property
+    def longest_wait(self) -> float:
+        """In seconds on the wall, even on a very busy machine."""
+        return self.remaining * (1 if self.now is time.monotonic else 50)
+
+    @property
     def over(self) -> bool:
         return self.stop() or self.remaining == 0
 

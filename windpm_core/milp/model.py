@@ -104,4 +104,4 @@ def with_schedule(starts: Bools, schedule: Ints | None) -> Bools:
 def verdicts(problem: Problem, starts: Ints) -> Bools:
     """Whether the MILP's rows accept each schedule. Rules without a form have no rows."""
     model = Model(problem)
-    return np.array([model.accepts(model.taken(schedule)) for schedule in np.atleast_2d(starts)], dtype=bool)
+    return np.array([not model.excess(model.taken(schedule)).any() for schedule in np.atleast_2d(starts)], dtype=bool)

@@ -17,7 +17,11 @@ class Entries(NamedTuple):
 def joined(*parts: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Entries:
     """Triples of rows, columns and values as one. Within a triple, a single number stands for all."""
     row, column, value = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
-    return Entries(np.concatenate(row).astype(np.int64), np.concatenate(column), np.concatenate(value).astype(float))
+    return Entries(
+        np.concatenate(row).astype(np.int64),
+        np.concatenate(column).astype(np.int64),
+        np.concatenate(value).astype(float),
+    )
 
 
 class Program:
@@ -69,7 +73,8 @@ class Program:
         """Values by column, with zeros for the columns added since."""
         return np.pad(values, (0, len(self.upper) - len(values)))
 
-    def accepts(self, values: Floats) -> bool:
+    def excess(self, values: Floats) -> Floats:
+        """By row: how far these values are from keeping it."""
         row, column, value = self.entries
         over = np.bincount(row, value * values[column], minlength=len(self.ceiling)) - self.ceiling
-        return bool(np.where(self.equal, over == 0, over <= 0).all())
+        return np.where(self.equal, np.abs(over), over.clip(0))

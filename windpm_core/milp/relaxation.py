@@ -1,4 +1,4 @@
-"""The LP relaxation, solved by adding columns as they prove useful, so that it serves the largest farms too."""
+"""The LP relaxation, which takes in rows and columns as they prove useful, and so serves the largest farms too."""
 
 import attrs
 import numpy as np
@@ -7,7 +7,7 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.milp import solver
 from windpm_core.milp.clock import Clock
 from windpm_core.milp.model import LARGE_FROM, Model
-from windpm_core.milp.program import joined
+from windpm_core.milp.program import Entries, joined
 
 # Any row can be broken at this price, so that the columns taken so far always have a solution.
 _PENALTY = 1e3
@@ -36,40 +36,42 @@ class Prices:
 class Relaxation:
     def __init__(self, model: Model, schedules: Ints | None = None) -> None:
         """`schedules` say which starts to try first."""
-        self._model, self._highs = model, solver.with_rows(model, simplex_strategy=0)
+        self._model, self._highs = model, solver.created(simplex_strategy=0)
         self._choosing = model.choice >= 0
-        loose = np.setdiff1d(np.arange(len(model.ceiling)), model.choice)
-        rows = np.append(loose, loose[model.equal[loose]])
-        self._slacks = len(rows)
-        slack = joined((rows, np.arange(len(rows)), np.where(np.arange(len(rows)) < len(loose), -1, 1)))
-        solver.add_columns(self._highs, slack, np.full(len(rows), _PENALTY), np.full(len(rows), np.inf))
-        self._taken = np.zeros(0, dtype=np.int64)
-        wanted = np.ones(len(model.upper), dtype=bool)
+        # Where HiGHS holds each of the model's rows and columns; -1 until it does.
+        self._row_at, self._column_at = np.full(len(model.ceiling), -1), np.full(len(model.upper), -1)
+        rows, columns = np.ones(len(model.ceiling), dtype=bool), np.ones(len(model.upper), dtype=bool)
         if len(model.starts) > LARGE_FROM:
-            wanted[model.starts] = sum(map(model.taken, () if schedules is None else schedules))
-        self._take(wanted, np.zeros(len(wanted)))
+            rows = model.equal.copy()
+            columns[model.starts] = sum(map(model.taken, () if schedules is None else schedules))
+        self._take_rows(rows)
+        self._take_columns(columns, np.zeros(len(columns)))
 
     def set_ceilings(self, rows: Ints, ceilings: Floats) -> None:
         self._model.ceiling[rows] = ceilings
-        for row, ceiling in zip(rows.tolist(), ceilings.tolist(), strict=True):
+        self._take_rows(np.isin(np.arange(len(self._row_at)), rows))
+        for row, ceiling in zip(self._row_at[rows].tolist(), ceilings.tolist(), strict=True):
             solver.checked(self._highs.changeRowBounds(row, -np.inf, ceiling))
 
     def minimise(self, cost: Floats, clock: Clock) -> Prices:
         model, highs = self._model, self._highs
-        highs.changeColsCost(len(self._taken), self._slacks + np.arange(len(self._taken)), cost[self._taken])
+        held = self._column_at >= 0
+        highs.changeColsCost(int(held.sum()), self._column_at[held], cost[held])
         duals, values = np.zeros(len(model.ceiling)), np.zeros(len(cost))
         best = (*self._priced(cost, duals), duals)
-        self._take(self._cheapest(best[1]), cost)
+        self._take_columns(self._cheapest(best[1]), cost)
         while not clock.over and solver.run(highs, clock) and (solution := highs.getSolution()).dual_valid:
-            values[self._taken] = np.array(solution.col_value)[self._slacks :]
-            duals = np.nan_to_num(solution.row_dual) * np.isfinite(model.ceiling)
+            if highs.getModelStatus().name == "kOptimal":
+                values = np.append(solution.col_value, 0.0)[self._column_at]
+            duals = np.nan_to_num(np.append(solution.row_dual, 0.0))[self._row_at] * np.isfinite(model.ceiling)
             duals = np.where(model.equal, duals, np.minimum(duals, 0))
             bound, reduced = self._priced(cost, duals)
             if bound >= best[0]:
                 best = bound, reduced, duals
-            reduced = reduced.copy()
-            reduced[self._taken] = np.inf
-            if not self._take(self._cheapest(reduced) & (reduced < -1e-6), cost):
+            if self._take_rows(model.excess(values) > 1e-6):
+                continue
+            reduced = np.where(self._column_at < 0, reduced, np.inf)
+            if not self._take_columns(self._cheapest(reduced) & (reduced < -1e-6), cost):
                 break
         bound, reduced, duals = best
         dearest = -self._priced(-cost, np.zeros(len(duals)))[0]
@@ -97,19 +99,34 @@ class Relaxation:
 
     def _cheapest(self, reduced: Floats) -> Bools:
         """One column of each choice. Ties go a different way for each, or all turbines would ask for one period."""
-        nudged = reduced + 1e-7 * np.random.default_rng(len(self._taken)).random(len(reduced))
+        nudged = reduced + 1e-7 * np.random.default_rng(self._highs.getNumCol()).random(len(reduced))
         return self._choosing & (nudged == self._least(nudged)[self._model.choice])
 
-    def _take(self, wanted: Bools, cost: Floats) -> bool:
-        """Whether any of the columns was new."""
-        wanted[self._taken] = False
-        if len(new := np.flatnonzero(wanted)):
-            row, column, value = self._model.entries
-            own = wanted[column]
-            entries = joined((row[own], np.searchsorted(new, column[own]), value[own]))
-            # A choice's own row keeps its columns below 1, and then carries the whole dual.
-            solver.add_columns(
-                self._highs, entries, cost[new], np.where(self._choosing, np.inf, self._model.upper)[new]
-            )
-            self._taken = np.append(self._taken, new)
-        return bool(len(new))
+    def _take_rows(self, wanted: Bools) -> bool:
+        """Whether any of them was new."""
+        model, highs = self._model, self._highs
+        if not (wanted := wanted & (self._row_at < 0)).any():
+            return False
+        first, (row, column, value) = highs.getNumRow(), model.entries
+        self._row_at[wanted] = first + np.arange(wanted.sum())
+        own = wanted[row] & (self._column_at[column] >= 0)
+        entries = Entries(self._row_at[row[own]] - first, self._column_at[column[own]], value[own])
+        solver.add_rows(highs, entries, model.ceiling[wanted], model.equal[wanted])
+        wanted[model.choice[self._choosing]] = False
+        for sign, rows in ((-1, self._row_at[wanted]), (1, self._row_at[wanted & model.equal])):
+            slack = joined((rows, np.arange(len(rows)), sign))
+            solver.add_columns(highs, slack, np.full(len(rows), _PENALTY), np.full(len(rows), np.inf))
+        return True
+
+    def _take_columns(self, wanted: Bools, cost: Floats) -> bool:
+        """Whether any of them was new."""
+        if not (wanted := wanted & (self._column_at < 0)).any():
+            return False
+        first, (row, column, value) = self._highs.getNumCol(), self._model.entries
+        self._column_at[wanted] = first + np.arange(wanted.sum())
+        own = wanted[column] & (self._row_at[row] >= 0)
+        entries = Entries(self._row_at[row[own]], self._column_at[column[own]] - first, value[own])
+        # A choice's own row keeps its columns below 1, and then carries the whole dual.
+        upper = np.where(self._choosing, np.inf, self._model.upper)
+        solver.add_columns(self._highs, entries, cost[wanted], upper[wanted])
+        return True

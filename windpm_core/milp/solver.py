@@ -8,10 +8,10 @@ import attrs
 import highspy
 import numpy as np
 
-from windpm_core.arrays import Floats, Ints
+from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.milp.clock import Clock
 from windpm_core.milp.model import Model
-from windpm_core.milp.program import Entries, Program
+from windpm_core.milp.program import Entries, joined
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
@@ -52,11 +52,14 @@ def solve(
     patience: float = np.inf,
     **options: object,
 ) -> Outcome:
-    """Minimise to within the absolute `gap`, or until `patience` seconds bring nothing better. `options` are HiGHS's."""
+    """Minimise to within the absolute `gap`, or until `patience` seconds bring nothing better."""
     if not model.open.any(axis=1).all():
         return Outcome([], np.inf, finished=True)
+    if clock.over:
+        return Outcome([], -np.inf, finished=False)
     defaults = {"mip_rel_gap": 0.0, "mip_abs_gap": gap * _MAGNIFIED, "mip_feasibility_tolerance": 1e-8}
-    highs = with_rows(model, **(defaults | options))
+    highs = created(**(defaults | options))
+    add_rows(highs, joined((model.starts[:0], 0, 0)), model.ceiling, model.equal)
     add_columns(highs, model.entries, cost * _MAGNIFIED, model.upper)
     whole = np.flatnonzero(model.whole)
     checked(highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8)))
@@ -86,26 +89,31 @@ def solve(
     return Outcome(schedules, bound, status == "kOptimal", float(solutions[-1] @ cost), solutions[-1])
 
 
-def with_rows(program: Program, **options: object) -> Any:
-    """A silent solver that holds the program's rows, still without columns."""
+def created(**options: object) -> Any:
+    """A silent solver, still empty."""
     highs = highspy.Highs()
     for name, value in ({"output_flag": False, "threads": 1, "small_matrix_value": 1e-12} | options).items():
         # An older HiGHS ignores the options that it lacks, which only tune it.
         highs.setOptionValue(name, value)
-    # Beyond this HiGHS refuses a ceiling, and no row's entries can reach it.
-    upper = np.where(np.isinf(program.ceiling), np.inf, program.ceiling.clip(-1e15, 1e15))
-    nothing = np.zeros(0, dtype=np.int32)
-    checked(highs.addRows(len(upper), np.where(program.equal, upper, -np.inf), upper, 0, nothing, nothing, np.zeros(0)))
     return highs
+
+
+def add_rows(highs: Any, entries: Entries, ceiling: Floats, equal: Bools) -> None:
+    """The entries count the new rows from 0."""
+    # Beyond this HiGHS refuses a ceiling, and no row's entries can reach it.
+    upper = np.where(np.isinf(ceiling), np.inf, ceiling.clip(-1e15, 1e15))
+    checked(highs.addRows(len(upper), np.where(equal, upper, -np.inf), upper, *_packed(len(upper), *entries)))
 
 
 def add_columns(highs: Any, entries: Entries, cost: Floats, upper: Floats) -> None:
     """The entries count the new columns from 0."""
-    order, count = np.argsort(entries.column, kind="stable"), len(cost)
-    firsts = np.searchsorted(entries.column[order], np.arange(count))
-    checked(
-        highs.addCols(count, cost, np.zeros(count), upper, len(order), firsts, entries.row[order], entries.value[order])
-    )
+    packed = _packed(len(cost), entries.column, entries.row, entries.value)
+    checked(highs.addCols(len(cost), cost, np.zeros(len(cost)), upper, *packed))
+
+
+def _packed(count: int, major: Ints, minor: Ints, value: Floats) -> tuple[int, Ints, Ints, Floats]:
+    order = np.argsort(major, kind="stable")
+    return len(order), np.searchsorted(major[order], np.arange(count)), minor[order], value[order]
 
 
 def checked(status: Any) -> None:
@@ -116,7 +124,7 @@ def checked(status: Any) -> None:
 def run(highs: Any, clock: Clock, enough: Callable[[], bool] = bool) -> bool:
     """Solve until the clock is over. False if HiGHS had to be left to wind down alone, and must not be asked again."""
     # The heuristics inside a MILP take a copy of this limit, and are deaf to the one below.
-    highs.setOptionValue("time_limit", highs.getRunTime() + 10 * clock.remaining + 0.1)
+    highs.setOptionValue("time_limit", highs.getRunTime() + clock.longest_wait + 0.1)
     worker = threading.Thread(target=highs.run, name="HiGHS")
     worker.start()
     try:

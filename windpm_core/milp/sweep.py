@@ -42,6 +42,8 @@ class _Sweep:
         frontier, clock = self.frontier, self._clock
         share, repairs = (0.9, _REPAIRS_ALONE) if self._count == 1 else (_SHARE_OF_AN_END, _REPAIRS_AT_AN_END)
         for first in sorted(range(self._count), key=self._curved.__contains__):
+            if frontier.large and first in self._curved and len(frontier.starts):
+                self._approach(first)
             ceilings = np.full(self._count, np.inf)
             for goal in dict.fromkeys([first, self._main, *range(self._count)]):
                 settled = self._minimise(goal, ceilings, clock.share(share), 0.0, repairs)
@@ -52,6 +54,13 @@ class _Sweep:
                     break
         if self._count == 1 and len(frontier.starts) and not clock.over:
             frontier.prove(0, np.full(1, np.inf), clock.share(0.25))
+
+    def _approach(self, goal: int) -> None:
+        """A curve alone leaves a large LP full of ties, so come to its end by wider and wider ceilings."""
+        low, turbines = self.frontier.points.min(axis=0), self.frontier.starts.shape[1]
+        for room in turbines / np.array([256, 64, 16, 4]):
+            ceilings = np.where(np.arange(self._count) == goal, np.inf, low + room)
+            self._minimise(goal, ceilings, self._clock.share(_SHARE_OF_AN_END), 0.0, 0)
 
     def between(self, points: int | None, gap: float) -> None:
         frontier, clock, holes = self.frontier, self._clock, _Holes(self._count, self._main)
@@ -77,6 +86,7 @@ class _Sweep:
         if allowance.over:
             return False
         self._run.report("solving with HiGHS", 1 - self._clock.remaining / self._seconds)
+        repairs //= 5 if self.frontier.large and self._count > 1 else 1
         settled = self.frontier.minimise(goal, ceilings, allowance, gap, repairs)
         self._run.offer(self.frontier.starts)
         return settled

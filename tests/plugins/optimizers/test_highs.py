@@ -1,0 +1,95 @@
+"""What `highs` promises beyond the contract of every optimizer."""
+
+import threading
+
+import attrs
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import windpm
+from support import CASES
+from support.building import named, small_farm, small_problem
+from support.enumeration import assert_front_is_enumerated, enumerated_front, feasible_schedules
+from support.milp import Wavy, tiny_problems, trading_farm
+from windpm_core import Constraint, Limit, Run
+from windpm_core.fronts import score
+from windpm_core.milp import frontier, relaxation
+from windpm_core.solving import solve
+
+
+def case(name):
+    reference = np.loadtxt(CASES / name / "reference.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:]
+    return windpm.load(CASES / name / "windpm.toml").problem, reference
+
+
+@settings(max_examples=60)
+@given(tiny_problems())
+def test_the_front_of_a_tiny_farm_is_complete_and_proven(problem):
+    expected = enumerated_front(problem) * problem.signs
+    assume(len(expected))
+    result = solve(problem, named("highs"))
+    plans = feasible_schedules(problem)[1]
+    noise = 1e-5 * np.ptp(plans, axis=0) + 1e-9 * np.abs(plans).max(axis=0)
+    assert (result.points <= expected[:, None] + noise).all(axis=2).any(axis=1).all()
+    assert set(result.gaps) == {0}
+
+
+def test_both_ends_of_farm50_neutral_are_proven_and_a_few_points_score_well():
+    problem, reference = case("farm50-neutral")
+    result = solve(problem, named("highs", points=16))
+    assert (result.gaps[0], result.gaps[-1]) == (0, 0)
+    np.testing.assert_allclose(result.front[[0, -1]], reference[[0, -1]])
+    assert score(result.points, reference * problem.signs) > 0.97
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_the_methods_for_larger_farms_give_true_gaps_and_good_plans(large, monkeypatch):
+    monkeypatch.setattr(frontier, "_SMALL_UP_TO", 0)
+    for module in (frontier, relaxation) if large else ():
+        monkeypatch.setattr(module, "LARGE_FROM", 0)
+    attitude = named("explicit", exponents=[0.3, 0.8, 1, 2, 9, 30])
+    problem = small_problem(trading_farm(5, 6), ["reliability", "cost"], ["period"], attitude)
+    result, plans = solve(problem, named("highs", points=12)), feasible_schedules(problem)[1]
+    for (reliability, cost), gap in zip(result.front, result.gaps, strict=True):
+        assert plans[plans[:, 1] <= cost, 0].max() <= reliability * (1 + gap) + 1e-7
+    assert score(result.points, enumerated_front(problem) * problem.signs) > 0.9
+
+
+def test_a_curve_without_a_bend_is_solved_exactly_on_a_tiny_farm():
+    problem = small_problem(trading_farm(3, 4), [Wavy(), "cost"])
+    assert_front_is_enumerated(solve(problem, named("highs")), problem)
+
+
+@attrs.frozen
+class Swap(Constraint):
+    """A's work frees what B and C each need, except in the last period, which has no limit."""
+
+    def forms(self, farm):
+        yield Limit("cranes", [0, 0, 1, np.inf], while_active=[-1, 1, 1])
+
+
+def test_uses_may_be_negative_and_ceilings_infinite():
+    problem = small_problem(trading_farm(3, 4), ["ssr", "cost"], [Swap()])
+    assert_front_is_enumerated(solve(problem, named("highs")), problem)
+
+
+def test_a_breach_too_small_for_highs_to_see_is_still_a_breach():
+    farm = small_farm(2, 2, crew_vessel=500, period={"cost": [1, 5]}, crew=1000 - 1e-7)
+    result = solve(small_problem(farm, ["cost"], ["manpower"]), named("highs"))
+    assert (result.front.tolist(), result.gaps) == ([[6]], (0,))
+
+
+def test_the_stop_signal_ends_a_milp_that_is_under_way():
+    run = Run()
+
+    def should_stop():
+        run.interrupted |= run.offered is not None and any(each.name == "HiGHS" for each in threading.enumerate())
+        return run.interrupted
+
+    run.should_stop = should_stop
+    problem = case("farm50")[0]
+    starts = named("highs").search(problem, run)
+    assert run.interrupted
+    assert problem.evaluate(starts).feasible.all()
+    assert 0 < run.effort["milp_solves"] < 200
