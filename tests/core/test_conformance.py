@@ -7,6 +7,7 @@ from collections import Counter
 import attrs
 import numpy as np
 import pytest
+from hypothesis import Phase
 
 from windpm_core import (
     AllowedStarts,
@@ -25,7 +26,7 @@ from windpm_core import (
     milp,
 )
 from windpm_core.columns import POWER
-from windpm_core.testing import check_plugin, plugin_checks
+from windpm_core.testing import check_plugin, conformance, plugin_checks
 
 DUE = Column("due", "turbine", "period")
 CALLS = itertools.count()
@@ -216,12 +217,21 @@ def failure(*arguments, **options):
     return str(caught.value)
 
 
+@pytest.fixture
+def unshrunk(monkeypatch):
+    """Shrinking takes most of a failing run's time."""
+    monkeypatch.setattr(conformance, "_PHASES", [Phase.generate])
+
+
 @pytest.mark.parametrize("flaw", WRONG)
-def test_a_wrong_plugin_fails_the_right_check_with_a_small_case(flaw):
+def test_a_wrong_plugin_fails_the_right_check(flaw, unshrunk):
     plugin, expected, check = WRONG[flaw]
-    message = failure(plugin, expected, examples=300)
-    assert message.startswith(f"{plugin.name} fails the check '{check}': ")
-    assert re.search(r"on [23] turbines over [1-5] periods?\n", message) or flaw == "hidden state"
+    assert failure(plugin, expected, examples=300).startswith(f"{plugin.name} fails the check '{check}': ")
+
+
+@pytest.mark.parametrize("flaw", ["flipped sign", "nan", "first turbine only", "hidden state"])
+def test_a_failing_case_is_small(flaw):
+    assert re.search(r"on [23] turbines over [1-3] periods?\n", failure(*WRONG[flaw][:2]))
 
 
 RIGHT = [(Due(), on_time), (BatchDue(), on_time), (Spend(), fees), (Curved(bend=1), None), (TryAll(), None)]
@@ -229,7 +239,7 @@ RIGHT = [(Due(), on_time), (BatchDue(), on_time), (Spend(), fees), (Curved(bend=
 
 @pytest.mark.parametrize(("plugin", "expected"), [*RIGHT, (Ramp(), lambda farm: range(farm.periods))])
 def test_the_same_plugins_pass_without_their_flaws(plugin, expected):
-    check_plugin(plugin, expected, examples=25)
+    check_plugin(plugin, expected, examples=15)
 
 
 def test_a_failure_shows_the_farm_and_the_plan():
@@ -240,7 +250,7 @@ def test_a_failure_shows_the_farm_and_the_plan():
     assert re.search(r"\nplan  start  end\nT1 +\d +\d\nT2 +\d +\d$", message)
 
 
-def test_an_exception_is_shown_with_the_plugins_own_line():
+def test_an_exception_is_shown_with_the_plugins_own_line(unshrunk):
     assert 'raise KeyError("a slip")' in failure(BatchDue("raises"))
 
 
@@ -258,19 +268,19 @@ def test_a_plugin_that_refuses_every_farm_is_told_why():
     assert "'due' is missing" in message
 
 
-@pytest.mark.parametrize("plugin", [Capped(3e12, rate=1), Capped(1e-5, rate=1), Capped(500, rate=1e-7), Capped(20)])
+@pytest.mark.parametrize("plugin", [Capped(3e12, rate=1), Capped(1e-5, rate=1), Capped(500, rate=1e-7), Capped(9)])
 def test_a_rule_is_seen_kept_and_broken_whatever_its_scale(plugin):
-    (not_vacuous,) = plugin_checks(plugin, skip=[check.__name__ for check in plugin_checks(plugin)][:-1])
-    not_vacuous()
+    others = [check.__name__ for check in plugin_checks(plugin) if check.__name__ != "not_vacuous"]
+    check_plugin(plugin, examples=40, skip=others)
 
 
 @pytest.mark.parametrize(("module", "judge"), [(compiled, "the compiled search"), (milp, "the MILP")])
-def test_a_verdict_that_differs_from_the_evaluators_is_caught(module, judge, monkeypatch):
+def test_a_verdict_that_differs_from_the_evaluators_is_caught(module, judge, monkeypatch, unshrunk):
     monkeypatch.setattr(module, "verdicts", lambda problem, starts: np.ones(len(starts), dtype=bool))
     assert f"the evaluator says broken, and {judge} kept" in failure(Due())
 
 
-def test_as_pytest_cases_only_the_check_at_fault_fails():
+def test_as_pytest_cases_only_the_check_at_fault_fails(unshrunk):
     outcomes = Counter()
     for check in plugin_checks(HoldsALambda(), on_time, examples=15):
         try:

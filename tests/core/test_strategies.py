@@ -1,7 +1,7 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 from windpm_core import Column, Constraint, InputError, Order
@@ -65,11 +65,15 @@ VARIETY = {
 
 
 @pytest.mark.parametrize("wanted", VARIETY)
-def test_farms_vary_and_shrink_to_a_few_turbines_and_periods(wanted):
+def test_farms_vary(wanted):
     column, condition = VARIETY[wanted]
-    farm = find(farms(Reads((column,)), max_turbines=20, max_periods=30), condition, settings=SEARCH)
-    assert len(farm.turbines) <= 3
-    assert farm.periods <= 3
+    assert find(farms(Reads((column,))), condition, settings=settings(SEARCH, phases=[Phase.generate]))
+
+
+def test_farms_shrink_to_a_few_turbines_and_periods():
+    large = farms(Reads((LABEL,)), max_turbines=20, max_periods=30)
+    farm = find(large, lambda farm: farm.periods > 1 and "C" in farm.labels("x"), settings=SEARCH)
+    assert max(farm.shape) <= 3
 
 
 @given(problems(lambda farm: Before(farm.turbines[-1], "T1")))

@@ -71,7 +71,7 @@ class Case:
         else:
             shares = np.random.default_rng(0).random((_SCHEDULES, len(counts)))
             # Chance alone rarely puts all outages together or evenly apart, where rules break and hold.
-            shares[:3] = [[0], [0.5], [0.999]]
+            shares[:3] = np.array([[0], [0.5], [0.999]])
             shares[3] = np.linspace(0, 0.999, len(counts))
             picks = (shares * counts).astype(np.int64)
         return np.column_stack([starts[pick] for starts, pick in zip(choices, picks.T, strict=True)])

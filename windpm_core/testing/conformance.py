@@ -23,6 +23,7 @@ from windpm_core.testing.strategies import Subject, broken_plans, plugin_for, un
 from windpm_core.wording import unknown
 
 _NOT_VACUOUS = "not_vacuous"
+_PHASES = (hypothesis.Phase.generate, hypothesis.Phase.shrink)
 _HINT = "Is every column that it reads in `needs`? If its parameters name turbines or periods, pass `lambda farm: ...`."
 
 
@@ -41,7 +42,7 @@ def check_plugin(
     """
     __tracebackhide__ = True
     trial = _Trial.of(plugin, expected, examples, seed, skip)
-    if failure := trial.failure(trial.names):
+    for failure in trial.first_failure(trial.names).values():
         raise AssertionError(failure)
 
 
@@ -55,14 +56,13 @@ def plugin_checks(
 ) -> list[Callable[[], None]]:
     """The checks of `check_plugin` as named functions, for `pytest.mark.parametrize`."""
     trial = _Trial.of(plugin, expected, examples, seed, skip)
-    # One run serves all checks for as long as all pass.
-    any_fails = cache(lambda: trial.failure(trial.names))
+    failures = cache(trial.all_failures)
 
     def named(name: str) -> Callable[[], None]:
         def check() -> None:
             __tracebackhide__ = True
-            if any_fails() and (failure := trial.failure([name]) or trial.only_together(name, any_fails())):
-                raise AssertionError(failure)
+            if name in failures():
+                raise AssertionError(failures()[name])
 
         check.__name__ = name
         return check
@@ -108,18 +108,22 @@ class _Trial:
     def heading(self, check: str) -> str:
         return f"{self.sample.name} fails the check '{check}': "
 
-    def only_together(self, check: str, failure: str | None) -> str | None:
-        """Hidden state may show in one run alone, and must not be lost when the checks are run one by one."""
-        return failure if failure and failure.startswith(self.heading(check)) else None
+    def all_failures(self) -> dict[str, str]:
+        """One run serves all checks; after a failure, another serves the rest."""
+        failures: dict[str, str] = {}
+        while (rest := [name for name in self.names if name not in failures]) and (found := self.first_failure(rest)):
+            failures |= found
+        return failures
 
-    def failure(self, names: Sequence[str]) -> str | None:
+    def first_failure(self, names: Sequence[str]) -> dict[str, str]:
+        """Its message by the name of the check; nothing if all pass."""
         hunt = _Hunt(self, [name for name in names if name != _NOT_VACUOUS])
         random = Random(self.seed)
         settings = hypothesis.settings(
             max_examples=self.examples,
             database=None,
             deadline=None,
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+            phases=_PHASES,
             verbosity=hypothesis.Verbosity.quiet,
         )
         for size in self.kind.sizes:
@@ -130,12 +134,14 @@ class _Trial:
             if hunt.smallest or not unseen or not hunt.taken:
                 break
         if hunt.smallest:
-            return hunt.smallest[1]
+            return {next(iter(hunt.names), _NOT_VACUOUS): hunt.smallest[1]}
         if not hunt.taken:
-            return self.heading(names[-1]) + f"it refused every farm, the last with\n\n{hunt.refusal}\n\n{_HINT}"
+            refusal = f"{self.sample.name} refused every farm, the last with\n\n{hunt.refusal}\n\n{_HINT}"
+            return dict.fromkeys(names, refusal)
         if unseen and _NOT_VACUOUS in names:
-            return self.heading(_NOT_VACUOUS) + f"in {hunt.taken} farms the run never saw {' or '.join(unseen)}"
-        return None
+            vacuity = f"in {hunt.taken} farms the run never saw {' or '.join(unseen)}"
+            return {_NOT_VACUOUS: self.heading(_NOT_VACUOUS) + vacuity}
+        return {}
 
 
 @st.composite

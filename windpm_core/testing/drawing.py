@@ -7,7 +7,7 @@ whole multiples of a scale that binary arithmetic keeps exact, so that limits ar
 import math
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -35,7 +35,7 @@ def _numbers(value: object) -> Iterator[float]:
     if isinstance(value, int | float):
         yield float(value)
     elif attrs.has(type(value)):
-        yield from _numbers([getattr(value, field.name) for field in attrs.fields(type(value))])
+        yield from _numbers(attrs.asdict(cast(attrs.AttrsInstance, value), recurse=False))
     elif isinstance(value, Mapping | list | tuple):
         for each in list(value.values() if isinstance(value, Mapping) else value)[:20]:
             yield from _numbers(each)

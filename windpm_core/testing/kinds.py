@@ -21,7 +21,7 @@ class Kind:
     sights: Callable[[Case], Iterator[str]]
     must_see: tuple[str, ...]
     examples: int = 100
-    sizes: tuple[tuple[int, int], ...] = ((4, 7), (16, 30), (100, 8), (3, 400))
+    sizes: tuple[tuple[int, int], ...] = ((4, 7), (16, 30), (80, 8), (3, 400))
     """The most turbines and periods. Larger farms are tried only while the run is vacuous."""
 
 

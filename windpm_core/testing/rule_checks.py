@@ -129,7 +129,7 @@ def _clear_verdicts(case: Case) -> Iterator[tuple[Plan, bool]]:
     over = np.zeros(len(case.starts), dtype=bool)
     for limit in case.problem.limits:
         over |= (limit.load(footprint) > limit.ceiling).any(axis=1)
-    for row in np.flatnonzero((case.said > 0) | ~over):
+    for row in np.flatnonzero((case.said > 0) | ~over).tolist():
         yield case.plan(row), bool(case.said[row] == 0)
     if judges_broken_plans(case.plugin):
         yield case.broken_plan, check_plan(case.problem, case.broken_plan).feasible
@@ -153,7 +153,7 @@ def curves_as_declared(case: Case) -> None:
         shares = np.linspace(0, 1, 9)[:, None]
         goal = attrs.evolve(case.problem.goals[0], curves=(form,))
         whole = goal.curve(shares * most)
-        if differing(np.diag(whole[-1]) + whole[0] * _off(most), goal.curve(np.diag(most))).any():
+        if differing(np.diag(whole[-1]) + whole[0] * (1 - np.eye(len(most))), goal.curve(np.diag(most))).any():
             raise Fault("a period's curve depends on the power lost in other periods")
         if form.bend is None:
             continue
@@ -165,7 +165,3 @@ def curves_as_declared(case: Case) -> None:
         beyond = goal.curve(flat_from + shares[1:] * (most - flat_from))
         for t in np.flatnonzero(differing(np.broadcast_to(beyond[0], beyond.shape), beyond).any(axis=0))[:1]:
             raise Fault(f"the curve of period {t + 1} still changes beyond flat_from={form.flat_from[t]:g}")
-
-
-def _off(diagonal: Floats) -> Floats:
-    return 1 - np.eye(len(diagonal))
