@@ -29,7 +29,7 @@ def scope(result: Result) -> str:
     if farm.dates is not None:
         parts.append(f"{day(farm.days(1)[0])} to {day(farm.days(farm.periods)[1])}")
     if replan := result.manifest.get("replan"):
-        parts.append(f"planned again from period {replan['from']}")
+        parts.append(f"planned again from period {replan['from']}; what earlier work alone breaks is forgiven")
     return " · ".join(parts)
 
 

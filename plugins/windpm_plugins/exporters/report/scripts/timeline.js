@@ -31,7 +31,11 @@ function timeAxis(compact = false) {
   if (!data.edges) {
     return { type: "linear", range, title: { text: compact ? "" : "period" }, ...(data.periods < 12 && { dtick: 1 }) };
   }
-  if (edge(data.periods) - edge(0) > 190 * DAY) return { type: "date", range, tickangle: 0, nticks: compact ? 5 : 13 };
+  if (edge(data.periods) - edge(0) > 190 * DAY) {
+    // The year on a line of its own, where Plotly writes it once, so that twelve months fit on paper.
+    const tickformatstops = [{ dtickrange: ["M1", "M6"], value: "%b\n%Y" }];
+    return { type: "date", range, tickangle: 0, nticks: compact ? 5 : 13, tickformatstops };
+  }
   // Over a short horizon Plotly would mark Sundays, and not the days on which periods begin.
   const every = Math.ceil(data.periods / (compact ? 4 : 7));
   const tickvals = PERIODS.filter((period) => period % every === 0).map(edgePlace);
