@@ -45,7 +45,7 @@ def climate_of(site: Site, reader: Reader, horizon: Horizon, weather: Weather, c
     midnights = 24 * (new_years[:, None] + np.array([horizon.same_days(year) for year in years.tolist()]))
     hours = pd.date_range(first, periods=midnights.max() + 48, freq="h")
 
-    wind = weather.wind.reindex(hours).to_numpy(dtype=np.float64)
+    wind = np.asarray(weather.wind.reindex(hours), dtype=np.float64)
     shift = midnights[..., None] + np.arange(math.floor(site.shift_span[0]), math.ceil(site.shift_span[1]))
     # A maximum is NaN if one of its hours is, and so is a sum.
     excess = wind[shift].max(axis=2) - (site.max_wind_ms or np.inf)
