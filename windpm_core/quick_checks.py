@@ -40,7 +40,7 @@ def _without_a_start(problem: Problem | Rules) -> Iterator[str]:
     needed = np.ones(masks.shape[:2], dtype=bool)
     for rule in range(1, len(masks)):
         needed[rule] = False
-        needed[rule] = (masks | ~needed[..., None]).all(axis=0).any(axis=1)
+        needed[rule] = np.any((masks | ~needed[..., None]).all(axis=0), axis=1)
     causes: dict[str, list[str]] = {}
     for i, own in zip(np.flatnonzero(stuck), needed[1:].T, strict=True):
         whys = [f"{form.why} ({form.plugin})" for form, counts in zip(problem.windows, own, strict=True) if counts]

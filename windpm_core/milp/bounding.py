@@ -44,7 +44,7 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
         marked, planes = questions, []
     for done, (j, ceilings) in enumerate(questions + planes + marked):
         run.report("bounding the front", done / (len(questions) + len(planes) + 2 * len(marked)))
-        if done < len(questions) or not clock.over:
+        if not clock.over:
             frontier.relax(j, ceilings, clock.share(0.3) if clock.remaining > 3 else clock)
     with_milp = not frontier.large
     for j, ceilings in marked if with_milp else ():
@@ -83,9 +83,8 @@ def _spread_out(points: Floats, count: int) -> Floats:
 
 def _outline(floor: Floor, points: Floats) -> Floats:
     """With two objectives, the corners of the region that the planes leave; otherwise the best of each objective."""
-    count = points.shape[1]
-    ideal = np.array([floor.least(j, np.full(count, np.inf)) for j in range(count)])
-    if count != 2:
+    ideal = floor.ideal
+    if len(ideal) != 2:
         return ideal[None]
     planes = np.isinf(floor.ceilings).all(axis=1) & (floor.weights > 1e-6).all(axis=1)
     slopes = np.append(-floor.weights[planes, 0] / floor.weights[planes, 1], 0.0)

@@ -35,7 +35,7 @@ def explain(problem: Problem, findings: list[str], candidates: Ints, run: Run) -
     plugins = list(dict.fromkeys(form.plugin for form in (*problem.windows, *problem.limits, *problem.orders)))
     changeable = [plugin for plugin in plugins if plugin != _PAST]
     possible = Rules(problem, without=changeable).allowed
-    if (stuck := ~possible.any(axis=1)).any():
+    if (stuck := np.asarray(~possible.any(axis=1))).any():
         cure = longer_horizon(problem.farm, stuck, problem.past.now - 1 if problem.past else 0)
         return Diagnosis(proven=True, findings=tuple(findings), cures=(cure,))
 

@@ -12,12 +12,19 @@ class Floor:
     """Facts of one kind: every plan within some ceilings has a weighted sum of at least some bound."""
 
     def __init__(self, objectives: int) -> None:
-        self.weights, self.bounds = np.zeros((0, objectives)), np.zeros(0)
-        self.ceilings = np.zeros((0, objectives))
+        # Points are measured from the best that each start and each period could do alone.
+        self.weights, self.bounds = np.eye(objectives), np.full(objectives, -NOISE / 100)
+        self.ceilings = np.full((objectives, objectives), np.inf)
 
     def add(self, weights: Floats, bound: float, ceilings: Floats | None = None) -> None:
         self.weights, self.bounds = np.vstack([self.weights, weights]), np.append(self.bounds, bound)
         self.ceilings = np.vstack([self.ceilings, np.full(len(weights), np.inf) if ceilings is None else ceilings])
+
+    @property
+    def ideal(self) -> Floats:
+        """The floor under each objective alone."""
+        free = np.full(self.weights.shape[1], np.inf)
+        return np.array([self.least(goal, free) for goal in range(len(free))])
 
     def least(self, goal: int, ceilings: Floats) -> float:
         """No plan within the ceilings is below this in `goal`."""

@@ -69,6 +69,8 @@ class Frontier:
 
     def prove(self, goal: int, ceilings: Floats, clock: Clock) -> None:
         """Raise the floor under the best plan within the ceilings, by one MILP over the starts that could beat it."""
+        if clock.over:
+            return
         prices = self.relax(goal, ceilings, clock)
         if not (clock.over or self.settled(goal, ceilings)):
             loose = not self._is_small(ceilings) and any(each.is_split for each in self.objectives.envelopes)

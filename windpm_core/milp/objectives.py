@@ -37,10 +37,10 @@ class Objectives:
         self.curved_periods = np.isin(np.arange(problem.farm.periods), [each.period for each in self.envelopes])
 
     def points(self, values: Floats) -> Floats:
-        return (values * self._problem.signs - self._origins) / self.units
+        return np.asarray((values * self._problem.signs - self._origins) / self.units)
 
     def values(self, points: Floats) -> Floats:
-        return (points * self.units + self._origins) * self._problem.signs
+        return np.asarray((points * self.units + self._origins) * self._problem.signs)
 
     def add_to(self, model: Model, *, split: bool, around: Floats | None = None) -> Floats:
         """Give the model its curves. Returns the costs, by objective and column.
@@ -112,7 +112,7 @@ class Objectives:
             goal.by_start(self._problem.farm) + self._summed(goal.curve(lost + self._power) - goal.curve(lost))
             for goal in self._problem.goals
         ]
-        return np.array(tables) * (self._problem.signs / self.units)[:, None, None]
+        return np.asarray(np.array(tables) * (self._problem.signs / self.units)[:, None, None])
 
     def _summed(self, while_active: Floats) -> Floats:
         return Use(while_active=while_active).by_start(self._problem.farm)

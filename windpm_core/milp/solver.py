@@ -26,7 +26,8 @@ LEAN: dict[str, Any] = {
     "mip_pool_soft_limit": 1,
 }
 """For many quick MILPs in a row, where setting up costs more than branching."""
-BARE = LEAN | {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")}
+_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+BARE: dict[str, Any] = LEAN | {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
 
 
 @attrs.frozen

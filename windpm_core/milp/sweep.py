@@ -52,7 +52,7 @@ class _Sweep:
                 ceilings[goal] = frontier.best(goal, ceilings)[1]
                 if not settled or not len(frontier.starts):
                     break
-        if self._count == 1 and len(frontier.starts) and not clock.over:
+        if self._count == 1 and len(frontier.starts):
             frontier.prove(0, np.full(1, np.inf), clock.share(0.25))
 
     def _approach(self, goal: int) -> None:
@@ -66,7 +66,11 @@ class _Sweep:
         frontier, clock, holes = self.frontier, self._clock, _Holes(self._count, self._main)
         planned = points or _USUAL_POINTS
         for done in itertools.count() if frontier.small and not points else range(planned):
-            if clock.over or not len(frontier.starts) or (ceilings := holes.next_ceilings(frontier.points)) is None:
+            if (
+                clock.over
+                or not len(frontier.starts)
+                or (ceilings := holes.next_ceilings(frontier.points, frontier.floor.ideal)) is None
+            ):
                 return
             # The first holes are the largest, and on a large farm a few good plans beat many poor ones.
             seconds = max(2 * clock.remaining / max(planned - done, 2), min(self._starts / _STARTS_PER_SECOND, 3))
@@ -78,8 +82,8 @@ class _Sweep:
     def certify(self) -> None:
         frontier = self.frontier
         for schedule, point in zip(frontier.starts, frontier.points, strict=True):
-            if not frontier.objectives.unsure and (gap := frontier.gap(self._main, point)) < np.inf:
-                self._run.certify(schedule, gap)
+            if not frontier.objectives.unsure:
+                self._run.certify(schedule, frontier.gap(self._main, point))
         self._run.effort["milp_solves"] = frontier.solves
 
     def _minimise(self, goal: int, ceilings: Floats, allowance: Clock, gap: float, repairs: int) -> bool:
@@ -105,12 +109,12 @@ class _Holes:
         self._searched = np.vstack([self._searched, ceilings + _STEP])
         self._searched[-1, self._main] = best
 
-    def next_ceilings(self, points: Floats) -> Floats | None:
+    def next_ceilings(self, points: Floats, ideal: Floats) -> Floats | None:
         """The middle of the largest hole; or its very edge, once the middle has been tried. None if no hole is left."""
         self._split_at(points)
         low, high = points.min(axis=0), points.max(axis=0)
-        done = (self._corners[:, None] <= self._searched + 1e-12).all(axis=2).any(axis=1)
-        self._corners = corners = self._corners[~done & (self._corners > low + 1e-12).all(axis=1)]
+        done = np.any((self._corners[:, None] <= self._searched + 1e-12).all(axis=2), axis=1)
+        self._corners = corners = self._corners[~done & (self._corners > ideal + NOISE).all(axis=1)]
         if not len(corners):
             return None
         around = (points <= corners[:, None] + 1e-12).all(axis=2)

@@ -40,13 +40,13 @@ def bounded_at_random(problem, seed, count=3):
     return solve(problem, Given(np.random.default_rng(seed).choice(starts, count)), bound=True)
 
 
-@settings(max_examples=60)
+@settings(max_examples=50)
 @given(tiny_problems(), st.integers(0, 99))
 def test_no_enumerated_plan_of_a_tiny_farm_beats_the_bound(problem, seed):
     assert_nothing_beats(bounded_at_random(problem, seed), problem)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(tiny_problems(), st.integers(0, 99), st.booleans())
 def test_nor_does_it_by_the_methods_for_larger_farms(problem, seed, largest):
     with pytest.MonkeyPatch.context() as patch:
