@@ -30,7 +30,7 @@ class Prices:
         regret = self.regret[np.isfinite(self.regret)]
         if count >= len(regret):
             return np.isfinite(self.regret)
-        return np.logical_or(self.taken > 1e-6, self.regret <= np.partition(regret, count)[count])
+        return np.asarray(np.logical_or(self.taken > 1e-6, self.regret <= np.partition(regret, count)[count]))
 
 
 class Relaxation:
@@ -100,7 +100,7 @@ class Relaxation:
     def _cheapest(self, reduced: Floats) -> Bools:
         """One column of each choice. Ties go a different way for each, or all turbines would ask for one period."""
         nudged = reduced + 1e-7 * np.random.default_rng(self._highs.getNumCol()).random(len(reduced))
-        return np.logical_and(self._choosing, nudged == self._least(nudged)[self._model.choice])
+        return np.asarray(np.logical_and(self._choosing, nudged == self._least(nudged)[self._model.choice]))
 
     def _take_rows(self, wanted: Bools) -> bool:
         """Whether any of them was new."""
