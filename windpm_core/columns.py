@@ -1,11 +1,12 @@
 """How a plugin declares the data it reads."""
 
-from typing import Literal
+from typing import Any, Literal, get_args
 
 import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats
+from windpm_core.wording import unknown
 
 Per = Literal["turbine", "period", "both"]
 Kind = Literal["amount", "number", "count", "length", "flag", "period", "profile", "label"]
@@ -22,6 +23,11 @@ EXPECTED: dict[Kind, str] = {
 }
 
 
+def _known(column: "Column", field: "attrs.Attribute[Any]", value: object) -> None:
+    if value not in (choices := get_args(field.type)):
+        raise ValueError(f"the column '{column.name}': {unknown(field.name, str(value), choices)}")
+
+
 @attrs.frozen
 class Column:
     """A quantity that a plugin reads. Readers check files against it, and the test kit draws values for it.
@@ -30,8 +36,8 @@ class Column:
     """
 
     name: str
-    per: Per = attrs.field(validator=attrs.validators.in_(("turbine", "period", "both")))
-    kind: Kind = attrs.field(default="amount", validator=attrs.validators.in_(tuple(EXPECTED)))
+    per: Per = attrs.field(validator=_known)
+    kind: Kind = attrs.field(default="amount", validator=_known)
     about: str = attrs.field(default="", kw_only=True)
     optional: bool = attrs.field(default=False, kw_only=True)
     """The column may be absent."""

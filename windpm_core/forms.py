@@ -5,6 +5,7 @@ Amounts and masks are given by turbine and period, by turbine (one dimension), o
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self
 
 import attrs
@@ -34,8 +35,12 @@ def _padded(profiles: Any) -> Floats | None:
     return np.array([np.pad(row, (0, width - len(row)), mode="edge") for row in rows])
 
 
-def _pairs(pairs: Iterable[Iterable[int]]) -> Ints:
-    return np.array([tuple(pair) for pair in pairs], dtype=np.int64).reshape(-1, 2)
+def _pairs(pairs: Iterable[Iterable[Any]]) -> Ints:
+    rows = [tuple(pair) if isinstance(pair, Iterable) else (pair,) for pair in pairs]
+    for row in rows:
+        if len(row) != 2 or not all(isinstance(index, Real) and index % 1 == 0 for index in row):
+            raise ValueError(f"expected pairs of turbine indices, as farm.index gives them, and found {row}")
+    return np.array(rows, dtype=np.int64).reshape(-1, 2)
 
 
 def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
@@ -44,7 +49,8 @@ def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
     try:
         return np.broadcast_to(values[:, None] if values.ndim == 1 and len(shape) == 2 else values, shape)
     except ValueError:
-        raise ValueError(f"{name} has the shape {values.shape}, which does not fit {shape}") from None
+        hint = "; an array by period needs [None]" if name in _TIMINGS and values.shape == shape[1:] else ""
+        raise ValueError(f"{name} has the shape {values.shape}, which does not fit {shape}{hint}") from None
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -65,6 +71,8 @@ class _Timed(Form):
 
     def fitted(self, farm: Farm) -> Self:
         given = {name: values for name in _TIMINGS if (values := getattr(self, name)) is not None}
+        if not given and getattr(self, "profile", None) is None:
+            raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
         spread: dict[str, Any] = {name: _spread(name, values, farm.shape) for name, values in given.items()}
         return attrs.evolve(self, **spread)
 
@@ -114,6 +122,14 @@ class AllowedStarts(_Timed):
 
     why: str
     """Completes "TR3, down in periods 2 to 4, ...", as in "ends after its deadline"."""
+
+    def fitted(self, farm: Farm) -> Self:
+        form = super().fitted(farm)
+        for name in _TIMINGS:
+            # A list of periods would otherwise pass for a mask.
+            if (mask := getattr(self, name)) is not None and not np.isin(mask, (0, 1)).all():
+                raise ValueError(f"{name} must be a mask of True and False, and holds other numbers")
+        return form
 
     @cached_property
     def fault(self) -> Use:

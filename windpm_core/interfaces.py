@@ -45,6 +45,11 @@ class Objective(Plugin, ABC):
     unit: ClassVar[str] = ""
     """Shown beside its values. "money" stands for the farm's currency."""
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "maximize" in vars(cls) and "maximise" not in vars(cls):
+            raise TypeError(f"{cls.__name__} sets 'maximize', and would be minimised; spell it 'maximise'")
+
     @abstractmethod
     def forms(self, farm: Farm) -> Iterable[StartValue | PeriodCurve]: ...
 

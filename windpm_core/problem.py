@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.columns import Column
 from windpm_core.errors import InputError, blamed_on
 from windpm_core.evaluation import Evaluation, Goal, evaluate
 from windpm_core.farm import Farm
@@ -16,6 +17,7 @@ from windpm_core.interfaces import Attitude, BatchConstraint, BatchObjective, Co
 from windpm_core.past import Past
 
 F = TypeVar("F", bound=Form)
+P = TypeVar("P", bound=Plugin)
 
 
 class Problem:
@@ -30,7 +32,9 @@ class Problem:
         *,
         past: Past | None = None,
     ) -> None:
-        self.objectives, self.constraints = tuple(objectives), tuple(constraints)
+        if not isinstance(farm, Farm):
+            raise InputError(f"expected a Farm, found {farm!r}")
+        self.objectives, self.constraints = _as_tuple("objectives", objectives), _as_tuple("constraints", constraints)
         self.attitude, self.past = attitude, past
         self.given_farm = farm
         plugins = self._checked_plugins()
@@ -94,7 +98,7 @@ class Problem:
         for base, given in ((Objective, self.objectives), (Constraint, self.constraints), (Attitude, attitudes)):
             for plugin in given:
                 if not isinstance(plugin, base):
-                    raise InputError(f"{plugin!r} is not an instance of {base.__name__}")
+                    raise InputError(f"{plugin!r} is not an instance of {base.__name__}{_hint(plugin)}")
         names = [objective.name for objective in self.objectives]
         if not names or len(set(names)) < len(names):
             raise InputError(f"a problem needs one or more objectives, each once; it has {', '.join(names) or 'none'}")
@@ -105,10 +109,24 @@ def _rebuilt(ingredients: dict[str, Any]) -> Problem:
     return Problem(**ingredients)
 
 
+def _as_tuple(what: str, plugins: Iterable[P]) -> tuple[P, ...]:
+    if isinstance(plugins, str) or not isinstance(plugins, Iterable):
+        raise InputError(f"expected a list of {what}, found {plugins!r}")
+    return tuple(plugins)
+
+
+def _hint(plugin: object) -> str:
+    if isinstance(plugin, str):
+        return f"; write windpm.plugin({plugin!r})"
+    return f"; write {plugin.__name__}()" if isinstance(plugin, type) else ""
+
+
 def _check_needs(farm: Farm, plugins: Sequence[Plugin]) -> None:
     wanted_by: dict[str, dict[str, None]] = {}
     for plugin in plugins:
         with blamed_on(plugin.name):
+            if isinstance(plugin.needs, Column):
+                raise TypeError("needs must be a tuple; put a comma after its one Column")
             for fault in (fault for column in plugin.needs for fault in farm.faults(column)):
                 wanted_by.setdefault(fault, {})[plugin.name] = None
     if wanted_by:
@@ -134,12 +152,15 @@ def _stated(farm: Farm, objectives: Sequence[Objective], constraints: Sequence[C
     plugins: list[Objective | Constraint] = [*objectives, *constraints]
     for plugin in plugins:
         takes = (StartValue, PeriodCurve) if isinstance(plugin, Objective) else (AllowedStarts, Limit, Order)
+        names = ", ".join(form.__name__ for form in takes)
         try:
             with blamed_on(plugin.name):
                 stated = plugin.forms(farm)
+                if stated is None:
+                    raise TypeError("forms() gave None; yield or return the forms")
                 for form in [stated] if isinstance(stated, Form) else stated:
                     if not isinstance(form, takes):
-                        raise TypeError(f"forms() gave {form!r}, not one of {', '.join(t.__name__ for t in takes)}")
+                        raise TypeError(f"forms() gave {type(form).__name__}, not one of {names}")
                     forms.append(attrs.evolve(form.fitted(farm), plugin=plugin.name))
         except InputError as error:
             faults += error.faults

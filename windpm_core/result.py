@@ -69,7 +69,8 @@ class Result:
     @property
     def points(self) -> Floats:
         """The front with smaller as better in every objective."""
-        return self.front * np.array([-1.0 if measure.maximise else 1.0 for measure in self.objectives])
+        signs: Floats = np.array([-1.0 if measure.maximise else 1.0 for measure in self.objectives])
+        return self.front * signs
 
     def plan(self, solution: int) -> list[Outage]:
         return plan_of(self.farm, self.starts[self._row(solution)])
@@ -111,6 +112,8 @@ class Result:
     def _row(self, solution: int) -> int:
         if not len(self.front):
             raise InputError(f"the result holds no plan: its status is '{self.status}'")
+        if not isinstance(solution, int | np.integer):
+            raise InputError(f"expected a solution's number, such as one of highlights(), found {solution!r}")
         if not 1 <= solution <= len(self.front):
             raise InputError(f"there is no solution {solution}: the result has solutions 1 to {len(self.front)}")
         return solution - 1

@@ -10,7 +10,7 @@ from windpm_core.arrays import Ints
 
 
 class Progress(Protocol):
-    def __call__(self, doing: str, fraction: float | None) -> None:
+    def __call__(self, doing: str, fraction: float | None, /) -> None:
         """`fraction` is the share done, or None for a message that stands alone."""
 
 

@@ -16,6 +16,7 @@ from windpm_core.problem import Problem
 from windpm_core.quick_checks import quick_checks
 from windpm_core.result import Measure, Result
 from windpm_core.run import Progress, Run
+from windpm_core.wording import counted
 
 
 def solve(
@@ -28,7 +29,8 @@ def solve(
 ) -> Result:
     """Search, keep what is feasible, distinct and non-dominated, and say why if that is nothing."""
     if problem.formless and not optimizer.takes_batch_rules:
-        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.formless)} has none")
+        verb = "has" if len(problem.formless) == 1 else "have"
+        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.formless)} {verb} none")
     initial = None if baseline is None else _nearest_schedule(problem, baseline)
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
     findings = quick_checks(problem)
@@ -37,7 +39,7 @@ def solve(
     with stopping_on_ctrl_c(run), blamed_on(optimizer.name):
         found = None if findings else optimizer.search(problem, run)
     run.effort["seconds"] = run.elapsed
-    candidates = _usable(problem, optimizer, [initial, run.offered if found is None else found])
+    candidates, dropped = _usable(problem, optimizer, [initial, run.offered if found is None else found])
     result = _verified(problem, candidates, run)
 
     with stopping_on_ctrl_c(run):
@@ -54,6 +56,7 @@ def solve(
     return attrs.evolve(
         result,
         stop_reason="interrupted" if run.interrupted else result.stop_reason,
+        notes=(*result.notes, *dropped),
         baseline=None if baseline is None else check_plan(problem, baseline),
     )
 
@@ -66,8 +69,8 @@ def _nearest_schedule(problem: Problem, plan: Plan) -> Ints:
     return starts
 
 
-def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> Ints:
-    """The batches as one, without the rows that are no schedule at all."""
+def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> tuple[Ints, list[str]]:
+    """The batches as one, without the rows that are no schedule at all; and a note if there were such."""
     turbines, periods = problem.farm.shape
     rows = [np.zeros((0, turbines))]
     for batch in batches:
@@ -76,8 +79,14 @@ def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) 
         if array.size:
             if array.shape[1:] != (turbines,) or np.isnan(array).any():
                 raise PluginError(f"the plugin '{optimizer.name}' must return rows of {turbines} starts, without NaN")
-            rows.append(array[((array >= 0) & (array < periods) & (array == np.floor(array))).all(axis=1)])
-    return np.concatenate(rows).astype(np.int64)
+            rows.append(array)
+    starts = np.concatenate(rows)
+    sound = ((starts >= 0) & (starts < periods) & (starts == np.floor(starts))).all(axis=1)
+    note = (
+        f"{optimizer.name} returned starts that are not whole numbers from 0 to {periods - 1}; "
+        f"{counted(int((~sound).sum()), 'schedule')} of {len(starts):,} had to be left out"
+    )
+    return starts[sound].astype(np.int64), [] if sound.all() else [note]
 
 
 def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
@@ -116,6 +125,6 @@ def _explained(
     run.initial = np.atleast_2d(outcome)
     with blamed_on(optimizer.name):
         found = None if run.should_stop() else optimizer.search(problem, run)
-    result = _verified(problem, _usable(problem, optimizer, [run.initial, found]), run)
+    result = _verified(problem, _usable(problem, optimizer, [run.initial, found])[0], run)
     note = f"{optimizer.name} found no feasible plan by itself, so it was started from one that HiGHS found"
     return attrs.evolve(result, notes=(*result.notes, note))

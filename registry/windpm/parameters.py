@@ -29,9 +29,20 @@ def parameters(cls: type) -> "dict[str, attrs.Attribute[Any]]":
 def configured(cls: type[T], given: Mapping[str, Any], place: str) -> T:
     """An instance from a manifest's table. `place` begins every message."""
     try:
-        return _converter().structure(dict(given), cls)
+        return _converter().structure(_native(given), cls)
     except Exception as error:
         raise InputError(*(f"{place}: {fault}" for fault in _faults(error, ""))) from None
+
+
+def _native(value: object) -> object:
+    """With NumPy's numbers and arrays, and ranges, as the values that a manifest would hold."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _native(each) for key, each in value.items()}
+    if isinstance(value, list | range):
+        return [_native(each) for each in value]
+    return tuple(map(_native, value)) if isinstance(value, tuple) else value
 
 
 def described(plugin: Plugin) -> dict[str, Any]:
@@ -71,11 +82,11 @@ def _faults(error: BaseException, path: str) -> list[str]:
 
 def _scalar(value: object, kind: type) -> object:
     """cattrs would make 2 of 2.7 and True of "false"."""
-    number = isinstance(value, int | float) and not isinstance(value, bool) and -1e300 < value < 1e300
-    if kind is float and number:
-        return float(value)  # type: ignore[arg-type]
-    if kind is int and number and value == math.floor(value):  # type: ignore[arg-type]
-        return int(value)  # type: ignore[call-overload]
+    if isinstance(value, int | float) and not isinstance(value, bool) and -1e300 < value < 1e300:
+        if kind is float:
+            return float(value)
+        if kind is int and value == math.floor(value):
+            return int(value)
     if kind is str and type(value) in (int, date, time):
         return str(value)
     if kind in (bool, str) and type(value) is kind:
@@ -92,7 +103,7 @@ def _converter() -> cattrs.Converter:
 
     def table(cls: type) -> Callable[[Any, type], Any]:
         fields = parameters(attrs.resolve_types(cls))
-        structure = make_dict_structure_fn(cls, converter, _cattrs_use_alias=True)
+        structure: Callable[[Any, type], Any] = make_dict_structure_fn(cls, converter, _cattrs_use_alias=True)
 
         def checked(given: Any, _: type) -> Any:
             if not isinstance(given, Mapping):

@@ -1,9 +1,11 @@
 """Solving, checking and planning again, from a manifest or from objects."""
 
+import os
 import platform
 import sys
 from collections.abc import Mapping
 from importlib.metadata import version
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +51,7 @@ def solve(
     The search starts from the `baseline` plan, and the result compares with it. `bound` adds what no plan can beat.
     """
     setup = as_setup(subject, optimizer, overrides, baseline, allow_local_plugins)
-    changes = {key: value for key, value in (("seed", seed), ("time_limit", time_limit)) if value is not None}
-    try:
-        chosen = attrs.evolve(setup.optimizer, **changes)  # type: ignore[arg-type]
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{setup.optimizer.name}: {error.args[0]}") from None
+    chosen = _with_settings(setup.optimizer, seed, time_limit)
     plan = None if baseline is None else as_plan(baseline, setup.problem.farm)
     if out is not None:
         check_destination(Path(out))
@@ -119,6 +117,8 @@ def as_setup(
     plan: Plan | PathLike | None = None,
     allow_local_plugins: bool = False,
 ) -> Setup:
+    if not isinstance(subject, str | os.PathLike | Setup | Problem):
+        raise InputError(f"expected a manifest's path, a Setup or a Problem, found {subject!r}")
     name = optimizer if isinstance(optimizer, str) else None
     if not isinstance(subject, Setup | Problem):
         setup = load(subject, overrides=overrides, optimizer=name, plan=plan, allow_local_plugins=allow_local_plugins)
@@ -148,6 +148,22 @@ def resolved_manifest(setup: Setup) -> dict[str, Any]:
         "optimizer": described(setup.optimizer),
         "exporter": [described(exporter) for exporter in setup.exporters],
     } | ({"replan": {"from": problem.past.now}} if problem.past else {})
+
+
+def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Optimizer:
+    changes: dict[str, Any] = {}
+    if seed is not None:
+        if not isinstance(seed, Integral):
+            raise InputError(f"seed: expected a whole number, found {seed!r}")
+        changes["seed"] = int(seed)
+    if time_limit is not None:
+        if not isinstance(time_limit, Real):
+            raise InputError(f"time_limit: expected a number of seconds, found {time_limit!r}")
+        changes["time_limit"] = float(time_limit)
+    try:
+        return attrs.evolve(optimizer, **changes)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{optimizer.name}: {error.args[0]}") from None
 
 
 def _period(start: int | str, farm: Farm) -> int:

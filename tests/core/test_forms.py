@@ -83,8 +83,13 @@ def test_only_rounding_error_may_pass_a_ceiling(load, ceiling, met):
         (StartValue(while_active=np.inf), "while_active holds NaN or infinity"),
         (StartValue(profile=[[1], [np.nan]]), "profile holds NaN"),
         (StartValue(profile=[[1], [1], [1]]), "profile has the shape"),
-        (Limit("crew", [1, 2]), "ceiling has the shape"),
-        (Limit("crew", np.nan), "ceiling holds NaN"),
+        (StartValue(at_start=[1, 2, 3]), r"an array by period needs \[None\]"),
+        (Limit("crew", [1, 2], at_start=1), "ceiling has the shape"),
+        (Limit("crew", np.nan, at_start=1), "ceiling holds NaN"),
+        (Limit("crew", 1), "Limit would do nothing"),
+        (StartValue("fees"), "StartValue would do nothing"),
+        (AllowedStarts("is late"), "AllowedStarts would do nothing"),
+        (AllowedStarts("is late", at_start=[0, 2]), "at_start must be a mask"),
         (Limit("crew", -np.inf), "minus infinity"),
         (Order([(0, 2)]), "no turbine's"),
         (PeriodCurve(np.square, bend=[1, 1]), "bend has the shape"),
@@ -93,3 +98,9 @@ def test_only_rounding_error_may_pass_a_ceiling(load, ceiling, met):
 def test_a_form_that_does_not_fit_the_farm_says_why(form, message):
     with pytest.raises(ValueError, match=message):
         form.fitted(small_farm(2, 3))
+
+
+@pytest.mark.parametrize("pairs", [[(0, 1, 2), (1, 2, 3)], [(0, 1.5)], [("0", "1")], [("A", "B")], (0, 1)])
+def test_an_order_takes_only_pairs_of_indices(pairs):
+    with pytest.raises(ValueError, match="expected pairs of turbine indices"):
+        Order(pairs)

@@ -37,7 +37,10 @@ def test_only_feasible_distinct_undominated_plans_are_kept():
 
 def test_rows_that_are_no_schedule_are_dropped():
     rows = [[-1, 0], [4, 0], [0.5, 1], [np.inf, 0], [3.0, 1.0]]
-    assert solve(tiny(), Scripted(lambda run: rows)).starts.tolist() == [[3, 1]]
+    result = solve(tiny(), Scripted(lambda run: rows))
+    assert result.starts.tolist() == [[3, 1]]
+    assert "not whole numbers from 0 to 3; 4 schedules of 5 had to be left out" in result.notes[-1]
+    assert solve(tiny(), Scripted(lambda run: rows[-1:])).notes == tiny().notes
 
 
 @pytest.mark.parametrize(

@@ -100,6 +100,7 @@ class _Trial:
                 raise TypeError("an optimizer takes no `expected`: it is compared with every schedule there is")
             checks["as_expected"] = kind.against_expected
         names = [*checks, _NOT_VACUOUS]
+        skip = [skip] if isinstance(skip, str) else skip
         for name in set(skip) - set(names):
             raise ValueError(unknown("check", name, names))
         names = [name for name in names if name not in skip]
