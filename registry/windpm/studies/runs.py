@@ -59,7 +59,7 @@ class StudyRun:
             self,
             status=result.status,
             stop_reason=result.stop_reason,
-            message=_why_no_plan(result),
+            message=_why_no_plan(result) or _about_the_optimizer(result),
             reused=reused,
             seconds=result.effort.get("seconds"),
             objectives=result.objectives,
@@ -132,6 +132,12 @@ def _problem_key(setup: Setup, manifest: dict[str, Any]) -> str:
         sorted(type(plugin).__module__ for plugin in (*problem.objectives, *problem.constraints)),
     ]
     return json.dumps(strict(parts), sort_keys=True)
+
+
+def _about_the_optimizer(result: Result) -> str:
+    """Such as that it needed HiGHS's help, without which a comparison would flatter it."""
+    name = result.manifest.get("optimizer", {}).get("use")
+    return "\n".join(note for note in result.notes if note.startswith(f"{name} "))
 
 
 def _why_no_plan(result: Result) -> str:

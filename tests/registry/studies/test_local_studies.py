@@ -54,6 +54,14 @@ def test_a_study_gives_the_fronts_of_single_solves_and_compares_within_each_prob
     assert float(rows[1]["cost_min"]) == results[1].front[:, 1].min()
 
 
+def test_the_summary_says_when_an_optimizer_had_help(bench):
+    bench.write("grid.optimizer.tries = [0, 300]")
+    bench.run(workers=1)
+    helped, alone = bench.summary()
+    assert helped["status"] == alone["status"] == "feasible"
+    assert "guess found no feasible plan by itself" in helped["message"] and not alone["message"]
+
+
 def test_failed_and_infeasible_runs_are_recorded_and_only_the_failed_run_again(bench):
     bench.write(
         """
