@@ -34,8 +34,7 @@ def test_the_first_press_asks_and_the_second_breaks_off(patient):
     assert reached == [True]
 
 
-def test_a_search_that_blocks_and_swallows_the_exception_is_still_broken_off(monkeypatch):
-    monkeypatch.setattr("windpm_core.interrupts._GRACE_SECONDS", 0.05)
+def test_a_search_that_blocks_and_swallows_the_exception_is_still_broken_off():
     run, waited_out = Run(), False
     with stopping_on_ctrl_c(run):
         try:

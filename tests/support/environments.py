@@ -32,6 +32,7 @@ class Environment:
         """Run shell lines with this environment's python, pip, pytest and windpm, and return what they print."""
         variables = {key: value for key, value in os.environ.items() if not key.startswith(("PYTEST_", "PYTHONPATH"))}
         variables["PATH"] = f"{self.folder / 'bin'}{os.pathsep}{os.environ['PATH']}"
+        variables["PY_COLORS"] = "0"
         done = subprocess.run(
             ["bash", "-ec", script], cwd=cwd, env=variables, capture_output=True, text=True, timeout=900
         )

@@ -176,8 +176,9 @@ def test_three_objectives_on_an_undated_farm(browser, tmp_path):
     with report_in(browser, tmp_path) as page:
         wait_until_drawn(page, result.compromise())
         page.select_option("#up", "2")
-        page.click("#more-limits summary")
-        page.get_by_role("button", name="Fewest changes").click()
+        # By keyboard, since a redraw may move a button from under the mouse.
+        page.press("#more-limits summary", "Enter")
+        page.get_by_role("button", name="Fewest changes").press("Enter")
         wait_until_drawn(page, steady)
         assert page.evaluate("document.getElementById('front').data[0].y") == result.front[:, 2].tolist()
         assert sorted(page.evaluate(GANTT)) == [["A", 3.5, 1], ["B", 0.5, 1], ["C", 1.5, 1]]

@@ -76,15 +76,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_fronts_of_a_local_run(bench, cl
         variant = [{ name = "guess" }, { name = "anneal", example = "starter", optimizer.effort = 0.05 }]
         """
     )
-    workers = {worker.pid: worker for worker in (cluster.worker(), cluster.worker())}
     local = bench.run(tmp_path / "local", workers=1).runs
     (bench.desk / "began").unlink()
     (bench.desk / "hold-2").touch()
 
     with running(command_line(*bench.arguments("--scheduler", cluster.address)), env=environment()) as study:
-        (busy,) = wait_for(lambda: [parent for seed, _, parent, _ in bench.began() if seed == 2], study)
-        # From here on, whatever a worker knows of the inputs has come over the wire.
+        # The first summary follows the reading. Whatever a worker knows of the inputs has then come over the wire.
+        wait_for((bench.out / "summary.csv").exists, study)
         bench.inputs.rename(tmp_path / "moved")
+        workers = {worker.pid: worker for worker in (cluster.worker(), cluster.worker())}
+        (busy,) = wait_for(lambda: [parent for seed, _, parent, _ in bench.began() if seed == 2], study)
         workers.pop(busy).kill()
         wait_for(lambda: bench.seeds_begun().count(2) == 2, study, *workers.values())
         (bench.desk / "hold-2").unlink()
