@@ -1,6 +1,7 @@
 """The epsilon-constraint method: lexicographic ends, then the largest hole in the front, again and again."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from windpm_core.run import Run
 
 _STEP = 5 * NOISE
 _SLIVER = 1e-4
-_USUAL_POINTS = 40
+_FEWEST_POINTS, _USUAL_POINTS = 6, 40
 _SHARE_OF_AN_END = 0.15
 _REPAIRS_ALONE, _REPAIRS_AT_AN_END, _REPAIRS_BETWEEN = 2000, 100, 15
 _STARTS_PER_SECOND = 10_000
+_TINY_UP_TO_SCHEDULES = 1_000_000
+_SECONDS_FOR_A_WHOLE_FRONT = 4.0
 
 
 def sweep(problem: Problem, run: Run, clock: Clock, points: int | None, gap: float) -> Ints:
@@ -33,6 +36,9 @@ class _Sweep:
         self._run, self._clock, self._seconds = run, clock, max(clock.remaining, 1e-9)
         self.frontier = Frontier(problem, run.rng, run.initial)
         self._count, self._starts = len(problem.goals), int(problem.allowed.sum())
+        tiny = math.prod(problem.allowed.sum(axis=1).tolist()) <= _TINY_UP_TO_SCHEDULES
+        # A whole front may take minutes, which nobody expects of a small farm unless they have allowed for it.
+        self._patience = clock if tiny or run.remaining < np.inf else clock.at_most(_SECONDS_FOR_A_WHOLE_FRONT)
         self._curved = [envelope.goal for envelope in self.frontier.objectives.envelopes]
         # An envelope does better as the objective than as a ceiling, where its slack lets wrong plans through.
         self._main = self._curved[0] if self._curved else 0
@@ -64,13 +70,16 @@ class _Sweep:
 
     def between(self, points: int | None, gap: float) -> None:
         frontier, clock, holes = self.frontier, self._clock, _Holes(self._count, self._main)
-        planned = points or _USUAL_POINTS
-        for done in itertools.count() if frontier.small and not points else range(planned):
+        planned, whole = points or _USUAL_POINTS, frontier.small and not points
+        for done in itertools.count() if whole else range(planned):
             if (
                 clock.over
                 or not len(frontier.starts)
                 or (ceilings := holes.next_ceilings(frontier.points, frontier.floor.ideal)) is None
             ):
+                return
+            if whole and done >= _FEWEST_POINTS and self._patience.over:
+                self._run.report("highs has left holes in the front. With a time limit, it goes on filling them.")
                 return
             # The first holes are the largest, and on a large farm a few good plans beat many poor ones.
             seconds = max(2 * clock.remaining / max(planned - done, 2), min(self._starts / _STARTS_PER_SECOND, 3))

@@ -13,7 +13,8 @@ class Highs(Optimizer):
     """A MILP, solved by HiGHS in an epsilon-constraint sweep. Each plan comes with a proof or a gap.
 
     After the ends it seeks `points` plans between them, each to within `gap` of the front's range. By default that is
-    40, or the whole front of a small problem. Without a `time_limit` it ends after 40 s of processor time at most.
+    40, or the whole front of a small problem. Without a `time_limit` it ends after 40 s of processor time at most,
+    and after about 4 s on a small problem that has over a million schedules.
     """
 
     name = "highs"

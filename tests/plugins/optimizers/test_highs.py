@@ -14,7 +14,7 @@ from support.enumeration import assert_front_is_enumerated, enumerated_front, fe
 from support.milp import Wavy, tiny_problems, trading_farm
 from windpm_core import Constraint, Limit, Run
 from windpm_core.fronts import score
-from windpm_core.milp import frontier, relaxation
+from windpm_core.milp import frontier, relaxation, sweep
 from windpm_core.solving import solve
 
 
@@ -54,6 +54,18 @@ def test_the_methods_for_larger_farms_give_true_gaps_and_good_plans(large, monke
     for (reliability, cost), gap in zip(result.front, result.gaps, strict=True):
         assert plans[plans[:, 1] <= cost, 0].max() <= reliability * (1 + gap) + 1e-7
     assert score(result.points, enumerated_front(problem) * problem.signs) > 0.9
+
+
+@pytest.mark.parametrize(("tiny", "time_limit"), [(True, None), (False, 600), (False, None)])
+def test_a_slow_front_is_left_with_holes_unless_the_farm_is_tiny_or_time_was_allowed(tiny, time_limit, monkeypatch):
+    monkeypatch.setattr(sweep, "_SECONDS_FOR_A_WHOLE_FRONT", 0)
+    if not tiny:
+        monkeypatch.setattr(sweep, "_TINY_UP_TO_SCHEDULES", 0)
+    problem, said = small_problem(trading_farm(4, 6), ["reliability", "cost"], ["period"]), []
+    result = solve(problem, named("highs", time_limit=time_limit), progress=lambda doing, _: said.append(doing))
+    complete = len(result.front) == len(enumerated_front(problem))
+    assert complete == bool(tiny or time_limit)
+    assert complete != any("left holes" in each for each in said)
 
 
 def test_a_curve_without_a_bend_is_solved_exactly_on_a_tiny_farm():
