@@ -67,7 +67,8 @@ def middle(runs, key):
 
 
 def table(runs):
-    yield "| case | optimizer | seeds | score | worst | plans | search, s | process, s | sooner | to stock's score, s | sooner | MB |"
+    times = "search, s | process, s | sooner | to stock's score, s | sooner"
+    yield f"| case | optimizer | seeds | score | worst | plans | {times} | MB |"
     yield "|---|---|" + "--:|" * 10
     for case, optimizer in ((case, optimizer) for case in CASES for optimizer in OPTIMIZERS):
         if not (own := runs_of(runs, case, optimizer)):

@@ -1,5 +1,8 @@
 """The compiled search. It is one file because numba's cache does not notice a change in any other."""
 
+# Under numba, NumPy's scalars and Python's are the same types.
+# mypy: disable-error-code="arg-type, assignment, call-overload, no-any-return, return-value, type-var"
+
 import math
 
 import numpy as np
@@ -8,9 +11,16 @@ from windpm_core.arrays import Floats
 from windpm_core.compiled.jit import entry, inlined, inner
 from windpm_core.compiled.layout import Finds, Indices, Model, State, Task
 
-_NOISE = 4096
+NOISE = 4096
+SWAPS = 6
+"""Swaps for each relocation, which costs about as much as they do together."""
 _WINDOW = 64
 """Starts that one move looks at, so that its cost does not grow with the horizon."""
+_PUSH_ONE_IN = 10
+_WHIM, _TOLL = 0.3, 30.0
+"""In typical steps: the noise in where a turbine is pushed, and the cost of a period that a kick empties."""
+_RISE, _DECAY, _FINAL_RISE = 1.25, 0.98, 1.3
+"""What a sweep does to a price: where the rule is broken, where it is not, and in a run's last tenth."""
 _SWEEPS_TO_MEND = 30
 # An unsigned index spares numba's check for a negative one.
 u = np.uint64
@@ -116,6 +126,8 @@ def _penalty(model: Model, state: State, i: int, start: int, enough: float) -> f
             break
         for t in range(start, end):
             cell = u(model.uses[u(use), 0] + t)
+            if state.over[cell] + model.peaks[u(use)] <= 0:
+                continue
             before = state.over[cell] - (_amount(model, use, t, old, old_end) if old <= t < old_end else 0.0)
             after = before + _amount(model, use, t, start, end)
             if before > 0 or after > 0:
@@ -167,20 +179,20 @@ def _in_the_way(model: Model, state: State, i: int, start: int) -> int:
 
 
 @inlined
-def _relocate(model: Model, state: State, i: int, heat: float, pushes: int, whim: float) -> bool:
+def _relocate(model: Model, state: State, i: int, heat: float, whim: float) -> bool:
     """Draw a turbine's start afresh, by the Boltzmann weights of all its starts at once.
 
-    If it stays, it may be moved anyway, up to `pushes` times in a chain, for the next turbine in its way to make good.
+    With a `whim`, one that stays is pushed to a cheap start anyway, if a turbine in its way can then make that good.
     """
-    debt, pushed, near = 0.0, 0, np.int64(state.starts[u(i)])
+    debt, pushed, near = 0.0, -1, np.int64(state.starts[u(i)])
     while True:
         old = np.int64(state.starts[u(i)])
         low, high = _window(model, state, i, near)
-        bar = _price_starts(model, state, i, low, high) - debt - heat * model.noise[u(_below(state, _NOISE))]
+        bar = _price_starts(model, state, i, low, high) - debt - heat * model.noise[u(_below(state, NOISE))]
         state.costs[u(old)] = math.inf
         if state.broken[0]:
             bar += _penalty(model, state, i, old, math.inf)
-        new, shift = -1, _below(state, _NOISE)
+        new, shift = -1, _below(state, NOISE)
         for start in range(low, high):
             cost = state.costs[u(start)] - heat * model.noise[u(shift + start)]
             if cost < bar:
@@ -191,19 +203,50 @@ def _relocate(model: Model, state: State, i: int, heat: float, pushes: int, whim
             _move(model, state, i, new)
             return True
         least = math.inf
-        for start in range(low, high if pushed < pushes else low):
+        for start in range(low, high if whim and pushed < 0 else low):
             cost = state.costs[u(start)] - whim * model.noise[u(shift + start)]
             if cost < least:
                 new, least = start, cost
         other = _in_the_way(model, state, i, new) if new >= 0 else -1
         if other < 0:
             break
-        state.trail[pushed, 0], state.trail[pushed, 1] = i, old
         debt += _move(model, state, i, new)
-        i, near, pushed = other, old, pushed + 1
-    for step in range(pushed - 1, -1, -1):
-        _move(model, state, state.trail[step, 0], state.trail[step, 1])
+        i, near, pushed = other, old, i
+    if pushed >= 0:
+        _move(model, state, pushed, near)
     return False
+
+
+@inlined
+def _shifted_use(model: Model, state: State, use: int, i: int, new: int, t: int) -> float:
+    """What a turbine's move would do to its use in one period."""
+    old = np.int64(state.starts[u(i)])
+    end, old_end = model.ends[u(i), u(new)], model.ends[u(i), u(old)]
+    gained = _amount(model, use, t, new, end) if new <= t < end else 0.0
+    return gained - (_amount(model, use, t, old, old_end) if old <= t < old_end else 0.0)
+
+
+@inlined
+def _swap_penalty(model: Model, state: State, i: int, new_i: int, j: int, new_j: int, touched: int) -> float:
+    """What two moves together would do to the limits' penalty, in the first `touched` of `state.periods`."""
+    change, nowhere = 0.0, len(state.over)
+    use_i, use_j = np.int64(model.first_use[u(i)]), np.int64(model.first_use[u(j)])
+    while True:
+        limit_i = model.uses[u(use_i), 0] if use_i < model.first_use[u(i + 1)] else nowhere
+        limit_j = model.uses[u(use_j), 0] if use_j < model.first_use[u(j + 1)] else nowhere
+        limit = min(limit_i, limit_j)
+        if limit == nowhere:
+            return change
+        has_i, has_j = limit_i == limit, limit_j == limit
+        reach = max(model.peaks[u(use_i)] if has_i else 0.0, model.peaks[u(use_j)] if has_j else 0.0)
+        for k in range(touched):
+            t = state.periods[u(k)]
+            before = after = state.over[u(limit + t)]
+            if before + reach > 0:
+                after += _shifted_use(model, state, use_i, i, new_i, t) if has_i else 0.0
+                after += _shifted_use(model, state, use_j, j, new_j, t) if has_j else 0.0
+                change += state.prices[u(limit + t)] * (max(after, 0.0) - max(before, 0.0))
+        use_i, use_j = use_i + has_i, use_j + has_j
 
 
 @inlined
@@ -224,14 +267,19 @@ def _swap(model: Model, state: State, i: int, heat: float) -> bool:
     change -= state.values[u(i), u(old_i)] + state.values[u(j), u(old_j)]
     end_i, end_j = model.ends[u(i), u(new_i)], model.ends[u(j), u(new_j)]
     t, gap_from, gap_to = min(old_i, new_j, new_i), max(old_end_i, end_j), min(old_j, new_i)
+    touched = 0
     while t < max(gap_from, old_end_j, end_i):
+        state.periods[u(touched)] = t
+        touched += 1
         down_i = int(new_i <= t < end_i) - int(old_i <= t < old_end_i)
         down_j = int(new_j <= t < end_j) - int(old_j <= t < old_end_j)
         change += _period_change(model, state, t, down_i * model.power[u(i), u(t)] + down_j * model.power[u(j), u(t)])
         t = max(t + 1, gap_to) if t + 1 == gap_from else t + 1
     # Drawing the bar first settles most swaps before any limit is looked at.
-    bar = heat * model.bars[u(_below(state, _NOISE))]
-    if change >= bar and not (state.broken[0] and _below(state, 8) == 0):
+    bar = heat * model.bars[u(_below(state, NOISE))]
+    if change >= bar and not (state.broken[0] and _below(state, 4) == 0):
+        return False
+    if change + _swap_penalty(model, state, i, new_i, j, new_j, touched) >= bar:
         return False
     if _move(model, state, i, new_i) + _move(model, state, j, new_j) < bar:
         return True
@@ -242,7 +290,7 @@ def _swap(model: Model, state: State, i: int, heat: float) -> bool:
 
 @inlined
 def _no_worse(first: Floats, second: Floats) -> bool:
-    for goal in range(len(first)):
+    for goal in range(len(first)):  # noqa: SIM110 (numba has no all() of a generator)
         if first[goal] > second[goal] + 1e-11 * abs(second[goal]):
             return False
     return True
@@ -266,7 +314,7 @@ def _offer(state: State, finds: Finds) -> None:
         if _no_worse(known[row], point):
             return
     slot, worst, worst_sum = -1, 0, -math.inf
-    for row in range(finds.count[0] - 1, -1, -1):
+    for row in range(finds.filled[0] - 1, -1, -1):
         if _no_worse(finds.points[row], point):
             return
         if _no_worse(point, finds.points[row]):
@@ -277,8 +325,8 @@ def _offer(state: State, finds: Finds) -> None:
         if weighted > worst_sum:
             worst, worst_sum = row, weighted
     if slot < 0:
-        slot = finds.count[0] if finds.count[0] < len(finds.points) else worst
-        finds.count[0] = max(finds.count[0], slot + 1)
+        slot = finds.filled[0] if finds.filled[0] < len(finds.points) else worst
+        finds.filled[0] = max(finds.filled[0], slot + 1)
     for goal in range(len(point)):
         finds.points[slot, goal] = point[goal]
     for i in range(len(state.starts)):
@@ -336,15 +384,15 @@ def _reset(model: Model, state: State, starts: Indices) -> None:
 
 
 @inner
-def _sweep(model: Model, state: State, finds: Finds, task: Task, heat: float, unit: float, just_one: bool) -> None:
+def _sweep(model: Model, state: State, finds: Finds, heat: float, unit: float, just_one: bool) -> None:
     """A relocation and some swaps for every turbine; with `just_one`, only until a move is taken."""
     turbines = len(state.starts)
     i = _below(state, turbines)
     for _ in range(max(turbines, 20)):
         i = i + 1 if i + 1 < turbines else 0
-        pushes = int(_below(state, 1000) < 1000 * task.push_share)
-        for move in range(task.swaps + 1):
-            if _swap(model, state, i, heat) if move else _relocate(model, state, i, heat, pushes, task.whim * unit):
+        whim = _WHIM * unit if _below(state, _PUSH_ONE_IN) == 0 else 0.0
+        for move in range(SWAPS + 1):
+            if _swap(model, state, i, heat) if move else _relocate(model, state, i, heat, whim):
                 if just_one:
                     return
                 _offer(state, finds)
@@ -360,7 +408,7 @@ def anneal(model: Model, state: State, finds: Finds, task: Task, stop: Indices) 
     for cell in range(len(state.prices)):
         state.prices[cell] = max(task.prices[cell], task.least_price) * unit
     if task.kick_sweeps:
-        _weigh(model, state, task.kick, task.toll * unit)
+        _weigh(model, state, task.kick, _TOLL * unit)
     for sweep in range(task.sweeps + _SWEEPS_TO_MEND):
         if stop[0] or (sweep >= task.sweeps and not state.broken[0]):
             break
@@ -368,14 +416,14 @@ def anneal(model: Model, state: State, finds: Finds, task: Task, stop: Indices) 
             _weigh(model, state, task.kick, 0.0)
         done = min((sweep + 1) / task.sweeps, 1.0)
         heat = unit * task.first_heat * (task.last_heat / task.first_heat) ** done
-        _sweep(model, state, finds, task, heat, unit, False)
+        _sweep(model, state, finds, heat, unit, False)
         for cell in range(len(state.prices)):
             if done <= 0.9:
-                factor = task.rise if state.over[cell] > 0 else task.decay
+                factor = _RISE if state.over[cell] > 0 else _DECAY
                 state.prices[cell] = min(max(state.prices[cell] * factor, heat), 1e4 * unit)
                 task.prices[cell] = state.prices[cell] / unit
             elif state.over[cell] > 0:
-                state.prices[cell] = min(task.mend * state.prices[cell], 1e9 * unit)
+                state.prices[cell] = min(_FINAL_RISE * state.prices[cell], 1e9 * unit)
 
 
 @entry
@@ -400,9 +448,9 @@ def propose(
             states.regard[row],
             states.curve[row if len(states.curve) > 1 else 0],
             states.values[row],
-            states.trail[row],
             states.running[row],
             states.costs[row],
+            states.periods[row],
         )
         if not units[row]:
             _weigh(model, state, task.kick, 0.0)
@@ -412,7 +460,7 @@ def propose(
         for i in range(starts.shape[1]):
             if state.starts[i] != starts[row, i]:
                 _move(model, state, i, np.int64(starts[row, i]))
-        _sweep(model, state, finds, task, heats[row], units[row], True)
+        _sweep(model, state, finds, heats[row], units[row], True)
 
 
 @entry

@@ -31,6 +31,8 @@ class Model(NamedTuple):
     uses: Indices
     """A row per turbine and limit that it uses: the limit's first cell, then an offset into `amounts` and a stride
     for each of while active, by profile, at start and at end."""
+    peaks: Floats
+    """By row of `uses`: the most that it takes in a period."""
     amounts: Floats
     first_link: Indices
     links: Indices
@@ -64,9 +66,9 @@ class State(NamedTuple):
     """The objectives' curves as one table, which counts `weights[-1]` times."""
     values: Floats
     """The weighted start values, by turbine and start; infinite where the start is not allowed."""
-    trail: NDArray[np.int64]
     running: Floats
     costs: Floats
+    periods: NDArray[np.int64]
 
 
 class Finds(NamedTuple):
@@ -76,7 +78,7 @@ class Finds(NamedTuple):
     """The front so far, sorted by the first objective."""
     points: Floats
     starts: Indices
-    count: NDArray[np.int64]
+    filled: NDArray[np.int64]
 
 
 class Task(NamedTuple):
@@ -92,10 +94,3 @@ class Task(NamedTuple):
     first_heat: float = 1.0
     last_heat: float = 1.0
     least_price: float = 0.3
-    swaps: int = 4
-    push_share: float = 0.1
-    whim: float = 0.3
-    toll: float = 30.0
-    rise: float = 1.25
-    decay: float = 0.98
-    mend: float = 2.0

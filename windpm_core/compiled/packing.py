@@ -3,12 +3,12 @@
 import numpy as np
 
 from windpm_core.arrays import Floats, tolerance
+from windpm_core.compiled.kernel import NOISE
 from windpm_core.compiled.layout import Indices, Model, State
 from windpm_core.evaluation import Goal
 from windpm_core.forms import Limit
 from windpm_core.problem import Problem
 
-NOISE = 4096
 _KNOTS = 2048
 _EXACT_CELLS = 500_000
 
@@ -24,7 +24,7 @@ def pack(problem: Problem) -> Model:
     power = np.array(farm.matrix("power_mw"), order="C") if curved else np.zeros(farm.shape)
     curves, knots_per_mw = _tabulated([problem.goals[k] for k in curved], power, periods)
     longest = np.where(allowed, farm.duration, 1).max(axis=1)
-    ceilings, first_use, uses, amounts = _uses(problem, int(longest.max()))
+    ceilings, first_use, uses, peaks, amounts = _uses(problem, int(longest.max()))
     first_link, links = _links(problem, len(ceilings))
     return Model(
         ends=_indices(np.where(allowed, farm.ends, 0)),
@@ -38,6 +38,7 @@ def pack(problem: Problem) -> Model:
         ceilings=np.concatenate([ceilings, np.zeros(len(links) // 2)]),
         first_use=first_use,
         uses=uses,
+        peaks=peaks,
         amounts=amounts,
         first_link=first_link,
         links=links,
@@ -63,9 +64,9 @@ def fresh_state(model: Model) -> State:
         regard=np.ones(periods),
         curve=model.curves[0] if len(model.curves) == 1 else model.curves.sum(axis=0),
         values=np.zeros((turbines, periods)),
-        trail=np.zeros((1, 2), dtype=np.int64),
         running=np.zeros(periods + 1),
         costs=np.zeros(periods),
+        periods=np.zeros(periods, dtype=np.int64),
     )
 
 
@@ -90,10 +91,10 @@ def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, 
     return np.array([goal.curve(lost).T for goal in goals], order="C"), 1 / steps
 
 
-def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Floats]:
+def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Floats, Floats]:
     turbines, periods = problem.farm.shape
     ceilings, rows, pool = [np.zeros(0)], [np.zeros((0, 10), dtype=np.int64)], [np.zeros(1)]
-    size = 1
+    peaks, size = [np.zeros(0)], 1
     for limit in problem.limits:
         parts = _parts(limit, longest)
         peak = sum((np.abs(part).max(axis=1) for part in parts if part is not None), np.zeros(turbines))
@@ -111,7 +112,10 @@ def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Flo
             size += amounts.size
         ceilings.append(np.minimum(limit.ceiling + tolerance(limit.ceiling), 2 * peak.sum() + 1) / unit)
         rows.append(np.column_stack(columns))
-    return np.concatenate(ceilings), *_by_turbine(np.concatenate(rows), turbines), np.concatenate(pool)
+        peaks.append(peak[users] / unit)
+    uses = np.concatenate(rows)
+    sorted_peaks = np.concatenate(peaks)[np.argsort(uses[:, 0], kind="stable")]
+    return np.concatenate(ceilings), *_by_turbine(uses, turbines), sorted_peaks, np.concatenate(pool)
 
 
 def _parts(limit: Limit, longest: int) -> list[Floats | None]:

@@ -34,7 +34,8 @@ class Anneal(Optimizer):
 
         from windpm_plugins.optimizers.anneal import formless, rounds
 
-        return (formless if problem.formless else rounds).search(problem, run, self.effort, self.max_plans)
+        search = formless.search if problem.formless else rounds.search
+        return search(problem, run, self.effort, self.max_plans)
 
 
 @hookimpl

@@ -15,7 +15,7 @@ from windpm_core.evaluation import batch_violations
 from windpm_plugins.optimizers.anneal import rounds
 from windpm_plugins.optimizers.anneal.archive import Archive
 from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, rough_spans
-from windpm_plugins.optimizers.anneal.workers import no_finds, set_weights, warm_up
+from windpm_plugins.optimizers.anneal.workers import idle_task, no_finds, set_weights, warm_up
 
 _CHAINS = 32
 _COOLINGS = 12
@@ -23,17 +23,19 @@ _LAST_HEAT = 0.01
 
 
 def search(problem: Problem, run: Run, effort: float, capacity: int) -> Ints:
-    chains = _Chains(problem, run, capacity)
-    if not warm_up(lambda: chains.begin(problem.allowed.argmax(axis=1)[None], np.ones((1, len(problem.goals)))), run):
-        return chains.best()
+    if not warm_up(lambda trivial: _Chains(trivial, Run(), 1).begin(np.zeros((1, 1), np.int64), np.ones((1, 1))), run):
+        return np.zeros((0, len(problem.allowed)), dtype=np.int64)
     seeds = rounds.search(problem, run, 0.3 * effort, capacity)
+    chains = _Chains(problem, run, capacity)
+    if run.interrupted:
+        return seeds
     seeds = seeds if run.initial is None else np.concatenate([run.initial, seeds])
     seeds = seeds[problem.allowed[np.arange(seeds.shape[1]), seeds].all(axis=1)]
     evaluation = problem.evaluate(seeds)
     points = evaluation.values * problem.signs
     archive, rough = chains.archive, rough_spans(problem, run.rng)
     archive.add(points[evaluation.feasible], seeds[evaluation.feasible].astype(np.int32))
-    steps = int(effort * min(rounds.usual_steps(problem), 4e6) / 150 / _COOLINGS) + 30
+    steps = int(effort * min(rounds.usual_steps(problem), 3e6) / 120 / _COOLINGS) + 30
     for cooling in range(_COOLINGS):
         # The first round spreads out from the forms' front, of which only a corner may be feasible.
         known, starts = (archive.points, archive.starts) if cooling and len(archive) else (points, seeds)
@@ -52,7 +54,7 @@ class _Chains:
         self._problem, self._run, self._model = problem, run, pack(problem)
         self.archive = Archive(self._model.goals, len(self._model.ends), capacity)
         self.starts: Indices = np.zeros((0, len(self._model.ends)), dtype=np.int32)
-        self._task = rounds.idle_task(self._model, problem.allowed.argmax(axis=1))
+        self._task = idle_task(self._model)
         self._finds = no_finds(self._model, self.archive.points, 1)
 
     def best(self) -> Ints:

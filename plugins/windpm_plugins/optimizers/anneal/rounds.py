@@ -7,119 +7,125 @@ import numpy as np
 from windpm_core import Problem, Run
 from windpm_core.arrays import Floats, Ints
 from windpm_core.compiled import kernel
-from windpm_core.compiled.layout import Indices, Model, Task
+from windpm_core.compiled.layout import Indices, Task
 from windpm_core.compiled.packing import fresh_state, pack
 from windpm_core.fronts import score
 from windpm_plugins.optimizers.anneal.archive import Archive
 from windpm_plugins.optimizers.anneal.kicks import Kicks
-from windpm_plugins.optimizers.anneal.steering import P, aims, log_uniform, random_schedules, rough_spans
-from windpm_plugins.optimizers.anneal.workers import Workers, no_finds, warm_up
+from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, random_schedules, rough_spans
+from windpm_plugins.optimizers.anneal.workers import Workers, idle_task, no_finds, warm_up
 
 _TASKS = 16
 """Per round, whatever the number of cores."""
+_WORTHWHILE_GAIN = 0.002
+_MOST_WORK = 4
+"""Times the usual."""
 
 
 def usual_steps(problem: Problem) -> float:
     """The work that a problem of this size gets. A step is one relocation and its swaps."""
-    turbines, periods = problem.farm.shape
     options = problem.allowed.sum(axis=1)
     size = max((options > 1).sum(), 1) / 50
-    steps = 2e6 * min(size ** (0.8 if size > 1 else 1.0), 6 * size**0.5) * max(periods / 52, 1) ** 0.3
-    return float(P["work"] * min(steps, 1e4 + 30 * math.exp(min(np.log(options).sum(), 60) / 2)))
-
-
-def idle_task(model: Model, starts: Ints) -> Task:
-    return Task(starts.astype(np.int32), np.ones(len(model.ceilings)), np.zeros(4, dtype=np.int32))
+    if len(problem.goals) == 1:
+        size = max(size, 1)  # Here a small problem is expected to be solved to the last digit.
+    steps = 1.5e6 * min(size, size**0.75) * max(problem.farm.periods / 52, 1) ** 0.3
+    # A step takes longer the more periods an outage covers.
+    steps /= max(problem.farm.duration[problem.allowed].mean() / 3, 1) ** 0.8
+    root_of_all_schedules = math.exp(min(np.log(options).sum() / 2, 30))
+    return float(min(steps, 1e4 + 30 * root_of_all_schedules))
 
 
 def search(problem: Problem, run: Run, effort: float, capacity: int) -> Ints:
+    if not warm_up(_anneal_nothing, run):
+        return np.zeros((0, len(problem.allowed)), dtype=np.int64)
+    if "moves" not in run.effort:  # A second search in one run gets no second time limit.
+        run.restart_clock()
+    return _Rounds(problem, run, effort * usual_steps(problem), capacity).search()
+
+
+def _anneal_nothing(problem: Problem) -> None:
     model = pack(problem)
-    nothing = np.zeros((0, model.goals))
-    task, stop = idle_task(model, problem.allowed.argmax(axis=1)), np.ones(1, dtype=np.int32)
-    if not warm_up(lambda: kernel.anneal(model, fresh_state(model), no_finds(model, nothing), task, stop), run):
-        return task.starts[None].astype(np.int64)
-    run.restart_clock()
-    return Rounds(problem, model, run, capacity).search(effort * usual_steps(problem))
+    finds, stop = no_finds(model, np.zeros((0, model.goals))), np.ones(1, dtype=np.int32)
+    kernel.anneal(model, fresh_state(model), finds, idle_task(model), stop)
 
 
-class Rounds:
-    def __init__(self, problem: Problem, model: Model, run: Run, capacity: int) -> None:
-        self._problem, self._model, self._run = problem, model, run
-        self._archive = Archive(model.goals, len(model.ends), capacity)
-        self._kicks = Kicks(problem, model)
+class _Rounds:
+    def __init__(self, problem: Problem, run: Run, usual: float, capacity: int) -> None:
+        self._run, self._usual, self._model = run, usual, pack(problem)
+        turbines = len(problem.allowed)
+        self._archive = Archive(self._model.goals, turbines, capacity)
+        self._kicks = Kicks(problem, self._model)
         self._rough = rough_spans(problem, run.rng)
-        self._prices = np.ones((_TASKS, len(model.ceilings)))
-        # Where runs begin until one is feasible: the user's schedules, and later the least violating ones.
-        self._nearest = random_schedules(problem, run.rng, _TASKS).astype(np.int32)
+        self._prices = np.ones((_TASKS, len(self._model.ceilings)))
+        # Where runs begin until one is feasible: the user's schedules, and then wherever the last ones ended.
+        self._unsettled: Indices = random_schedules(problem, run.rng, _TASKS).astype(np.int32)
         if run.initial is not None:
             given = run.initial[np.arange(_TASKS) % len(run.initial)]
-            np.copyto(self._nearest, given, "unsafe", problem.allowed[np.arange(len(model.ends)), given])
-        self._least = math.inf, self._nearest[0].copy()
-        self._steps = 0
+            np.copyto(self._unsettled, given, "unsafe", problem.allowed[np.arange(turbines), given])
+        self._least_over = math.inf, self._unsettled[0].copy()
+        self._steps, self._steps_per_sweep = 0, max(turbines, 20)
 
-    def search(self, usual: float) -> Ints:
+    def search(self) -> Ints:
         """Do the usual work, and then more for as long as the last stretch of it paid."""
         with Workers(self._model, self._run) as workers:
-            self._until(workers, 0.5 * usual, usual)
-            for stretch in range(2, 2 * P["more"] + 1):
+            self._work_until(workers, self._usual / 2)
+            for halves in range(2, 2 * _MOST_WORK + 1):
                 earlier = self._archive.points
-                self._until(workers, 0.5 * stretch * usual, usual)
-                if not self._worth_more(earlier, stretch):
+                self._work_until(workers, self._usual * halves / 2)
+                if self._gain(earlier) <= _WORTHWHILE_GAIN:
                     break
-        self._run.effort["moves"] = self._steps * (1 + P["swaps"])
-        return (self._archive.starts if len(self._archive) else self._least[1][None]).astype(np.int64)
+        self._run.effort["moves"] = self._run.effort.get("moves", 0) + self._steps * (1 + kernel.SWAPS)
+        return (self._archive.starts if len(self._archive) else self._least_over[1][None]).astype(np.int64)
 
-    def _worth_more(self, earlier: Floats, stretch: int) -> bool:
-        if not len(self._archive):
-            return False
-        # One objective gives no gradual sign of progress: its last gains come rarely and at once.
-        return self._model.goals == 1 or 1 - score(earlier, self._archive.points) > P["gain"]
+    def _gain(self, earlier: Floats) -> float:
+        """How much better the archive has become, as a share of its hypervolume or of a lone objective's span."""
+        if not len(earlier):
+            return len(self._archive)
+        if self._model.goals == 1:
+            # Its last gains are small and far apart, so they count tenfold.
+            return float(10 * (earlier[0, 0] - self._archive.points[0, 0]) / self._rough[0])
+        return 1 - score(earlier, self._archive.points)
 
-    def _until(self, workers: Workers, steps: float, usual: float) -> None:
+    def _work_until(self, workers: Workers, steps: float) -> None:
         run, archive = self._run, self._archive
         while self._steps < steps and not run.should_stop():
             weights, rows = aims(archive.points, self._rough, run.rng, _TASKS)
-            tasks = self._tasks(archive.starts[rows] if len(archive) else self._nearest, self._steps / usual, usual)
-            points, found, excess, finals = zip(*workers.anneal(tasks, weights, archive.points), strict=True)
+            tasks = self._tasks(archive.starts[rows] if len(archive) else self._unsettled)
+            points, found, over, finals = zip(*workers.anneal(tasks, weights, archive.points), strict=True)
             archive.add(np.concatenate(points), np.concatenate(found))
-            self._nearest = np.array(finals)
-            self._least = min(self._least, *zip(excess, finals, strict=True), key=lambda pair: pair[0])
-            self._steps += sum(task.sweeps for task in tasks) * max(len(self._model.ends), 20)
+            self._unsettled = np.array(finals)
+            self._least_over = min(self._least_over, *zip(over, finals, strict=True), key=lambda pair: pair[0])
+            self._steps += sum(task.sweeps for task in tasks) * self._steps_per_sweep
             if len(archive):
-                run.offer(archive.starts)
-            run.report("annealing", min(self._steps / max(steps, usual), 1.0))
+                run.offer(archive.starts.astype(np.int64))
+            doing = "annealing on, while the front still gains" if steps > self._usual else "annealing"
+            run.report(doing, min(self._steps / max(steps, self._usual), 1.0))
 
-    def _tasks(self, starts: Indices, done: float, usual: float) -> list[Task]:
+    def _tasks(self, starts: Indices) -> list[Task]:
         """Runs grow longer as the work goes on, so that there is a front early and a polished one late."""
-        rng = self._run.rng
-        longest = min(P["s1"], usual / max(len(self._model.ends), 20) / _TASKS / 8)
-        sweeps = P["s0"] + longest * min(done, 2) ** 0.7
-        heats = log_uniform(rng, P["h0"], P["hs"] if self._model.goals == 1 else P["h1"], _TASKS)
-        if not len(self._archive):
-            heats[:] = 1.0 if self._run.initial is None or self._steps else heats
-        kicked = (rng.random(_TASKS) < P["kick"]) & (self._kicks.useful and len(self._archive) > 0)
+        rng, lone = self._run.rng, self._model.goals == 1
+        longest = min(400 if lone else 120, self._usual / self._steps_per_sweep / _TASKS / 8)
+        sweeps = 8 + longest * min(self._steps / self._usual, 2) ** 0.7
+        # A front is its own source of variety. With one plan, hotter runs must supply that.
+        heats = log_uniform(rng, *((0.03, 1.5) if lone else (0.012, 0.4)), _TASKS)
+        if not len(self._archive) and (self._run.initial is None or self._steps):
+            heats[:] = 1.0
+        kicked = (rng.random(_TASKS) < 0.5) & (self._kicks.useful and len(self._archive) > 0)
         kicks = self._kicks.draw(starts, rng) if kicked.any() else np.zeros((_TASKS, 4), dtype=np.int32)
-        lengths = np.where(kicked, max(sweeps * P["kicksweeps"], 6), sweeps).astype(int).tolist()
-        heats = np.where(kicked, P["kh"] * heats, heats).tolist()
-        floors = log_uniform(rng, P["p0"], P["p1"], _TASKS).tolist()
-        self._prices **= P["keep"]
+        lengths = np.where(kicked, max(0.4 * sweeps, 6), sweeps).astype(int).tolist()
+        first_heats = np.where(kicked, heats / 2, heats).tolist()
+        least_prices = log_uniform(rng, 0.1, 1.0, _TASKS).tolist()
+        self._prices **= 0.5  # Learnt prices fade, or they would only climb and freeze the schedules.
         return [
             Task(
                 starts[k],
                 self._prices[k].copy() if kicked[k] else self._prices[k],
                 kicks[k],
-                kick_sweeps=int(P["kicklen"] * lengths[k] * kicked[k]),
+                kick_sweeps=int(0.3 * lengths[k] * kicked[k]),
                 sweeps=lengths[k],
-                first_heat=heats[k],
-                last_heat=min(P["last"], heats[k]),
-                least_price=floors[k],
-                swaps=P["swaps"],
-                push_share=float(P["pushes"]),
-                whim=float(P["whim"]),
-                toll=float(P["toll"]),
-                rise=P["rise"],
-                decay=P["decay"],
-                mend=float(P["mend"]),
+                first_heat=first_heats[k],
+                last_heat=min(0.02, first_heats[k] / 10),
+                least_price=least_prices[k],
             )
             for k in range(_TASKS)
         ]

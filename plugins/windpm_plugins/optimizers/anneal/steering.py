@@ -6,36 +6,6 @@ from windpm_core import Problem
 from windpm_core.arrays import Floats, Ints
 from windpm_core.fronts import scaled
 
-P = dict(
-    work=1.0,
-    s0=8,
-    s1=120,
-    h0=0.03,
-    h1=0.5,
-    hs=2.0,
-    last=0.01,
-    p0=0.1,
-    p1=1.0,
-    keep=1.0,
-    kick=0.5,
-    kicklen=0.5,
-    kicksweeps=0.4,
-    kh=0.5,
-    swaps=4,
-    pushes=0.1,
-    whim=0.3,
-    rise=1.25,
-    decay=0.98,
-    mend=2.0,
-    toll=30.0,
-    jitter=0.3,
-    best=0.5,
-    width=1.0,
-    edge=5,
-    more=4,
-    gain=0.002,
-)
-
 
 def log_uniform(rng: np.random.Generator, low: float, high: float, count: int) -> Floats:
     return np.exp(rng.uniform(np.log(low), np.log(high), count))
@@ -51,7 +21,8 @@ def rough_spans(problem: Problem, rng: np.random.Generator) -> Floats:
     """How far each objective can vary, before there is a front to measure."""
     values = problem.evaluate(random_schedules(problem, rng, 8)).values
     spans = np.ptp(values, axis=0) * np.sqrt(len(problem.farm.turbines))
-    return np.where(spans > 1e-12 * np.abs(values).max(axis=0), spans, np.maximum(np.abs(values).max(axis=0), 1.0))
+    size = np.abs(values).max(axis=0)
+    return np.asarray(np.where(spans > 1e-12 * size, spans, np.maximum(size, 1.0)))
 
 
 def aims(points: Floats, rough: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
@@ -65,7 +36,7 @@ def aims(points: Floats, rough: Floats, rng: np.random.Generator, count: int) ->
     nearby = np.full(count, -1)
     if goals == 2 and len(points) > 2:
         shares, nearby = _along_the_front(points, rng, count)
-        nearby[rng.random(count) < P["best"]] = -1
+        nearby[rng.random(count) < 0.2] = -1  # These begin from the best point for their weights.
     for goal, place in enumerate(np.linspace(0, count - 1, min(goals, count)).astype(int)):
         shares[place], nearby[place] = np.eye(goals)[goal] + log_uniform(rng, 1e-4, 3e-2, 1), -1
     spans = np.maximum(np.ptp(points, axis=0), 1e-3 * rough) if len(points) > 1 else rough
@@ -80,5 +51,5 @@ def _along_the_front(points: Floats, rng: np.random.Generator, count: int) -> tu
     place = np.clip((np.arange(count) - 1 + rng.random(count)) / (count - 2), 0, 1) * arc[-1]
     reach = log_uniform(rng, 0.02, 0.2, count)
     along, down = (np.interp(place + reach, arc, axis) - np.interp(place - reach, arc, axis) for axis in unit.T)
-    normal = np.column_stack([-down * rng.lognormal(0, P["jitter"], count), along]) + 1e-12
+    normal = np.column_stack([-down * rng.lognormal(0, 0.3, count), along]) + 1e-12
     return normal / normal.sum(axis=1, keepdims=True), np.interp(place, arc, np.arange(len(arc))).round().astype(int)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numba.core import event
 
-from windpm_core import Run
+from windpm_core import Farm, Objective, Problem, Run
 from windpm_core.arrays import Floats
 from windpm_core.compiled import kernel
 from windpm_core.compiled.layout import Finds, Indices, Model, State, Task
@@ -31,8 +31,18 @@ def set_weights(model: Model, state: State, weights: Floats) -> None:
         state.curve[:] = np.einsum("k,ktx->tx", weights[model.curve_goals], model.curves)
 
 
-def warm_up(first_call: Callable[[], object], run: Run) -> bool:
-    """Load or compile the code behind a call, off the run's clock. False if Ctrl-C came first."""
+def idle_task(model: Model) -> Task:
+    return Task(model.spans[:, 0].copy(), np.ones(len(model.ceilings)), np.zeros(4, dtype=np.int32))
+
+
+class _Nothing(Objective):
+    def forms(self, farm: Farm) -> tuple[()]:
+        return ()
+
+
+def warm_up(first_call: Callable[[Problem], object], run: Run) -> bool:
+    """Load or compile the code that a call needs, on a trivial problem. False if Ctrl-C came first."""
+    trivial = Problem(Farm(["only"], 1, constants={"duration": 1}), [_Nothing()])
     ready: Future[object] = Future()
     compiling = event.RecordingListener()
 
@@ -40,9 +50,9 @@ def warm_up(first_call: Callable[[], object], run: Run) -> bool:
         try:
             with event.install_listener("numba:compile", compiling):
                 try:
-                    ready.set_result(first_call())
+                    ready.set_result(first_call(trivial))
                 except OSError:  # the cache could not be written; the code is compiled all the same
-                    ready.set_result(first_call())
+                    ready.set_result(first_call(trivial))
         except BaseException as error:
             ready.set_exception(error)
 
@@ -89,5 +99,5 @@ class Workers:
         state.random[0] = seed
         set_weights(self._model, state, weights)
         kernel.anneal(self._model, state, finds, task, self._stop)
-        count = finds.count[0]
+        count = finds.filled[0]
         return finds.points[:count], finds.starts[:count], np.maximum(state.over, 0).sum(), state.starts.copy()
