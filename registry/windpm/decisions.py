@@ -66,6 +66,9 @@ def _export(result: Result, file: Path) -> None:
         raise InputError(f"{file} is a folder; name a file, such as {file / 'plan.csv'}")
     if (target := file.resolve()).name.lower() in FILES and target.with_name(RECORD).exists():
         raise InputError(f"{file} is part of a result; give the plan another name")
+    # By name, since the inputs may have been edited or moved since the solve.
+    if file.exists() and target.name.casefold() in {Path(name).name.casefold() for name in result.inputs}:
+        raise InputError(f"{file} has the name of one of the farm's own files; give the plan another name")
     exporter = _exporter_for(file)
     with replacing(file) as draft, blamed_on(exporter.name):
         exporter.write(result, draft)

@@ -1,5 +1,7 @@
 import json
+from datetime import date
 
+import attrs
 import numpy as np
 import pytest
 
@@ -169,3 +171,17 @@ def test_an_export_that_fails_halfway_spares_the_former_file(tmp_path, monkeypat
     with pytest.raises(PluginError, match="the disk is full"):
         windpm.pick(PAPER, out=tmp_path / "plan.csv")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.csv", "former")]
+
+
+def test_a_plan_never_replaces_the_farms_own_workbook(tmp_path):
+    result, book = attrs.evolve(PAPER, inputs={"data/farm.xlsx": "0"}), tmp_path / "farm.xlsx"
+    book.write_text("a year's work")
+    done = cli("pick", windpm.save(result, tmp_path / "result"), "--out", book)
+    assert (done.exit_code, book.read_text()) == (2, "a year's work")
+    assert "one of the farm's own files" in done.stderr
+
+
+def test_a_printed_plan_has_its_dates(tmp_path):
+    farm = attrs.evolve(PAPER.farm, dates=tuple(date(2027, month, 1) for month in range(1, 6)))
+    done = cli("pick", windpm.save(attrs.evolve(PAPER, farm=farm), tmp_path), "--solution", 2)
+    assert done.stdout.split()[-5:] == ["A", "2", "2", "2027-02-01", "2027-02-28"]

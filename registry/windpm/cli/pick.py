@@ -1,13 +1,16 @@
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import windpm
 from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json, print_table
+
+if TYPE_CHECKING:
+    from windpm_core import Farm, Outage
 
 
 def command(
@@ -35,11 +38,13 @@ def command(
     """Take one plan from a result, and write it as a table, calendar or chart."""
     with clear_errors(as_json):
         from windpm.choosing import NoSuchPlan
+        from windpm.saving import open_result
         from windpm_core.wording import figure
 
+        opened = open_result(result)
         try:
             choice = windpm.pick(
-                result,
+                opened,
                 strategy,
                 min_reliability=min_reliability,
                 budget=None if budget is None else _amount(budget),
@@ -64,7 +69,16 @@ def command(
         if out:
             print(f"The plan is in {out}")
         else:
-            print_table(("turbine", "start", "end"), [tuple(map(str, outage)) for outage in choice.plan])
+            _print_plan(choice.plan, opened.farm)
+
+
+def _print_plan(plan: "list[Outage]", farm: "Farm") -> None:
+    header, rows = ["turbine", "start", "end"], [list(map(str, outage)) for outage in plan]
+    if farm.dates:
+        header += ["first day", "last day"]
+        for row, outage in zip(rows, plan, strict=True):
+            row += [str(farm.days(outage.start)[0]), str(farm.days(outage.end)[1])]
+    print_table(header, rows)
 
 
 def _amount(text: str) -> float:
