@@ -169,3 +169,12 @@ def test_a_periods_table_closes_staffs_and_prices(tmp_path):
 )
 def test_refusals_name_their_cause(tmp_path, files, keys, message):
     assert message in refusal(tmp_path, files, **keys)
+
+
+def test_limits_that_no_constraint_reads_are_named_as_the_user_knows_them(tmp_path):
+    files = {"weather.csv": weather(wave=lambda time: 3 if time < "2021-02" else 1)}
+    *others, teams, closed = site_farm(tmp_path, files).notes
+    assert teams.startswith("teams has no effect")
+    assert 'use = "weather"' in closed
+    needs = [Column("max_turbines", "period", "count"), Column("closed", "period", "flag")]
+    assert site_farm(tmp_path, files, needs).notes == tuple(others)

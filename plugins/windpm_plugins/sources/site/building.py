@@ -68,7 +68,11 @@ def build(site: Site, folder: Path, needs: Sequence[Column]) -> Farm:
 
     ours = {*matrices, *by_period}
     # These two bind only through their constraints, so a manifest without them deserves a warning.
-    limits = {"max_turbines", *(["closed"] if np.any(by_period["closed"]) else [])}
+    unread = set(by_period) - {need.name for need in needs}
+    if "max_turbines" in unread and teams.min() < len(given.turbines):
+        reader.notes.append('teams has no effect on the plan; add [[constraint]] with use = "period" to keep to it')
+    if "closed" in unread and np.any(by_period["closed"]):
+        reader.notes.append('the plan may work in closed periods; add [[constraint]] with use = "weather" to keep out')
     return attrs.evolve(
         given,
         turbine_columns=given.turbine_columns | by_turbine,
@@ -77,7 +81,7 @@ def build(site: Site, folder: Path, needs: Sequence[Column]) -> Farm:
         constants={name: value for name, value in given.constants.items() if name not in ours},
         history=attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary))),
         files=tuple(dict.fromkeys(reader.files)),
-        derived=frozenset({*ours, *by_turbine, *rates, *(own.name for own in OWN)} - limits),
+        derived=frozenset({*ours, *by_turbine, *rates, *(own.name for own in OWN)}),
         notes=tuple(dict.fromkeys(reader.notes)),
     )
 
