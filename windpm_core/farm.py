@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
@@ -29,6 +30,11 @@ _EXPONENT = Column("exponents", "period")
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, names))
+
+
+def plain_name(name: str) -> str:
+    """Without what another program may change unseen: the kind of spaces, and how accents are composed."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def _arrays(given: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
@@ -114,12 +120,14 @@ class Farm:
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {name: position for position, name in enumerate(self.turbines)}
+        exact = {name: position for position, name in enumerate(self.turbines)}
+        return {plain_name(name): position for name, position in exact.items()} | exact
 
     def index(self, turbine: str) -> int:
-        if turbine not in self._positions:
+        name = turbine if turbine in self._positions else plain_name(turbine)
+        if name not in self._positions:
             raise InputError(unknown("turbine", turbine, self.turbines))
-        return self._positions[turbine]
+        return self._positions[name]
 
     def has(self, name: str, per: Per = "both") -> bool:
         return bool(self._places(name, per))

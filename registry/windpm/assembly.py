@@ -8,7 +8,6 @@ from typing import Any
 
 import attrs
 import numpy as np
-from windpm_core.tables import read_plan, resolve_path
 
 from windpm.discovery import Registry, installed
 from windpm.manifest import heading, manifest_file, read_manifest
@@ -18,6 +17,7 @@ from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
 from windpm_core.plans import Plan, by_turbine
+from windpm_core.tables import read_plan, resolve_path
 from windpm_core.wording import nearest
 
 DEFAULTS = {"farm": "tables", "attitude": "wait-and-see", "optimizer": "anneal"}
@@ -78,7 +78,10 @@ def load(
 
 
 def as_plan(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
-    return read_plan(Path(plan), farm) if isinstance(plan, str | os.PathLike) else [Outage(*row) for row in plan]
+    if isinstance(plan, str | os.PathLike):
+        return read_plan(Path(plan), farm)
+    outages = (Outage(*row) for row in plan)
+    return [outage._replace(turbine=farm.turbines[farm.index(str(outage.turbine))]) for outage in outages]
 
 
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:

@@ -41,6 +41,10 @@ def check_format(data: Mapping[str, Any], path: Path) -> None:
 
 def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The manifest's tables with the overrides applied, checked as far as that takes no plugin."""
+    if path.suffix.lower() in (".xlsx", ".csv"):
+        raise InputError(
+            f"{path}: is a table, not a manifest; name the windpm.toml that lists it, which `windpm init` writes"
+        )
     data = read_toml(path)
     check_format(data, path)
     if "farm" not in data and data.keys() & {"base", "example", "variant", "grid"}:

@@ -113,3 +113,10 @@ def test_periods_and_days_map_to_each_other():
 def test_bad_data_is_refused_with_its_cause(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_a_turbine_is_found_however_its_name_is_spaced_or_composed():
+    farm = Farm(["Su\u0308d\u00a01", "Nord 1", "Nord  1"], 1, constants={"duration": 1})
+    assert [farm.index(name) for name in ("Süd 1", "Su\u0308d 1", "Nord 1", "Nord  1")] == [0, 0, 1, 2]
+    with pytest.raises(InputError, match="unknown turbine"):
+        farm.index("Sud 1")

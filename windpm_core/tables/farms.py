@@ -1,7 +1,6 @@
 """From a table's columns to a farm's, each checked against what the plugins declare."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Literal
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from windpm_core.arrays import Floats
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
+from windpm_core.farm import plain_name
 from windpm_core.tables import cells, limits
 from windpm_core.tables.headings import Heading, Unit, heading, is_money, split_rate, squashed, unit_of
 from windpm_core.tables.periods import Periods
@@ -34,7 +34,7 @@ def turbine_names(table: Table, column: int) -> list[str]:
             table.refuse(row, column, f"a name of at most {_LONGEST_NAME} characters")
         elif name.casefold().rstrip(":").replace(" ", "") in _SUMS:
             table.refuse(row, column, "a turbine, and not a row that sums up the others")
-        elif name and (first := rows.setdefault(_plain(name), row)) != row:
+        elif name and (first := rows.setdefault(plain_name(name), row)) != row:
             table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}")
     sound = set(rows.values())
     return [name if row in sound else "" for row, name in enumerate(names)]
@@ -45,15 +45,12 @@ class Turbines:
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
-        self._positions = {_plain(name): i for i, name in enumerate(names)} | {name: i for i, name in enumerate(names)}
+        exact = {name: i for i, name in enumerate(names)}
+        self._positions = {plain_name(name): i for name, i in exact.items()} | exact
 
     def position(self, name: str) -> int | None:
-        spellings = (name, _plain(name), cells.guarded(name))
+        spellings = (name, plain_name(name), cells.guarded(name))
         return next((self._positions[each] for each in spellings if each in self._positions), None)
-
-
-def _plain(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def farm_columns(
@@ -94,14 +91,19 @@ def quantity(table: Table, column: int, need: Column, periods: Periods, factor: 
     if need.kind == "flag":
         return table.flags(column, blanks=need.blanks)
     if need.kind == "period":
-        return periods.read(table, column, blanks=need.blanks)
+        found = periods.read(table, column, blanks=need.blanks)
+        table.notes += periods.surprises(table, column, found)
+        return found
     expected = EXPECTED[need.kind]
     values = table.numbers(column, blanks=need.blanks, expected=expected)
     if factor != 1:
         with np.errstate(over="ignore"):
             # Rounding takes off what the conversion alone added: 1100 kW is 1.1 MW.
             values = np.array([float(f"{value:.15g}") for value in (values * factor).tolist()])
-        expected += f", once multiplied by {factor:.6g} for its unit"
+        if need.kind == "length":
+            expected += f"; in the heading's unit, that is a multiple of {1 / factor:.6g}"
+        else:
+            expected += f", once multiplied by {factor:.6g} for its unit"
     if need.kind in ("count", "length"):  # A formula may give 2.9999999999999996.
         values = np.where(np.isclose(values, np.round(values), rtol=0, atol=1e-9), np.round(values), values)
     table.refuse(~need.accepts(values) & ~np.isnan(values), column, expected)

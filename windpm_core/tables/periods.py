@@ -2,7 +2,7 @@
 
 import bisect
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import Self
@@ -20,6 +20,7 @@ from windpm_core.wording import period_ranges
 
 LAST_DAY_NAMES = ("last_day", "end_date")
 _NONE = ("", "-", "\u2013", "none")
+_WEEK = re.compile(r"(?:(?P<calendar>kw|cw)|week|wk|w)[\s._-]*\d+", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:(?:period|week|wk|w|kw|cw|day|d|month|m|p|t)[\s._-]*)?(\d{1,9})", re.IGNORECASE)
 
 
@@ -75,12 +76,42 @@ class Periods:
         for row, text in enumerate(found):
             if other_unit and period_number(text) and not dates.readings(text):
                 table.refuse(row, column, "a date, since the heading's unit is not the length of a period")
+            elif self.is_another_week(text):
+                table.refuse(row, column, f"a period's number or a date, since {self.week_hint(text)}")
             elif known[text] is None and not (blanks and text.casefold() in _NONE):
                 if self.dates and table.day(text) is None:
                     table.refuse_day(row, column, self.expected(text))
                 else:
                     table.refuse(row, column, self.expected(text))
         return np.array([known[text] for text in found], dtype=float)
+
+    def is_another_week(self, text: str) -> bool:
+        """`W21` is not the 21st of daily periods, and `KW 21` is not the 21st week from April."""
+        if not (self.dates and self.hours and (week := _WEEK.fullmatch(text))):
+            return False
+        if self.hours != 7 * 24:
+            return True
+        return bool(week["calendar"]) and (self.dates[0] + timedelta(3)).isocalendar().week != 1
+
+    def week_hint(self, text: str) -> str:
+        year, number = self.dates[0].year if self.dates else "YYYY", period_number(text)
+        return f"that week is not period {number}; write a calendar week as {year}-W{number:02}"
+
+    def surprises(self, table: Table, column: int, found: Floats) -> Iterator[str]:
+        """The first cell of each kind that may not mean what its writer thinks."""
+        texts = table.columns[column]
+        for row in np.flatnonzero(found > self.count).tolist():
+            if not dates.readings(texts[row]):
+                yield f"{table.where(row, column)}: '{texts[row]}' is past the last period, {self.count}"
+                break
+        if self.dates and self.last_day:
+            lasts = [*(day - timedelta(1) for day in self.dates[1:]), self.last_day]
+            for row in np.flatnonzero(found <= min(self.count, len(self.dates))).tolist():
+                period = int(found[row])
+                first, last = self.dates[period - 1], lasts[period - 1]
+                if (day := table.day(texts[row])) and first < day < last:
+                    yield f"{table.where(row, column)}: {day} stands for all of period {period}, {first} to {last}"
+                    break
 
 
 def period_number(text: str) -> int | None:
@@ -136,7 +167,10 @@ def _numbered_rows(table: Table, key: int) -> dict[int, int]:
         elif rows.setdefault(number, row) != row:
             table.fault(f"{table.where(row, key)}: period {number} is already in row {table.row_numbers[rows[number]]}")
     if gap := set(range(1, max(rows, default=0))) - set(rows):
-        table.fault(f"{table.place}: there is a gap: no row is for {period_ranges(gap)}; periods are numbered from 1")
+        hint = "; for calendar weeks, give a 'date' column in their place" if gap >= {1, 2} else ""
+        table.fault(
+            f"{table.place}: there is a gap: no row is for {period_ranges(gap)}; periods are numbered from 1{hint}"
+        )
     return rows
 
 

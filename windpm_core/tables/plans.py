@@ -50,6 +50,7 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
     else:
         table.check()
         ends = farm.ends[turbines, starts.astype(int) - 1].astype(float)
+        _refuse_unread_ends(table, start_column, starts, ends, farm)
     table.check()
     return [
         Outage(farm.turbines[i], int(start), int(end)) for i, start, end in zip(turbines, starts, ends, strict=True)
@@ -59,6 +60,8 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
 def parse_period(text: str, farm: Farm) -> int:
     """A period, counted from 1, from its number or one of its days."""
     number, days = period_number(text.strip()), sorted(set(dates.readings(text).values()))
+    if (periods := Periods.of(farm)).is_another_week(text.strip()):
+        raise InputError(periods.week_hint(text.strip()))
     if number is not None and 1 <= number <= farm.periods:
         return number
     if day := dates.day(text):
@@ -67,6 +70,21 @@ def parse_period(text: str, farm: Farm) -> int:
         raise InputError(f"'{text}' is ambiguous: it may be {days[0]} or {days[1]}; write it as year-month-day")
     dated = f", or a date such as {farm.dates[0]}" if farm.dates else ""
     raise InputError(f"'{text}' is not a period; expected a number from 1 to {farm.periods}{dated}")
+
+
+def _refuse_unread_ends(table: Table, start_column: int, starts: Floats, ends: Floats, farm: Farm) -> None:
+    """Ends under an unknown heading would give way to the farm's durations, and so hide an overrun."""
+    periods, column = Periods.of(farm), start_column + 1
+    if column == len(table.headings) or column in (table.find(*TURBINE_NAMES), table.find(*_FIRST_DAY)):
+        return
+    name = table.headings[column]
+    found = np.array([periods.named(text, table) for text in table.columns[column]], dtype=float)
+    plausible = (starts <= found) & (found <= 2 * farm.periods)
+    if plausible.all() and (found != ends).any() and not farm.has(name.name):
+        table.fault(
+            f"{table.place}: has no column 'end'; if '{cells.shortened(name.text)}' is it, call it so, "
+            "and otherwise move it away from the start"
+        )
 
 
 def _turbines(table: Table, column: int, farm: Farm) -> list[int]:

@@ -150,7 +150,8 @@ def _is_comment(row: Sequence[str], delimiter: str | None) -> bool:
     """A turbine may well be called #1."""
     if not re.match(r"#(?!\s*\d)", row[0]) or cells.is_broken(row[0]):
         return False
-    return delimiter == SPACES or (row[0].startswith("# ") and not any(cell.strip()[:1].isdigit() for cell in row[1:]))
+    has_number = any(re.match(r"\s*-?\d", cell) for cell in row[1:])
+    return delimiter == SPACES or (row[0].startswith("# ") and not has_number)
 
 
 def _misfits(body: Rows, width: int, delimiter: str, place: str) -> Iterator[str]:

@@ -66,6 +66,7 @@ def _print_verdict(verdict: "Verdict") -> None:
     from windpm_core.wording import figure
 
     print_table(["objective", "value"], [[name, figure(value)] for name, value in verdict.values.items()])
-    print(f"\nBreaches: {len(verdict.breaches)}" if verdict.breaches else "\nThe plan keeps every rule.")
+    kept = "The plan breaks no listed rule, but see the notes." if verdict.notes else "The plan keeps every rule."
+    print(f"\nBreaches: {len(verdict.breaches)}" if verdict.breaches else f"\n{kept}")
     for breach in verdict.breaches:
         print(f"  {breach}")

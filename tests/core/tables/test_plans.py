@@ -63,6 +63,9 @@ def test_a_plan_that_breaks_rules_is_read_as_it_is(plan_of):
         ("turbine,start\nNA,05/04/2027", "is ambiguous: it may be 2027-04-05 or 2027-05-04"),
         ("turbine,start,end\nNA,2,", "column 'end': found an empty cell"),
         ("turbine,start,end\nNA,2,1", "expected an end no sooner than the start"),
+        ("turbine,start,Ende\nNA,2,4", "has no column 'end'; if 'Ende' is it, call it so"),
+        ("turbine,start,Back on\nNA,2027-04-05,2027-04-25", "if 'Back on' is it"),
+        ("turbine,start\nNA,KW 3", "that week is not period 3; write a calendar week as 2027-W03"),
         ("turbine,when\nNA,2", "has no column 'start'"),
         ("solution,turbine,start\n1,NA,1\n2,NA,2", "holds 2 solutions, not one plan; choose one with `windpm pick`"),
         (
@@ -93,6 +96,7 @@ def test_a_period_on_the_command_line(text):
     ("text", "farm", "cause"),
     [
         ("7", FARM, "expected a number from 1 to 6"),
+        ("CW3", FARM, "that week is not period 3"),
         ("soon", FARM, "or a date such as 2027-04-05"),
         ("05/04/2027", FARM, "is ambiguous"),
         ("2028-01-01", FARM, "is outside the horizon"),
@@ -102,3 +106,18 @@ def test_a_period_on_the_command_line(text):
 def test_a_bad_period_on_the_command_line(text, farm, cause):
     with pytest.raises(InputError, match=cause):
         parse_period(text, farm)
+
+
+def test_a_column_beside_the_start_that_is_no_end_is_ignored(plan_of):
+    assert plan_of("turbine,start,team\nNA,1,2\n007,4,1") == [("NA", 1, 1), ("007", 4, 5)]
+
+
+def test_a_week_is_a_period_only_where_the_two_agree(plan_of):
+    def from_new_year(days):
+        return Farm(
+            NAMES, 6, constants={"duration": 1}, dates=[date(2027, 1, 1) + timedelta(days * t) for t in range(6)]
+        )
+
+    assert plan_of("turbine,start\nNA,KW 3", from_new_year(7)) == [("NA", 3, 3)]
+    with pytest.raises(InputError, match="that week is not period 3"):
+        plan_of("turbine,start\nNA,W3", from_new_year(1))

@@ -148,3 +148,8 @@ def test_files_as_their_publishers_write_them(file, column, rows, unit, first):
     at = table.require(column)
     assert (len(table), table.headings[at].unit, table.numbers(at, missing=("", "-"))[0]) == (rows, unit, first)
     table.check()
+
+
+def test_a_row_of_negative_numbers_is_no_comment(tmp_path):
+    (tmp_path / "a.csv").write_text("name,value\nA,1\n# a,-1\n# a remark,- and more\n")
+    assert read_table(tmp_path / "a.csv", ["name", "value"]).texts(0) == ["A", "# a"]

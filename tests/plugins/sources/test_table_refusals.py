@@ -75,7 +75,7 @@ BAD_TABLES = {
     "is in USD, which cannot be": {"periods": changed(PERIODS, 1, "wage_vessel", "Wage vessel (USD)")},
     "is in EUR/day, which cannot be": {"periods": changed(PERIODS, 1, "wage_vessel", "Wage vessel (EUR/day)")},
     "is in working days, which cannot be": {"turbines": changed(TURBINES, 1, "duration", "Duration (working days)")},
-    "once multiplied by 0.142857 for its unit": {"turbines": changed(TURBINES, 1, "duration", "Duration (days)")},
+    "that is a multiple of 7": {"turbines": changed(TURBINES, 1, "duration", "Duration (days)")},
     "the heading's unit is not the length of a period": {
         "turbines": changed(TURBINES, 1, "deadline", "Deadline (day)")
     },
