@@ -77,7 +77,7 @@ def plan_of(farm: Farm, starts: Ints) -> list[Outage]:
 def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
     """Every turbine's outages, earliest first. Refuses an outage that cannot be placed at all."""
     outages: dict[str, list[Outage]] = {turbine: [] for turbine in farm.turbines}
-    for outage in sorted(map(_outage, plan)):
+    for outage in sorted(map(as_outage, plan)):
         farm.index(outage.turbine)
         if not 1 <= outage.start <= min(outage.end, farm.periods):
             raise InputError(
@@ -88,7 +88,7 @@ def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
     return outages
 
 
-def _outage(row: Any) -> Outage:
+def as_outage(row: Any) -> Outage:
     try:
         turbine, start, end = row
         if start == int(start) and end == int(end):

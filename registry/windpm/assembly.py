@@ -16,7 +16,7 @@ from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, P
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
-from windpm_core.plans import Plan, by_turbine
+from windpm_core.plans import Plan, as_outage, by_turbine
 from windpm_core.tables import read_plan, resolve_path
 from windpm_core.wording import nearest
 
@@ -80,8 +80,8 @@ def load(
 def as_plan(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
     if isinstance(plan, str | os.PathLike):
         return read_plan(Path(plan), farm)
-    outages = (Outage(*row) for row in plan)
-    return [outage._replace(turbine=farm.turbines[farm.index(str(outage.turbine))]) for outage in outages]
+    outages = map(as_outage, plan)
+    return [outage._replace(turbine=farm.turbines[farm.index(outage.turbine)]) for outage in outages]
 
 
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:

@@ -75,7 +75,7 @@ def _settled(strategy: str | None, floor: float | None, budget: float | None, we
             return "compromise"
         return "cost" if budget is None else "reliability"
     if strategy not in STRATEGIES:
-        raise InputError(unknown("strategy", strategy, STRATEGIES))
+        raise InputError(unknown("strategy", str(strategy), STRATEGIES))
     if weights is not None and strategy != "compromise":
         raise InputError(f"weights belong to the strategy 'compromise', not to '{strategy}'")
     return strategy

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import tomli_w
-from windpm_core.tables import write_farm
 
 from windpm.assembly import PathLike, Setup
 from windpm.parameters import described
 from windpm.solving import resolved_manifest
 from windpm_core import InputError
+from windpm_core.tables import write_farm
 
 
 def write_tables(setup: Setup, folder: PathLike) -> Path:

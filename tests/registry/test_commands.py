@@ -191,3 +191,8 @@ def test_heavy_libraries_load_on_use(code, unwanted):
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "windpm" in loaded
     assert set(unwanted.split()).isdisjoint(loaded)
+
+
+def test_a_row_of_starts_is_not_taken_for_a_plan():
+    with pytest.raises(windpm.InputError, match="expected an outage"):
+        windpm.check(windpm.example("starter"), [2, 3, 4])
