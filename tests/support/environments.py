@@ -13,6 +13,8 @@ _COMMANDS = {
     "pytest": '-m pytest "$@"',
     "windpm": '-m windpm "$@"',
 }
+# As in conftest.py: what Hypothesis draws must not depend on the modules that it takes for local.
+_STEADY_DRAWS = "from hypothesis.internal.conjecture import providers\nproviders.is_local_module_file = lambda _: False"
 
 
 class Environment:
@@ -23,6 +25,7 @@ class Environment:
         # addsitedir, unlike a bare path, also follows the borrowed folder's .pth files, such as an editable windpm's.
         borrowed = "".join(f"import site; site.addsitedir({path!r})\n" for path in site.getsitepackages())
         (folder / own / "borrowed.pth").write_text(borrowed)
+        (folder / own / "steady_draws.py").write_text(_STEADY_DRAWS)
         for name, arguments in _COMMANDS.items():
             script = folder / "bin" / name
             script.write_text(f"#!/bin/sh\nexec {shlex.quote(str(folder / 'bin' / 'python'))} {arguments}\n")
@@ -32,7 +35,7 @@ class Environment:
         """Run shell lines with this environment's python, pip, pytest and windpm, and return what they print."""
         variables = {key: value for key, value in os.environ.items() if not key.startswith(("PYTEST_", "PYTHONPATH"))}
         variables["PATH"] = f"{self.folder / 'bin'}{os.pathsep}{os.environ['PATH']}"
-        variables["PY_COLORS"] = "0"
+        variables |= {"PY_COLORS": "0", "PYTEST_PLUGINS": "steady_draws"}
         done = subprocess.run(
             ["bash", "-ec", script], cwd=cwd, env=variables, capture_output=True, text=True, timeout=900
         )
