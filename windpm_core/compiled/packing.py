@@ -110,7 +110,9 @@ def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Flo
             columns += [(size + width * np.arange(len(users))) * (width > 0), np.full(len(users), int(width > 1))]
             pool.append(amounts.ravel())
             size += amounts.size
-        ceilings.append(np.minimum(limit.ceiling + tolerance(limit.ceiling), 2 * peak.sum() + 1) / unit)
+        # Running sums drift by more than the tolerance where the uses are huge and the ceiling is not.
+        slack = np.maximum(tolerance(limit.ceiling), 1e-12 * unit)
+        ceilings.append(np.minimum(limit.ceiling + slack, 2 * peak.sum() + 1) / unit)
         rows.append(np.column_stack(columns))
         peaks.append(peak[users] / unit)
     uses = np.concatenate(rows)

@@ -9,8 +9,9 @@ import windpm
 from benchmarks.drawn import drawn_problem
 from support import CASES, process
 from support.building import EvenSum, Span, named, small_farm, small_problem
-from support.enumeration import feasible_schedules
+from support.enumeration import all_schedules, feasible_schedules
 from windpm_core import BatchConstraint, Constraint, Limit, Run
+from windpm_core.compiled import verdicts
 from windpm_core.fronts import best_rows, score
 from windpm_plugins.optimizers.anneal import formless, rounds
 from windpm_plugins.optimizers.anneal.archive import Archive
@@ -124,3 +125,10 @@ def test_without_a_cache_folder_it_says_that_it_compiles_and_solves_all_the_same
     done = process("solve", "--example", "starter", "--out", tmp_path / "out", env=os.environ | nowhere)
     assert done.returncode == 0, done.stderr
     assert "Compiling" in done.stderr
+
+
+def test_huge_uses_leave_nothing_behind_under_a_ceiling_of_zero():
+    farm = small_farm(4, 3, turbine={"vessels": [1e9, 3e9, 7e8, 11e9]}, period={"vessels": [0, 1e11, 1e11]}, cost=1)
+    problem = small_problem(farm, constraints=["vehicle"])
+    starts = np.random.default_rng(0).permutation(all_schedules(problem))
+    assert (verdicts(problem, starts) == problem.evaluate(starts).feasible).all()
