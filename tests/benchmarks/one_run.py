@@ -5,12 +5,13 @@ usage: one_run.py CASE OPTIMIZER SEED TIME_LIMIT OUT
 
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 import windpm
-from windpm.cli import app
+from windpm.cli import main
 from windpm_core import Run
 
 case, optimizer, seed, time_limit, out = sys.argv[1:]
@@ -31,7 +32,9 @@ if optimizer == "stock":
     windpm.solve(case, optimizer=Stock(seed=int(seed)), out=out)
 else:
     limit = ["--time-limit", time_limit] if float(time_limit) else []
-    app(["solve", case, "--optimizer", optimizer, "--seed", seed, "--out", out, *limit], standalone_mode=False)
+    sys.argv[1:] = ["solve", case, "--optimizer", optimizer, "--seed", seed, "--out", out, *limit]
+    with suppress(SystemExit):
+        main()
 
 # Linux alone: the portable figure, ru_maxrss, begins at the parent's size.
 status = Path("/proc/self/status")

@@ -1,6 +1,7 @@
 """Compiling with a cache where one can be written."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +24,26 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Called from Python."""
     try:
-        return cast(F, numba.njit(function, cache=True, **_OPTIONS))
+        cached = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder takes the cache
         return cast(F, numba.njit(function, **_OPTIONS))
+    with suppress(AttributeError, ImportError):
+        _load_lightly(cached._cache)
+    return cast(F, cached)
+
+
+def _load_lightly(cache: Any) -> None:
+    """Before it reads its cache numba imports its whole compiler and SciPy, which takes a fifth of a small solve.
+
+    The names are private to numba. Should they change, this does nothing and loading is only slower.
+    """
+    from numba.core.runtime import rtsys
+
+    read, initialize = cache._load_overload, rtsys.initialize
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        initialize(context)
+        with suppress(OSError):
+            return read(signature, context)
+
+    cache.load_overload = load_overload

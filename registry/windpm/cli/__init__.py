@@ -1,5 +1,6 @@
 """The command line: a module per command, each a thin call into `import windpm`."""
 
+import gc
 import os
 import sys
 import threading
@@ -40,6 +41,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Imports make many objects and no garbage; collecting at the usual pace would take a tenth of a small solve.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="windpm")
     except SystemExit as stop:
@@ -47,4 +50,5 @@ def main() -> None:
             # A thread that is still compiling would crash the interpreter's shutdown.
             sys.stdout.flush()
             os._exit(130)
+        gc.freeze()
         raise

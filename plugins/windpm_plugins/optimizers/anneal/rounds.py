@@ -28,7 +28,7 @@ def usual_steps(problem: Problem) -> float:
     size = max((options > 1).sum(), 1) / 50
     if len(problem.goals) == 1:
         size = max(size, 1)  # Here a small problem is expected to be solved to the last digit.
-    steps = 1.5e6 * min(size, size**0.75) * max(problem.farm.periods / 52, 1) ** 0.3
+    steps = 1.3e6 * min(size, size**0.75) * max(problem.farm.periods / 52, 1) ** 0.3
     # A step takes longer the more periods an outage covers.
     steps /= max(problem.farm.duration[problem.allowed].mean() / 3, 1) ** 0.8
     root_of_all_schedules = math.exp(min(np.log(options).sum() / 2, 30))
