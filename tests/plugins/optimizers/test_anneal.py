@@ -88,18 +88,20 @@ def test_the_front_is_no_worse_than_the_plan_it_starts_from():
 def test_a_rule_without_a_form_gives_nearly_the_front_of_the_same_rule_with_one():
     class FewAtOnce(BatchConstraint):
         def violations(self, farm, schedules):
-            return np.maximum(schedules.active.sum(axis=1) - 4, 0).sum(axis=1)
+            return np.maximum(schedules.active.sum(axis=1) - 5, 0).sum(axis=1)
 
     class FewAtOnceAsForm(Constraint):
         def forms(self, farm):
-            yield Limit("turbines", 4, while_active=1)
+            yield Limit("turbines", 5, while_active=1)
 
     base, optimizer = drawn_problem(20, 30, load=0.25), named("anneal", effort=0.3)
     slow, fast = (
         windpm.solve(base.replace(constraints=[*base.constraints, rule]), optimizer=optimizer)
         for rule in (FewAtOnce(), FewAtOnceAsForm())
     )
-    assert score(slow.points, fast.points) > 0.9
+    free = windpm.solve(base, optimizer=optimizer)
+    still_allowed = points_of(base.replace(constraints=[*base.constraints, FewAtOnce()]), free.starts)
+    assert score(slow.points, fast.points) > 0.95 > score(still_allowed, fast.points)
 
 
 def test_the_stop_signal_ends_a_long_search_with_a_front():

@@ -18,7 +18,7 @@ from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, rough_s
 from windpm_plugins.optimizers.anneal.workers import idle_task, no_finds, set_weights, warm_up
 
 _CHAINS = 32
-_COOLINGS = 12
+_COOLINGS = 8
 _LAST_HEAT = 0.01
 
 
@@ -79,7 +79,7 @@ class _Chains:
         points, violation = self._judge()
         found = [(points[violation == 0], self.starts[violation == 0])]
         unit = np.maximum(self._units, 0.1 / starts.shape[1])
-        first_heat = log_uniform(rng, 0.02, 1.0, count)
+        first_heat = log_uniform(rng, 0.02, 0.4, count)
         # The forms know nothing of a formless objective, so their proposals must be free to go against them.
         boldest = 3.0 if any(goal.name in self._problem.formless for goal in self._problem.goals) else 0.5
         strictness, typical_violation = np.ones(count), 0.0
@@ -101,7 +101,7 @@ class _Chains:
             taken = change < heat * rng.exponential(size=count)
             self.starts[taken] = self._states.starts[taken]
             points[taken], violation[taken] = new_points[taken], new_violation[taken]
-            strictness = np.clip(strictness * np.where(violation > 0, 1.03, 0.99), 0.1, 1e3)
+            strictness = np.clip(strictness * np.where(violation > 0, 1.05, 0.995), 0.1, 1e3)
             if len(found) > 100:
                 self._keep(found)
         self._keep(found)
