@@ -1,11 +1,9 @@
 """What a plugin is written against. docs/api.md lists what is public."""
 
-from windpm_core.checking import Verdict
+from windpm_core.aliases import serve_old_paths
+from windpm_core.arrays import Floats, Ints, tolerance
 from windpm_core.columns import Column
 from windpm_core.errors import InputError, PluginError, WindpmError
-from windpm_core.farm import Farm
-from windpm_core.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue
-from windpm_core.hooks import hookimpl
 from windpm_core.interfaces import (
     Attitude,
     BatchConstraint,
@@ -16,10 +14,17 @@ from windpm_core.interfaces import (
     Optimizer,
     Source,
 )
-from windpm_core.plans import Breach, Outage, Schedules
-from windpm_core.problem import Problem
-from windpm_core.result import Result
-from windpm_core.run import Run
+from windpm_core.interfaces.hooks import hookimpl
+from windpm_core.interfaces.run import Run
+from windpm_core.model.checking import Verdict
+from windpm_core.model.farm import Farm
+from windpm_core.model.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue
+from windpm_core.model.plans import Breach, Outage, Plan, Schedules, by_turbine
+from windpm_core.model.problem import Problem
+from windpm_core.results.result import Result
+from windpm_core.wording import counted
+
+serve_old_paths(__name__)
 
 __all__ = [
     "AllowedStarts",
@@ -31,13 +36,16 @@ __all__ = [
     "Constraint",
     "Exporter",
     "Farm",
+    "Floats",
     "InputError",
+    "Ints",
     "Limit",
     "Objective",
     "Optimizer",
     "Order",
     "Outage",
     "PeriodCurve",
+    "Plan",
     "PluginError",
     "Problem",
     "Result",
@@ -47,5 +55,8 @@ __all__ = [
     "StartValue",
     "Verdict",
     "WindpmError",
+    "by_turbine",
+    "counted",
     "hookimpl",
+    "tolerance",
 ]

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from itertools import groupby
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -35,7 +34,22 @@ def figure(value: float) -> str:
 
 def period_ranges(periods: Iterable[int]) -> str:
     """`periods 3, 20 to 22`, from periods numbered as users see them."""
-    numbers = sorted({int(period) for period in periods})
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    parts = [str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    return f"period{'' if len(numbers) == 1 else 's'} {listed(parts)}"
+    numbers = {int(period) for period in periods}
+    return f"period{'' if len(numbers) == 1 else 's'} {listed([span(*run) for run in consecutive(numbers)])}"
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """`1990 to 1994, 1996`"""
+    return ", ".join(span(*run) for run in consecutive(years))
+
+
+def consecutive(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and the last of each stretch of consecutive numbers, in rising order."""
+    distinct = {int(number) for number in numbers}
+    firsts, lasts = (sorted(number for number in distinct if number + step not in distinct) for step in (-1, 1))
+    return list(zip(firsts, lasts, strict=True))
+
+
+def span(first: object, last: object) -> str:
+    """`20 to 22`, or `20` if both are the same."""
+    return str(first) if first == last else f"{first} to {last}"

@@ -16,7 +16,7 @@ from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, P
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
-from windpm_core.plans import Plan, as_outage, by_turbine
+from windpm_core.model.plans import Plan, as_outage, by_turbine
 from windpm_core.tables import read_plan, resolve_path
 from windpm_core.wording import nearest
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from windpm_core import InputError, Result, WindpmError
 from windpm_core.arrays import Bools, Floats
-from windpm_core.fronts import scaled
+from windpm_core.results.fronts import scaled
 from windpm_core.wording import figure, unknown
 
 STRATEGIES = ("cost", "reliability", "compromise")

@@ -11,9 +11,9 @@ from windpm.parameters import configured
 from windpm.saving import open_result
 from windpm.solving import plugin
 from windpm_core import Exporter, InputError, Outage, Result
-from windpm_core.drafts import replacing
 from windpm_core.errors import blamed_on
-from windpm_core.storage import FILES, RECORD
+from windpm_core.results.storage import FILES, RECORD
+from windpm_core.tables.drafts import replacing
 
 
 @attrs.frozen

@@ -15,8 +15,8 @@ from typing import Self
 import attrs
 import pluggy
 
-from windpm_core import Column, InputError, hooks
-from windpm_core.interfaces import KINDS, Plugin
+from windpm_core import Column, InputError
+from windpm_core.interfaces import KINDS, Plugin, hooks
 from windpm_core.wording import unknown
 
 

@@ -7,7 +7,7 @@ import tomli_w
 
 from windpm.assembly import PathLike, Setup
 from windpm.parameters import described
-from windpm.solving import resolved_manifest
+from windpm.solving.provenance import resolved_manifest
 from windpm_core import InputError
 from windpm_core.tables import write_farm
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from windpm.assembly import PathLike
 from windpm.discovery import installed
+from windpm.interrupts import holding_ctrl_c, stopping_on_ctrl_c
 from windpm.parameters import configured
 from windpm_core import Exporter, InputError, PluginError, Result, Run, WindpmError
 from windpm_core.errors import blamed_on
-from windpm_core.interrupts import holding_ctrl_c, stopping_on_ctrl_c
-from windpm_core.storage import FILES, RECORD, read_document, read_result
-from windpm_core.storage.folders import drafting, is_vacant, recover
+from windpm_core.results.storage import FILES, RECORD, read_document, read_result
+from windpm_core.results.storage.folders import drafting, is_vacant, recover
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

@@ -16,7 +16,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import windpm
-from windpm_core.fronts import score
+from windpm_core.results.fronts import score
 
 HERE = Path(__file__).parent
 CASES = sorted(folder.name for folder in (HERE / "cases").iterdir())

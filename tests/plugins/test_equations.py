@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support.building import named, small_farm, small_problem
 from support.equations import PLAIN_COSTS, Equations
 from windpm_core import Outage
-from windpm_core.checking import check_plan
+from windpm_core.model.checking import check_plan
 
 LIMITS = [
     *("supply-demand", "period", "manpower", "vehicle", "exclusion"),

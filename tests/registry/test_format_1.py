@@ -8,7 +8,7 @@ import pytest
 
 import windpm
 from support import ROOT, cli
-from windpm_core.storage.record import facts_of, strict
+from windpm_core.results.storage.record import facts_of, strict
 
 FOLDERS = ROOT / "tests" / "fixtures" / "format-1"
 

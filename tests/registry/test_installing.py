@@ -11,7 +11,7 @@ import pytest
 import windpm
 from support import ROOT
 from support.environments import Environment
-from windpm_core.compiled.packing import pack
+from windpm_core.engines.compiled.packing import pack
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```$", TUTORIAL, flags=re.MULTILINE | re.DOTALL)

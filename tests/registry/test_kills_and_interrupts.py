@@ -12,7 +12,7 @@ import windpm
 from support import ROOT
 from support.results import ShortReport, contents, quick_result
 from support.waiting import HEAR_CTRL_C, PATIENCE, running, wait_for
-from windpm_core.storage.folders import _exchange
+from windpm_core.results.storage.folders import _exchange
 
 ENVIRONMENT = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": "1"}
 ENVIRONMENT["PYTHONPATH"] = os.pathsep.join([str(ROOT / "tests"), *filter(None, [os.environ.get("PYTHONPATH")])])
@@ -38,15 +38,15 @@ windpm.cli.main()
 # Saves into work/1, work/2, ..., each in a process that gets the signal before that step on the file system.
 SAVE = """
 import itertools, os, pathlib, shutil, sys
-import windpm, windpm_core.interrupts, windpm_core.storage.folders
+import windpm, windpm.interrupts, windpm_core.results.storage.folders
 from support.results import ShortReport
 from windpm.discovery import installed
 new, earlier, work = map(pathlib.Path, sys.argv[1:4])
 result, _ = windpm.open_result(new), installed()
 if sys.argv[5] == "plain":
-    windpm_core.storage.folders.ctypes.CDLL = lambda _: None
+    windpm_core.results.storage.folders.ctypes.CDLL = lambda _: None
 # A slow disk must not pass for an exporter that hangs.
-windpm_core.interrupts._GRACE_SECONDS = 300
+windpm.interrupts._GRACE_SECONDS = 300
 CHANGES = {"os.mkdir", "os.rename", "os.remove", "os.rmdir", "os.link", "ctypes.dlopen"}
 
 def save(out, fatal):

@@ -10,7 +10,7 @@ from support import cli
 from support.building import small_farm
 from windpm.choosing import NoSuchPlan
 from windpm_core import InputError, PluginError, Result
-from windpm_core.result import Measure
+from windpm_core.results.result import Measure
 from windpm_plugins.exporters.plan_csv import PlanCsv
 
 MEASURES = {

@@ -12,7 +12,7 @@ import windpm_core
 import windpm_core.testing
 from support import ROOT
 from windpm.cli import app
-from windpm_core.forms import Form
+from windpm_core.model.forms import Form
 
 MODULES = (windpm, windpm_core, windpm_core.testing)
 INTERNAL_METHODS = {"accepts", "faults"}

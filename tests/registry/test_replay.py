@@ -10,7 +10,7 @@ import windpm
 from support import cli, outside_file
 from support.sites import KEYS, weather, write_site
 from windpm_core import InputError
-from windpm_core.replaying import CAMPAIGN
+from windpm_core.operations.replay import CAMPAIGN
 
 ALL_YEAR = [1 + 20 * (job // 3) for job in range(50)]
 APRIL_1, MAY_25 = [91] * 50, [145] * 50

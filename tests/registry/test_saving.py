@@ -74,7 +74,7 @@ def test_pick_and_report_work_after_the_inputs_have_gone(tmp_path):
 @pytest.mark.parametrize("can_exchange", [True, False])
 def test_the_users_files_and_the_folder_itself_stay(new, out, monkeypatch, can_exchange):
     if not can_exchange:
-        monkeypatch.setattr("windpm_core.storage.folders.ctypes.CDLL", lambda _: None)
+        monkeypatch.setattr("windpm_core.results.storage.folders.ctypes.CDLL", lambda _: None)
     (out / "extra").mkdir()
     own = {"plan.csv": b"picked", "extra/notes.txt": b"mine"}
     for name, content in own.items():
@@ -103,7 +103,7 @@ def test_a_link_to_a_folder_stays_a_link(new, out, tmp_path):
     ],
 )
 def test_a_folder_that_is_no_result_is_refused_before_the_search(tmp_path, monkeypatch, name, content, cause):
-    monkeypatch.setattr("windpm_core.solving.solve", lambda *_, **__: pytest.fail("it searched"))
+    monkeypatch.setattr("windpm.solving.find_front", lambda *_, **__: pytest.fail("it searched"))
     (tmp_path / name).write_text(content)
     outcome = cli("solve", "--example", "starter", "--out", tmp_path)
     assert outcome.exit_code == 2 and cause in outcome.stderr
@@ -112,7 +112,7 @@ def test_a_folder_that_is_no_result_is_refused_before_the_search(tmp_path, monke
 
 @pytest.mark.parametrize("place", ["file", "file/below", "dangling", "x" * 300, "new/" + "x" * 300])
 def test_an_unwritable_place_is_refused_before_the_search(tmp_path, monkeypatch, place):
-    monkeypatch.setattr("windpm_core.solving.solve", lambda *_, **__: pytest.fail("it searched"))
+    monkeypatch.setattr("windpm.solving.find_front", lambda *_, **__: pytest.fail("it searched"))
     (tmp_path / "file").write_text("mine")
     (tmp_path / "dangling").symlink_to(tmp_path / "gone")
     outcome = cli("solve", "--example", "starter", "--out", tmp_path / place)

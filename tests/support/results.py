@@ -5,7 +5,7 @@ import numpy as np
 
 import windpm
 from windpm_core import Exporter
-from windpm_core.storage.record import facts_of, strict
+from windpm_core.results.storage.record import facts_of, strict
 
 
 def quick_result(seed=1, **options):

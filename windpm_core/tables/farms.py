@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from windpm_core.arrays import Floats
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
-from windpm_core.farm import plain_name
+from windpm_core.model.farm import plain_name
 from windpm_core.tables import cells, limits
 from windpm_core.tables.headings import Heading, Unit, heading, is_money, split_rate, squashed, unit_of
 from windpm_core.tables.periods import Periods

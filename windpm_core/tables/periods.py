@@ -12,7 +12,7 @@ import numpy as np
 
 from windpm_core.arrays import Floats
 from windpm_core.errors import InputError
-from windpm_core.farm import Farm
+from windpm_core.model.farm import Farm
 from windpm_core.tables import cells, dates, limits
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, unit_of
 from windpm_core.tables.table import Table

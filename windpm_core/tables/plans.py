@@ -7,8 +7,8 @@ import numpy as np
 from windpm_core.arrays import Floats
 from windpm_core.columns import DURATION
 from windpm_core.errors import InputError
-from windpm_core.farm import Farm
-from windpm_core.plans import Outage
+from windpm_core.model.farm import Farm
+from windpm_core.model.plans import Outage
 from windpm_core.tables import cells, dates
 from windpm_core.tables.farms import Turbines, quantity, scale
 from windpm_core.tables.headings import TURBINE_NAMES
@@ -27,7 +27,7 @@ _HINTS = 30
 def read_plan(path: Path, farm: Farm) -> list[Outage]:
     """The outages in a table of turbine, start and end, each a period's number or a date; or in a calendar."""
     if Path(path).suffix.lower() == ".ics":
-        from windpm_core.calendars import read_calendar
+        from windpm_core.tables.calendars import read_calendar
 
         return read_calendar(Path(path), farm)
     expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)

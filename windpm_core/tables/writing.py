@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from windpm_core.farm import Farm
+from windpm_core.model.farm import Farm
 from windpm_core.tables.cells import guarded
 
 Sheet = tuple[Sequence[object], Iterable[Iterable[object]]]

@@ -11,12 +11,12 @@ import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.errors import blamed_on
-from windpm_core.evaluation import Evaluation
-from windpm_core.farm import Farm
 from windpm_core.interfaces import Attitude, Objective, Optimizer, Plugin
-from windpm_core.plans import Outage, Plan, plan_of
-from windpm_core.problem import Problem
-from windpm_core.run import Run
+from windpm_core.interfaces.run import Run
+from windpm_core.model.evaluation import Evaluation
+from windpm_core.model.farm import Farm
+from windpm_core.model.plans import Outage, Plan, plan_of
+from windpm_core.model.problem import Problem
 from windpm_core.testing.strategies import fitting_starts, problem_of
 
 _SCHEDULES = 128

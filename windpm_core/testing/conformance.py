@@ -12,10 +12,10 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, NoSuchExample, Unsatisfiable
 
+from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.errors import InputError, PluginError
-from windpm_core.farm import Farm
 from windpm_core.interfaces import Optimizer, Plugin
-from windpm_core.quick_checks import quick_checks
+from windpm_core.model.farm import Farm
 from windpm_core.testing.cases import Case, Fault
 from windpm_core.testing.kinds import KINDS, Check, Kind, companies
 from windpm_core.testing.showing import shown

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from windpm_core.arrays import Floats
 from windpm_core.columns import DEMAND, POWER, Column
-from windpm_core.farm import Farm
+from windpm_core.model.farm import Farm
 
 _FIELDS = {"turbine": "turbine_columns", "period": "period_columns", "matrix": "matrices", "constant": "constants"}
 _ANY_PLACE = ("turbine", "matrix", "matrix", "period", "constant")

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from windpm_core.checking import check_plan
 from windpm_core.interfaces import Optimizer, Plugin
+from windpm_core.model.checking import check_plan
 from windpm_core.testing import optimizer_checks, rule_checks, stand_ins
 from windpm_core.testing.cases import Case
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.plans import plan_of
-from windpm_core.problem import Problem
+from windpm_core.model.plans import plan_of
+from windpm_core.model.problem import Problem
 from windpm_core.testing.cases import Case, Fault
 from windpm_core.testing.rule_checks import copied
 

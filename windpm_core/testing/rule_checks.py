@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Floats
-from windpm_core.checking import check_plan
 from windpm_core.errors import blamed_on
-from windpm_core.footprint import Footprint
 from windpm_core.interfaces import Attitude, BatchConstraint, BatchObjective, Constraint, Plugin
-from windpm_core.plans import Breach, Plan, Schedules
+from windpm_core.model.checking import check_plan
+from windpm_core.model.footprint import Footprint
+from windpm_core.model.plans import Breach, Plan, Schedules
 from windpm_core.testing.cases import Case, Fault, differing
 
 _VERDICTS = {True: "kept", False: "broken"}
@@ -98,7 +98,7 @@ def _listed(breaches: Sequence[Breach]) -> str:
 
 
 def same_verdict_everywhere(case: Case) -> None:
-    from windpm_core import compiled, milp
+    from windpm_core.engines import compiled, milp
 
     if case.problem.formless:
         return

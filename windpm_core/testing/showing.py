@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from windpm_core.farm import Farm
-from windpm_core.plans import Plan
+from windpm_core.model.farm import Farm
+from windpm_core.model.plans import Plan
 from windpm_core.testing.cases import Case
 from windpm_core.wording import counted
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from windpm_core.arrays import Floats
 from windpm_core.columns import POWER, Column
-from windpm_core.farm import Farm
-from windpm_core.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue
 from windpm_core.interfaces import BatchConstraint, Constraint, Objective
-from windpm_core.plans import Schedules
+from windpm_core.model.farm import Farm
+from windpm_core.model.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue
+from windpm_core.model.plans import Schedules
 
 
 @attrs.frozen

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from windpm_core.arrays import Ints
 from windpm_core.columns import DEMAND, DURATION, Column
 from windpm_core.errors import InputError, PluginError
-from windpm_core.farm import Farm
 from windpm_core.interfaces import Attitude, Constraint, Objective, Plugin
-from windpm_core.plans import Outage, plan_of
-from windpm_core.problem import Problem
+from windpm_core.model.farm import Farm
+from windpm_core.model.plans import Outage, plan_of
+from windpm_core.model.problem import Problem
 from windpm_core.testing.drawing import repeating, scales_for, with_column, without
 from windpm_core.testing.stand_ins import Lateness
 

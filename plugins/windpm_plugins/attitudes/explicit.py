@@ -3,8 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core import Attitude, Farm, InputError, hookimpl
-from windpm_core.arrays import Floats
+from windpm_core import Attitude, Farm, Floats, InputError, hookimpl
 
 
 @attrs.frozen

@@ -3,9 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core import Attitude, Farm, hookimpl
-from windpm_core.arrays import Floats
-from windpm_plugins.attitudes import draws
+from windpm_core import Attitude, Farm, Floats, hookimpl
 
 
 @attrs.frozen
@@ -16,7 +14,7 @@ class Optimistic(Attitude):
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
 
     def exponents(self, farm: Farm) -> Floats:
-        return draws.optimistic(np.random.default_rng(self.seed), farm.periods)
+        return np.random.default_rng(self.seed).random(farm.periods)
 
 
 @hookimpl

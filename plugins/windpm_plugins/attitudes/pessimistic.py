@@ -3,9 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core import Attitude, Farm, hookimpl
-from windpm_core.arrays import Floats
-from windpm_plugins.attitudes import draws
+from windpm_core import Attitude, Farm, Floats, hookimpl
 
 
 @attrs.frozen
@@ -19,7 +17,7 @@ class Pessimistic(Attitude):
     def exponents(self, farm: Farm) -> Floats:
         if self.exponent is not None:
             return np.full(farm.periods, float(self.exponent))
-        return draws.pessimistic(np.random.default_rng(self.seed), farm.periods)
+        return np.random.default_rng(self.seed).uniform(np.nextafter(1, 2), 50, farm.periods)
 
 
 @hookimpl

@@ -3,9 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core import Attitude, Farm, hookimpl
-from windpm_core.arrays import Floats
-from windpm_plugins.attitudes import draws
+from windpm_core import Attitude, Farm, Floats, hookimpl
 
 
 @attrs.frozen
@@ -25,7 +23,7 @@ class Rational(Attitude):
         rng = np.random.default_rng(self.seed)
         borders = np.round(np.cumsum([0, *self.stages]) / sum(self.stages) * farm.periods).astype(int)
         early, middle, late = np.diff(borders)
-        return np.concatenate([draws.optimistic(rng, early), np.ones(middle), draws.pessimistic(rng, late)])
+        return np.concatenate([rng.random(early), np.ones(middle), rng.uniform(np.nextafter(1, 2), 50, late)])
 
 
 @hookimpl

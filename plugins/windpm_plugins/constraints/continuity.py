@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Breach, Constraint, Farm, hookimpl
-from windpm_core.plans import Plan, by_turbine
+from windpm_core import Breach, Constraint, Farm, Plan, by_turbine, hookimpl
 
 
 @attrs.frozen

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Column, Constraint, Farm, Limit, hookimpl
-from windpm_core.arrays import Floats
-from windpm_plugins.common_data import CREW_HELICOPTER, CREW_VESSEL
+from windpm_core import Column, Constraint, Farm, Floats, Limit, hookimpl
+from windpm_core.columns import CREW_HELICOPTER, CREW_VESSEL
 
 
 @attrs.frozen

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from windpm_core import Column, Constraint, Farm, InputError, Limit, hookimpl
-from windpm_core.wording import counted
-from windpm_plugins.common_data import CREWS
+from windpm_core import Column, Constraint, Farm, InputError, Limit, counted, hookimpl
+from windpm_core.columns import CREWS
 
 
 @attrs.frozen

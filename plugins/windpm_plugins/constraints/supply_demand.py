@@ -6,7 +6,6 @@ import attrs
 
 from windpm_core import Constraint, Farm, Limit, hookimpl
 from windpm_core.columns import DEMAND, POWER
-from windpm_plugins.common_data import demand_within_reach
 
 
 @attrs.frozen
@@ -18,7 +17,7 @@ class SupplyDemand(Constraint):
     margin: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
-        spare = demand_within_reach(farm) - self.margin * farm.per_period("demand_mw")
+        spare = farm.gross_reserve(refuse_negative=True) - self.margin * farm.per_period("demand_mw")
         yield Limit("MW of reserve", spare, while_active=farm.matrix("power_mw"))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 
 from windpm_core import Column, Constraint, Farm, Limit, hookimpl
-from windpm_plugins.common_data import HELICOPTERS, VESSELS
+from windpm_core.columns import HELICOPTERS, VESSELS
 
 
 @attrs.frozen

@@ -14,7 +14,7 @@ class Files(Exporter):
     name = "files"
 
     def write(self, result: Result, path: Path) -> None:
-        from windpm_core.storage import write_result
+        from windpm_core.results.storage import write_result
 
         write_result(result, path)
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from windpm_core import Column, Farm, InputError, Objective, StartValue, hookimpl
-from windpm_plugins.common_data import CREWS, HELICOPTERS, VESSELS
+from windpm_core.columns import CREWS, HELICOPTERS, VESSELS
 
 _WAYS = ("vessel", "helicopter")
 _WAGES = tuple(f"wage_{place}" for place in (*_WAYS, "onshore"))

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from windpm_core import Column, Farm, InputError, Objective, StartValue, hookimpl
-from windpm_core.arrays import Floats
+from windpm_core import Column, Farm, Floats, InputError, Objective, StartValue, hookimpl
 from windpm_core.columns import POWER
 
 

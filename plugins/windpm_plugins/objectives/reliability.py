@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from windpm_core import Farm, Objective, PeriodCurve, hookimpl
-from windpm_core.arrays import Floats, tolerance
+from windpm_core import Farm, Floats, Objective, PeriodCurve, hookimpl, tolerance
 from windpm_core.columns import DEMAND, POWER
-from windpm_plugins.common_data import demand_within_reach
 
 
 @attrs.frozen
@@ -20,7 +18,7 @@ class Reliability(Objective):
     needs = (POWER, DEMAND)
 
     def forms(self, farm: Farm) -> Iterator[PeriodCurve]:
-        gross, exponents = demand_within_reach(farm), farm.exponents
+        gross, exponents = farm.gross_reserve(refuse_negative=True), farm.exponents
         rounding = tolerance(gross)
 
         def attainment(lost: Floats) -> Floats:

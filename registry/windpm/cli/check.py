@@ -24,7 +24,7 @@ def command(
     with clear_errors(as_json):
         import attrs
 
-        from windpm_core.quick_checks import quick_checks
+        from windpm_core.engines.quick_checks import quick_checks
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
         setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)

@@ -8,7 +8,7 @@ from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json, print_notes, print_table
 
 if TYPE_CHECKING:
-    from windpm_core.history import Replay
+    from windpm_core.results.replays import Replay
 
 
 def command(
@@ -39,7 +39,7 @@ def command(
 
 
 def _print(replay: "Replay") -> None:
-    from windpm_core.replaying import year_ranges
+    from windpm_core.wording import year_ranges
 
     def losses(energy: float, revenue: float | None) -> list[str]:
         return [f"{value:,.0f}" for value in (energy, revenue) if value is not None]

@@ -1,5 +1,8 @@
 """Many runs of one manifest, compared."""
 
-from windpm.studies.conducting import Study, study
+from windpm.studies.runner import Study, study
+from windpm_core.aliases import serve_old_paths
+
+serve_old_paths(__name__)
 
 __all__ = ["Study", "study"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from windpm.studies.jobs import Job, Outcome
 from windpm_core import InputError
-from windpm_core.run import Progress
+from windpm_core.interfaces.run import Progress
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str, progress: Progress) -> Generator[tuple[int, Outcome], None, None]:

@@ -50,7 +50,7 @@ def packed(setup: Setup, local_plugins: Iterable[Path]) -> Job:
     return Job(parcel, setup.optimizer.seed, plugins, {str(file): file.read_bytes() for file in local_plugins})
 
 
-def carry_out(parcel: bytes) -> bytes:
+def execute(parcel: bytes) -> bytes:
     """From a pickled job to a pickled outcome."""
     try:
         job: Job = pickle.loads(parcel)

@@ -9,7 +9,7 @@ import numpy as np
 from windpm.studies.runs import StudyRun
 from windpm.studies.summary import Variant, measures, variants
 from windpm_core.pages import render_page
-from windpm_core.result import Measure
+from windpm_core.results.result import Measure
 
 _HERE = Path(__file__).parent
 _POINTS_DRAWN = 250

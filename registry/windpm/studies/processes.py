@@ -13,8 +13,8 @@ import threading
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 
-from windpm.studies.jobs import Job, Outcome, carry_out
-from windpm_core.cores import thread_count
+from windpm.studies.jobs import Job, Outcome, execute
+from windpm_core.engines.threads import thread_count
 
 _THREAD_VARIABLES = ("WINDPM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # Ctrl-C reaches every process of the terminal, and only the study should act on it.
@@ -67,7 +67,7 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        pickle.dump(carry_out(parcels.get()), answers)
+        pickle.dump(execute(parcels.get()), answers)
         answers.flush()
 
 

@@ -14,14 +14,14 @@ from windpm.assembly import Setup, load
 from windpm.discovery import installed
 from windpm.manifest import manifest_file, read_manifest
 from windpm.saving import open_result
-from windpm.solving import resolved_manifest
+from windpm.solving.provenance import resolved_manifest
 from windpm.studies.design import Case
 from windpm.studies.jobs import Job, packed, plugins_of
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.arrays import Floats
-from windpm_core.history import Replay
-from windpm_core.result import Measure, Status
-from windpm_core.storage.record import strict
+from windpm_core.results.replays import Replay
+from windpm_core.results.result import Measure, Status
+from windpm_core.results.storage.record import strict
 from windpm_core.tables import resolve_path
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from windpm.studies.design import shown
 from windpm.studies.runs import StudyRun
 from windpm_core.arrays import Floats
-from windpm_core.fronts import best_rows, score
-from windpm_core.result import Measure
+from windpm_core.results.fronts import best_rows, score
+from windpm_core.results.result import Measure
 
 
 class Span(NamedTuple):

@@ -8,7 +8,8 @@ import pytest
 from support import outside_file
 from support.spellings import rewritten, workbook_of, write
 from windpm_core import Column, InputError
-from windpm_core.tables import Periods, farm_columns, read_matrix, read_table
+from windpm_core.tables import Periods, farm_columns, read_table
+from windpm_core.tables.matrices import read_matrix
 
 # openpyxl stores no value with a formula, and a spreadsheet does.
 NO_VALUE = r"<v(?: ?/>|></v>)"

@@ -10,8 +10,8 @@ import windpm
 from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import small_farm, small_problem
-from windpm_core.diagnosis import Cure, Diagnosis
-from windpm_core.history import DeadlineRisk, Replay, ReplayedYear, Spread
+from windpm_core.results.diagnosis import Cure, Diagnosis
+from windpm_core.results.replays import DeadlineRisk, Replay, ReplayedYear, Spread
 from windpm_plugins.exporters.report import Report
 
 

@@ -14,12 +14,12 @@ from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import named, small_farm, small_problem
 from windpm_core import Constraint, Limit
-from windpm_core.bounds import Bound
-from windpm_core.checking import check_plan
-from windpm_core.diagnosis import Diagnosis
-from windpm_core.footprint import Footprint
-from windpm_core.fronts import scaled
-from windpm_core.history import Replay, ReplayedYear, Spread
+from windpm_core.model.checking import check_plan
+from windpm_core.model.footprint import Footprint
+from windpm_core.results.bounds import Bound
+from windpm_core.results.diagnosis import Diagnosis
+from windpm_core.results.fronts import scaled
+from windpm_core.results.replays import Replay, ReplayedYear, Spread
 
 PATIENCE_S = 240
 # Set it to 6, say, to see that the tests hold on a machine that is six times slower.

@@ -11,8 +11,8 @@ from support import CASES, process
 from support.building import EvenSum, Span, named, small_farm, small_problem
 from support.enumeration import all_schedules, feasible_schedules
 from windpm_core import BatchConstraint, Constraint, Limit, Run
-from windpm_core.compiled import verdicts
-from windpm_core.fronts import best_rows, score
+from windpm_core.engines.compiled import verdicts
+from windpm_core.results.fronts import best_rows, score
 from windpm_plugins.optimizers.anneal import formless, rounds
 from windpm_plugins.optimizers.anneal.archive import Archive
 

@@ -7,10 +7,10 @@ import pytest
 from support.building import EvenSum, Span, named, small_farm, small_problem
 from support.enumeration import assert_front_is_enumerated, enumerated_front
 from windpm.discovery import installed
+from windpm.solving.pipeline import find_front
 from windpm_core import InputError, Optimizer, Outage, Run
-from windpm_core.checking import check_plan
-from windpm_core.past import Past
-from windpm_core.solving import solve
+from windpm_core.model.checking import check_plan
+from windpm_core.model.past import Past
 
 OPTIMIZERS = {entry.plugin.name: entry.plugin for entry in installed().of_kind("optimizer")}
 RULES = ("supply-demand", "period", "weather", "manpower", "marine-ecosystem", "release", "deadline")
@@ -62,7 +62,7 @@ def middling():
 
 
 def solved_exactly(problem, optimizer):
-    result = solve(problem, optimizer)
+    result = find_front(problem, optimizer)
     assert (result.status, result.stop_reason) == ("feasible", "finished")
     assert not [note for note in result.notes if "by itself" in note]
     assert_front_is_enumerated(result, problem)
@@ -123,26 +123,26 @@ def test_a_plugin_with_no_form_is_obeyed_or_refused_by_name(optimizer, objective
         solved_exactly(problem, optimizer)
     else:
         with pytest.raises(InputError, match=f"{optimizer.name}.*{culprit}"):
-            solve(problem, optimizer)
+            find_front(problem, optimizer)
 
 
 @pytest.mark.parametrize(("crew", "cost"), [(0.3, 2), (0.2999, 6)])
 def test_a_limit_met_exactly_is_met(optimizer, crew, cost):
     farm = small_farm(2, 2, turbine={"crew_vessel": [0.1, 0.2]}, period={"cost": [1, 5]}, crew=crew)
-    assert solve(small_problem(farm, ["cost"], ["manpower"]), optimizer).front.tolist() == [[cost]]
+    assert find_front(small_problem(farm, ["cost"], ["manpower"]), optimizer).front.tolist() == [[cost]]
 
 
 def test_an_infeasible_problem_gives_no_plan_and_a_diagnosis(optimizer):
     # There is crew for all the work together, but no two jobs fit in one period.
     farm = small_farm(3, 2, crew_vessel=2, crew=3, cost=1)
-    result = solve(small_problem(farm, ["cost"], ["manpower"]), optimizer)
+    result = find_front(small_problem(farm, ["cost"], ["manpower"]), optimizer)
     assert (result.status, len(result.front), len(result.starts)) == ("infeasible", 0, 0)
     assert result.diagnosis.proven
 
 
 def test_the_same_seed_gives_the_same_front(optimizer):
     brief = {key: value for key, value in {"generations": 10, "points": 2}.items() if hasattr(optimizer, key)}
-    one, other = (solve(middling(), attrs.evolve(optimizer, seed=7, **brief)) for _ in range(2))
+    one, other = (find_front(middling(), attrs.evolve(optimizer, seed=7, **brief)) for _ in range(2))
     assert len(one.front) > 1
     assert one.starts.tolist() == other.starts.tolist()
 
@@ -150,7 +150,7 @@ def test_the_same_seed_gives_the_same_front(optimizer):
 def test_a_time_limit_stops_the_search_and_keeps_the_baseline(optimizer):
     problem = middling()
     baseline = [Outage(turbine, i + 1, i + 2) for i, turbine in enumerate(problem.farm.turbines)]
-    result = solve(problem, attrs.evolve(optimizer, time_limit=1e-9), baseline=baseline)
+    result = find_front(problem, attrs.evolve(optimizer, time_limit=1e-9), baseline=baseline)
     assert (result.status, result.stop_reason) == ("feasible", "time-limit")
     assert result.front[:, 1].min() <= check_plan(problem, baseline).values["cost"]
 
@@ -174,6 +174,6 @@ class StoppedOnceUnderWay(Optimizer):
 
 def test_the_stop_signal_is_heard_and_the_plans_so_far_are_kept(optimizer):
     stopped = StoppedOnceUnderWay(optimizer)
-    result = solve(middling(), stopped)
+    result = find_front(middling(), stopped)
     assert any(stopped.heard)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")

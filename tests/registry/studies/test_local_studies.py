@@ -13,7 +13,7 @@ from support.studies import Bench
 from support.waiting import HEAR_CTRL_C, PATIENCE, running, wait_for
 from windpm.studies.processes import share_cores
 from windpm_core import InputError
-from windpm_core.fronts import best_rows, score
+from windpm_core.results.fronts import best_rows, score
 
 COMMAND = [sys.executable, "-c", HEAR_CTRL_C + "from windpm.cli import main; main()"]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import attrs
 
 from windpm_core import Exporter, Result, hookimpl
-from windpm_core.drafts import replacing
+from windpm_core.tables.drafts import replacing
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("plans", "timeline", "front", "gantt", "loads", "details", "page")

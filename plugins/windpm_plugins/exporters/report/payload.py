@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from windpm_core import Column, Farm, Limit, Order, Result, StartValue, Verdict
 from windpm_core.arrays import tolerance
 from windpm_core.columns import DEMAND, POWER
-from windpm_core.forms import Use
+from windpm_core.model.forms import Use
 from windpm_core.tables import csv_cell
 from windpm_plugins.exporters.barred import barred
 from windpm_plugins.exporters.report.prose import label

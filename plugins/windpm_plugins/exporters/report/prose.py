@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from windpm_core import Result
-from windpm_core.history import Replay
-from windpm_core.result import Measure
+from windpm_core.results.replays import Replay
+from windpm_core.results.result import Measure
 from windpm_core.wording import counted, figure, listed
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.compiled.layout import Indices
-from windpm_core.fronts import best_rows, scaled
+from windpm_core.engines.compiled.layout import Indices
+from windpm_core.results.fronts import best_rows, scaled
 
 
 class Archive:

@@ -8,10 +8,10 @@ import numpy as np
 
 from windpm_core import Problem, Run, Schedules
 from windpm_core.arrays import Floats, Ints
-from windpm_core.compiled import kernel
-from windpm_core.compiled.layout import Indices, State
-from windpm_core.compiled.packing import fresh_state, pack
-from windpm_core.evaluation import batch_violations
+from windpm_core.engines.compiled import kernel
+from windpm_core.engines.compiled.layout import Indices, State
+from windpm_core.engines.compiled.packing import fresh_state, pack
+from windpm_core.model.evaluation import batch_violations
 from windpm_plugins.optimizers.anneal import rounds
 from windpm_plugins.optimizers.anneal.archive import Archive
 from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, rough_spans

@@ -8,9 +8,9 @@ import numpy as np
 
 from windpm_core import Problem, Schedules
 from windpm_core.arrays import Floats
-from windpm_core.compiled.layout import Indices, Model
-from windpm_core.evaluation import lost_power
-from windpm_core.footprint import Footprint
+from windpm_core.engines.compiled.layout import Indices, Model
+from windpm_core.model.evaluation import lost_power
+from windpm_core.model.footprint import Footprint
 
 
 class Kicks:

@@ -6,10 +6,10 @@ import numpy as np
 
 from windpm_core import Problem, Run
 from windpm_core.arrays import Floats, Ints
-from windpm_core.compiled import kernel
-from windpm_core.compiled.layout import Indices, Task
-from windpm_core.compiled.packing import fresh_state, pack
-from windpm_core.fronts import score
+from windpm_core.engines.compiled import kernel
+from windpm_core.engines.compiled.layout import Indices, Task
+from windpm_core.engines.compiled.packing import fresh_state, pack
+from windpm_core.results.fronts import score
 from windpm_plugins.optimizers.anneal.archive import Archive
 from windpm_plugins.optimizers.anneal.kicks import Kicks
 from windpm_plugins.optimizers.anneal.steering import aims, log_uniform, random_schedules, rough_spans

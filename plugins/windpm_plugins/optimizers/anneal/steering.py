@@ -4,7 +4,7 @@ import numpy as np
 
 from windpm_core import Problem
 from windpm_core.arrays import Floats, Ints
-from windpm_core.fronts import scaled
+from windpm_core.results.fronts import scaled
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float, count: int) -> Floats:

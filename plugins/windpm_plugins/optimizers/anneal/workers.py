@@ -10,10 +10,10 @@ from numba.core import event
 
 from windpm_core import Farm, Objective, Problem, Run
 from windpm_core.arrays import Floats
-from windpm_core.compiled import kernel
-from windpm_core.compiled.layout import Finds, Indices, Model, State, Task
-from windpm_core.compiled.packing import fresh_state
-from windpm_core.cores import thread_count
+from windpm_core.engines.compiled import kernel
+from windpm_core.engines.compiled.layout import Finds, Indices, Model, State, Task
+from windpm_core.engines.compiled.packing import fresh_state
+from windpm_core.engines.threads import thread_count
 
 _FINDS_PER_TASK = 128
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from windpm_core import Problem, Run
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
-from windpm_core.footprint import Footprint
+from windpm_core.model.footprint import Footprint
 
 _AT_ONCE = 25
 _SWEEPS = 200

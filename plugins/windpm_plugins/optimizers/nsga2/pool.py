@@ -6,7 +6,7 @@ import numpy as np
 
 from windpm_core import Problem, Run
 from windpm_core.arrays import Floats, Ints
-from windpm_core.fronts import best_rows
+from windpm_core.results.fronts import best_rows
 
 _REMEMBERED = 200_000
 _REDRAWS = 10

@@ -8,10 +8,9 @@ import numpy as np
 
 from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.history import History
-from windpm_core.replaying import year_ranges
+from windpm_core.model.history import History
 from windpm_core.tables import Spelling
-from windpm_core.wording import counted, listed
+from windpm_core.wording import counted, listed, year_ranges
 from windpm_plugins.sources.site import jobs
 from windpm_plugins.sources.site.climate import Climate, climate_of
 from windpm_plugins.sources.site.files import Reader
@@ -19,13 +18,13 @@ from windpm_plugins.sources.site.horizon import Horizon, nearby, usual
 from windpm_plugins.sources.site.layout import OWN, read_given
 from windpm_plugins.sources.site.power_curves import read_curve
 from windpm_plugins.sources.site.prices import read_prices
-from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.settings import Settings
 from windpm_plugins.sources.site.weather import read_weather
 
 _KM_PER_NAUTICAL_MILE = 1.852
 
 
-def build(site: Site, folder: Path, needs: Sequence[Column]) -> Farm:
+def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
     horizon = Horizon(site.year, 7 if site.period == "week" else 1)
     reader = Reader(folder, Spelling(decimal=site.decimal, day_first=site.day_first, encoding=site.encoding))
     price, currency = read_prices(site, reader, horizon)
@@ -94,7 +93,7 @@ def _price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats | None
     return own if price is None else np.where(np.isnan(own), price, own)
 
 
-def _work_days(site: Site, given: Farm) -> Ints:
+def _work_days(site: Settings, given: Farm) -> Ints:
     """By turbine: the shifts that its service takes, after the way out and back."""
     if site.service_hours is None and not given.has("service_hours", "turbine"):
         raise InputError(f"service_hours is missing: set it in [farm], or as a column of {given.origins['turbine']}")
@@ -117,7 +116,7 @@ def _work_days(site: Site, given: Farm) -> Ints:
 
 
 def _matrices(
-    site: Site, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
+    site: Settings, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
 ) -> dict[str, Floats]:
     reach, energy = site.smoothing_days, climate.energy_mwh[:, climate.planned]
     efficiency = history.efficiency[:, None]
@@ -134,7 +133,9 @@ def _matrices(
     return matrices
 
 
-def _costs(site: Site, given: Farm, horizon: Horizon, working: Bools) -> tuple[dict[str, Floats], dict[str, Floats]]:
+def _costs(
+    site: Settings, given: Farm, horizon: Horizon, working: Bools
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """The paper's columns by turbine and by period, where the user gave none. A day lost to weather is paid for too."""
     by_turbine, rates = {}, {}
     if "vessels" not in given.turbine_columns:
@@ -157,7 +158,7 @@ def _costs(site: Site, given: Farm, horizon: Horizon, working: Bools) -> tuple[d
 
 
 def _describe(
-    site: Site,
+    site: Settings,
     reader: Reader,
     history: History,
     matrices: dict[str, Floats],

@@ -9,12 +9,11 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
-from windpm_core.replaying import year_ranges
-from windpm_core.wording import counted, listed
+from windpm_core.wording import counted, listed, year_ranges
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, ratio, usual
 from windpm_plugins.sources.site.power_curves import PowerCurve
-from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.settings import Settings
 from windpm_plugins.sources.site.weather import Weather
 
 _LEAST_COVERAGE = 0.9
@@ -38,7 +37,9 @@ class Climate:
         return [self.years.index(year) for year in self.planned_years]
 
 
-def climate_of(site: Site, reader: Reader, horizon: Horizon, weather: Weather, curves: Sequence[PowerCurve]) -> Climate:
+def climate_of(
+    site: Settings, reader: Reader, horizon: Horizon, weather: Weather, curves: Sequence[PowerCurve]
+) -> Climate:
     years = np.arange(weather.wind.index[0].year, weather.wind.index[-1].year + 1)
     first = np.datetime64(f"{years[0]}-01-01")
     new_years = ((years - 1970).astype("datetime64[Y]") - first).astype(int)
@@ -76,7 +77,7 @@ def _daily_energy(power_mw: Floats) -> Floats:
 
 
 def _planned_years(
-    site: Site, reader: Reader, weather: Weather, years: np.ndarray, known_days: np.ndarray, kept: np.ndarray
+    site: Settings, reader: Reader, weather: Weather, years: np.ndarray, known_days: np.ndarray, kept: np.ndarray
 ) -> list[int]:
     needed = f"a calendar year counts when {'wind' if weather.waves is None else 'wind and waves'}"
     needed += f" {'is' if weather.waves is None else 'are'} known on {_LEAST_COVERAGE:.0%} of its days"

@@ -14,7 +14,7 @@ from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES,
 from windpm_core.wording import counted, listed
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.settings import Port, Site
+from windpm_plugins.sources.site.settings import Port, Settings
 
 # What the site itself reads, whichever plugins are in use.
 OWN = (
@@ -32,7 +32,7 @@ _NO_TURBINE = re.compile(r"(offshore[ _]?)?sub[ _-]?station.*|(oss|osp)[ _-]?\d*
 _EARTH_KM = 6371.0
 
 
-def read_given(site: Site, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
+def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
     """A farm of what the layout, the periods table and the constants say. Its `duration` is a stand-in."""
     dates = tuple(horizon.days[day] for day in horizon.firsts)
     periods = Periods.dated(dates, horizon.days[-1])

@@ -6,7 +6,7 @@ import numpy as np
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_plugins.sources.site.files import POWER, SPEED, Reader, matching, the_column, unit
-from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.settings import Settings
 from windpm_plugins.sources.site.weather import WIND
 
 _LARGEST_MW = 100
@@ -23,7 +23,7 @@ class PowerCurve:
         return np.interp(wind, self.speeds, self.power_mw, left=0, right=0)
 
 
-def read_curve(site: Site, reader: Reader, file: str) -> PowerCurve:
+def read_curve(site: Settings, reader: Reader, file: str) -> PowerCurve:
     table = reader.table(file, ["wind_speed", "speed", "power", site.columns.power], "power_curve")
     candidates = matching(table, r"power|leistung|output|^p?[km]w$", r"coef|^cp|thrust|curve$")
     power = the_column(table, "power", site.columns.power, candidates, "power")

@@ -11,7 +11,7 @@ from windpm_core.tables import Table
 from windpm_plugins.sources.site import timestamps
 from windpm_plugins.sources.site.files import Reader, Units, matching, readings, several, the_column, unit
 from windpm_plugins.sources.site.horizon import Horizon, usual
-from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.settings import Settings
 
 _NAMES = ("price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
 _PER_ENERGY: Units = {
@@ -24,7 +24,7 @@ _CURRENCY = re.compile(r"[€£$]|(?<![A-Z])(?:EURO?|USD|GBP|DKK|NOK|SEK|CHF|PLN
 _LEAST_COVERAGE = 0.5
 
 
-def read_prices(site: Site, reader: Reader, horizon: Horizon) -> tuple[Floats | None, str]:
+def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Floats | None, str]:
     """Per MWh and by day, and the currency."""
     if site.prices is None or site.prices == ():
         return None, site.currency
@@ -44,7 +44,7 @@ def read_prices(site: Site, reader: Reader, horizon: Horizon) -> tuple[Floats | 
     return _for_horizon(site, reader, horizon, pd.concat(parts).dropna().sort_index(), ", ".join(places)), currency
 
 
-def _series(site: Site, table: Table) -> "tuple[pd.Series[float], str]":
+def _series(site: Settings, table: Table) -> "tuple[pd.Series[float], str]":
     times = timestamps.read_times(table, site.columns.time)
     candidates = matching(table, r"[mk]wh", r"volume|menge") or matching(
         table, r"price|preis|pris|prix|lmp", "area|zone"
@@ -66,7 +66,7 @@ def _same_currency(stated: str, ours: str) -> bool:
     return stated == ours or ("$" in (stated, ours) and (stated + ours).strip("$").endswith("D"))
 
 
-def _for_horizon(site: Site, reader: Reader, horizon: Horizon, prices: "pd.Series[float]", place: str) -> Floats:
+def _for_horizon(site: Settings, reader: Reader, horizon: Horizon, prices: "pd.Series[float]", place: str) -> Floats:
     """Prices for the planned year itself stand as they are. Another year's peaks will not recur, and are smoothed."""
     if prices.empty:
         raise InputError(f"{place}: has no prices; the column is there, but its values are missing")

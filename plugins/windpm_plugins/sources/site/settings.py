@@ -1,14 +1,13 @@
 """The keys of `[farm] use = "site"`."""
 
 import re
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 from attrs.validators import ge, gt, le, lt, optional
 
-from windpm_core import Column, Farm, InputError, Source
+from windpm_core import InputError
 from windpm_core.wording import nearest, unknown
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -55,14 +54,8 @@ class Port:
 
 
 @attrs.frozen(kw_only=True)
-class Site(Source):
-    """A farm derived from hourly wind and waves, a layout, a power curve and prices.
-
-    A day is workable when every hour of the `shift` keeps `max_wave_m` and `max_wind_ms`. Power, workable days and the
-    length of a job are averaged over `weather_years`, and plans are replayed through the other years.
-    """
-
-    name = "site"
+class Settings:
+    """The parameters of the `site` source, which describes each of them."""
 
     year: int = attrs.field(validator=[ge(1900), le(2200)])
     period: str = "day"
@@ -108,11 +101,6 @@ class Site(Source):
     def __attrs_post_init__(self) -> None:
         if faults := list(self._faults()):
             raise InputError(*faults)
-
-    def load(self, folder: Path, needs: Sequence[Column]) -> Farm:
-        from windpm_plugins.sources.site.building import build
-
-        return build(self, folder, needs)
 
     @property
     def shift_span(self) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from windpm_core.tables import Table
 from windpm_core.wording import counted
 from windpm_plugins.sources.site import timestamps
 from windpm_plugins.sources.site.files import HEIGHT, SPEED, Reader, matching, readings, several, the_column, unit
-from windpm_plugins.sources.site.settings import Site
+from windpm_plugins.sources.site.settings import Settings
 
 _NAMES = ("wind_speed", "wind", "WSPD", "u10", "v10", "u100", "v100", "wave_height", "wave", "WVHT", "swh", "hs")
 WIND = r"windspeed|windgeschw|wspd|^(ws|wind|speed|si)(at)?(\d+m?)?(in)?(ms1?|mps|kmh|kph|kn|kts?|knots|mph)?$"
@@ -37,7 +37,7 @@ class Weather:
     place: str
 
 
-def read_weather(site: Site, reader: Reader) -> Weather:
+def read_weather(site: Settings, reader: Reader) -> Weather:
     winds, waves, places = [], [], []
     names = [*timestamps.NAMES, *_NAMES, site.columns.time, site.columns.wind, site.columns.wave]
     wants_waves = site.max_wave_m is not None
@@ -70,7 +70,7 @@ def read_weather(site: Site, reader: Reader) -> Weather:
     return Weather(wind, _hourly(reader, waves, place, "wave heights", cautious=True) if wants_waves else None, place)
 
 
-def _on_site_clock(site: Site, reader: Reader, table: Table, times: timestamps.Times) -> pd.DatetimeIndex:
+def _on_site_clock(site: Settings, reader: Reader, table: Table, times: timestamps.Times) -> pd.DatetimeIndex:
     if site.weather_timezone and times.offsets is None:
         times = attrs.evolve(times, zone=ZoneInfo(site.weather_timezone))
     if not site.timezone and times.is_utc:
@@ -86,7 +86,7 @@ def _on_site_clock(site: Site, reader: Reader, table: Table, times: timestamps.T
     return times.local(site.timezone)
 
 
-def _wind(site: Site, reader: Reader, table: Table) -> tuple[int, Floats]:
+def _wind(site: Settings, reader: Reader, table: Table) -> tuple[int, Floats]:
     northward = {_height(table, column): column for column in matching(table, _NORTHWARD)}
     pairs = {u: northward[_height(table, u)] for u in matching(table, _EASTWARD) if _height(table, u) in northward}
     candidates = matching(table, WIND, _NOT_WIND) or list(pairs)
@@ -125,7 +125,7 @@ def _wind(site: Site, reader: Reader, table: Table) -> tuple[int, Floats]:
     return column, wind
 
 
-def _waves(site: Site, reader: Reader, table: Table) -> tuple[int, Floats]:
+def _waves(site: Settings, reader: Reader, table: Table) -> tuple[int, Floats]:
     candidates = matching(table, _WAVES, _NOT_WAVES)
     if not candidates and not site.columns.wave:
         raise InputError(

@@ -1,0 +1,130 @@
+"""From a problem and an optimizer to a verified result."""
+
+import attrs
+import numpy as np
+
+from windpm.interrupts import stopping_on_ctrl_c
+from windpm_core.arrays import Ints
+from windpm_core.engines.quick_checks import quick_checks
+from windpm_core.errors import InputError, PluginError, blamed_on
+from windpm_core.interfaces import Optimizer
+from windpm_core.interfaces.run import Progress, Run
+from windpm_core.model.checking import check_plan
+from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
+from windpm_core.model.plans import Plan, by_turbine
+from windpm_core.model.problem import Problem
+from windpm_core.results.diagnosis import Diagnosis
+from windpm_core.results.fronts import best_rows
+from windpm_core.results.result import Measure, Result
+from windpm_core.wording import counted
+
+
+def find_front(
+    problem: Problem,
+    optimizer: Optimizer,
+    *,
+    baseline: Plan | None = None,
+    bound: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Search, keep what is feasible, distinct and non-dominated, and say why if that is nothing."""
+    if problem.formless and not optimizer.takes_batch_rules:
+        verb = "has" if len(problem.formless) == 1 else "have"
+        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.formless)} {verb} none")
+    initial = None if baseline is None else _nearest_schedule(problem, baseline)
+    run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
+    findings = quick_checks(problem)
+
+    found = None
+    with stopping_on_ctrl_c(run), blamed_on(optimizer.name):
+        found = None if findings else optimizer.search(problem, run)
+    run.effort["seconds"] = run.elapsed
+    candidates, dropped = _usable(problem, optimizer, [initial, run.offered if found is None else found])
+    result = _verified(problem, candidates, run)
+
+    with stopping_on_ctrl_c(run):
+        if not len(result.front) and not run.interrupted:
+            result = _explained(problem, optimizer, result, findings, candidates, run)
+        if bound and len(result.front) and not run.interrupted:
+            from windpm_core.engines.milp.bounding import with_bound
+
+            result = with_bound(problem, result, run)
+    if problem.farm.history and len(result.front):
+        from windpm_core.operations.replay import with_replays
+
+        result = with_replays(problem, result)
+    return attrs.evolve(
+        result,
+        stop_reason="interrupted" if run.interrupted else result.stop_reason,
+        notes=(*result.notes, *dropped),
+        baseline=None if baseline is None else check_plan(problem, baseline),
+    )
+
+
+def _nearest_schedule(problem: Problem, plan: Plan) -> Ints:
+    """The allowed starts nearest to the plan's, as a batch of one."""
+    wanted = np.array([own[0].start - 1 if own else 0 for own in by_turbine(problem.farm, plan).values()])
+    distance = np.abs(np.arange(problem.farm.periods) - wanted[:, None])
+    starts: Ints = np.where(problem.allowed, distance, np.inf).argmin(axis=1)[None]
+    return starts
+
+
+def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> tuple[Ints, list[str]]:
+    """The batches as one, without the rows that are no schedule at all; and a note if there were such."""
+    turbines, periods = problem.farm.shape
+    rows = [np.zeros((0, turbines))]
+    for batch in batches:
+        with blamed_on(optimizer.name):
+            array = np.array([] if batch is None else batch, dtype=float, ndmin=2)
+        if array.size:
+            if array.shape[1:] != (turbines,) or np.isnan(array).any():
+                raise PluginError(f"the plugin '{optimizer.name}' must return rows of {turbines} starts, without NaN")
+            rows.append(array)
+    starts = np.concatenate(rows)
+    sound = ((starts >= 0) & (starts < periods) & (starts == np.floor(starts))).all(axis=1)
+    note = (
+        f"{optimizer.name} returned starts that are not whole numbers from 0 to {periods - 1}; "
+        f"{counted(int((~sound).sum()), 'schedule')} of {len(starts):,} had to be left out"
+    )
+    return starts[sound].astype(np.int64), [] if sound.all() else [note]
+
+
+def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
+    evaluation = problem.evaluate(candidates)
+    starts, values = candidates[evaluation.feasible], evaluation.values[evaluation.feasible]
+    rows = best_rows(values * problem.signs)
+    measures = (
+        Measure(
+            goal.name, goal.maximise, problem.farm.currency if goal.unit == "money" else goal.unit, goal.unit == "money"
+        )
+        for goal in problem.objectives
+    )
+    return Result(
+        status="feasible" if len(rows) else "none-found",
+        stop_reason="time-limit" if run.timed_out else "finished",
+        objectives=tuple(measures),
+        front=values[rows],
+        starts=starts[rows],
+        farm=problem.farm,
+        forms=tuple(form for form in problem.forms if isinstance(form, AllowedStarts | Limit | Order | StartValue)),
+        gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),
+        notes=problem.notes,
+        effort=dict(run.effort),
+    )
+
+
+def _explained(
+    problem: Problem, optimizer: Optimizer, result: Result, findings: list[str], candidates: Ints, run: Run
+) -> Result:
+    """The result with a diagnosis; or with a front after all, should the diagnosis come upon a feasible plan."""
+    from windpm_core.engines.milp.explaining import explain
+
+    outcome = explain(problem, findings, candidates, run)
+    if isinstance(outcome, Diagnosis):
+        return attrs.evolve(result, status="infeasible" if outcome.proven else "none-found", diagnosis=outcome)
+    run.initial = np.atleast_2d(outcome)
+    with blamed_on(optimizer.name):
+        found = None if run.should_stop() else optimizer.search(problem, run)
+    result = _verified(problem, _usable(problem, optimizer, [run.initial, found])[0], run)
+    note = f"{optimizer.name} found no feasible plan by itself, so it was started from one that HiGHS found"
+    return attrs.evolve(result, notes=(*result.notes, note))

@@ -1,0 +1,1 @@
+"""The machinery that turns forms into a search or a proof. It knows no plugin by name."""

@@ -1,0 +1,121 @@
+"""Proofs that no plan exists which take no search."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from windpm_core.arrays import Bools, tolerance
+from windpm_core.model.farm import Farm
+from windpm_core.model.forms import Limit, Use
+from windpm_core.model.rules import Rules
+from windpm_core.results.diagnosis import when
+from windpm_core.wording import counted, figure, listed
+
+
+def quick_checks(rules: Rules) -> list[str]:
+    """Each finding alone proves the problem infeasible."""
+    if not rules.allowed.any(axis=1).all():
+        return list(_without_a_start(rules))
+    worked = _worked(rules.farm, rules.allowed)
+    findings = list(_impossible_orders(rules))
+    for limit in rules.limits:
+        found = next(_overloads(rules.farm, rules.allowed, worked, limit), None)
+        findings += [f"{limit.plugin}: {found}"] if found else []
+    return findings
+
+
+def _without_a_start(rules: Rules) -> Iterator[str]:
+    farm = rules.farm
+    stuck = ~rules.allowed.any(axis=1)
+    fits = (farm.ends <= farm.periods)[stuck]
+    masks = np.array([fits, *(window.allowed(farm)[stuck] for window in rules.windows)])
+    # Each rule in turn is let off wherever the others still leave no start.
+    needed = np.ones(masks.shape[:2], dtype=bool)
+    for rule in range(1, len(masks)):
+        needed[rule] = False
+        needed[rule] = np.any((masks | ~needed[..., None]).all(axis=0), axis=1)
+    causes: dict[str, list[str]] = {}
+    for i, own in zip(np.flatnonzero(stuck), needed[1:].T, strict=True):
+        whys = [f"{form.why} ({form.plugin})" for form, counts in zip(rules.windows, own, strict=True) if counts]
+        cause = f"wherever it fits in the horizon, it {' or '.join(whys)}"
+        too_long = f"the job is too long for the horizon of {counted(farm.periods, 'period')}"
+        causes.setdefault(cause if whys else too_long, []).append(farm.turbines[i])
+    for cause, turbines in causes.items():
+        yield f"{_each_of(turbines)} has no allowed start: {cause}"
+
+
+def _impossible_orders(rules: Rules) -> Iterator[str]:
+    farm = rules.farm
+    plugins = ", ".join(dict.fromkeys(order.plugin for order in rules.orders))
+    earlier: dict[int, list[int]] = {}
+    for first, second in (pair for order in rules.orders for pair in order.pairs.tolist()):
+        earlier.setdefault(second, []).append(first)
+    try:
+        in_order = list(TopologicalSorter(earlier).static_order())
+    except CycleError as error:
+        yield f"{plugins}: the order runs in a circle: {' before '.join(farm.turbines[i] for i in error.args[1])}"
+        return
+    soonest_end: dict[int, int] = {}
+    waits_for: dict[int, int] = {}
+    for i in in_order:
+        if i in earlier:
+            waits_for[i] = max(earlier[i], key=soonest_end.__getitem__)
+        ready = soonest_end[waits_for[i]] if i in earlier else 0
+        ends = farm.ends[i, ready:][rules.allowed[i, ready:]]
+        if not len(ends):
+            chain = [i]
+            while chain[-1] in waits_for:
+                chain.append(waits_for[chain[-1]])
+            names = [farm.turbines[link] for link in reversed(chain)]
+            shown = names if len(names) <= 8 else [*names[:3], f"{len(names) - 6} more", *names[-3:]]
+            yield (
+                f"{plugins}: the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
+                f"at the soonest, and {names[-1]} has no allowed start after that"
+            )
+            return
+        soonest_end[i] = int(ends.min())
+
+
+def _worked(farm: Farm, allowed: Bools) -> Bools:
+    """By period: whether any allowed outage covers it."""
+    reach = np.maximum.accumulate(np.where(allowed, farm.ends, 0).max(axis=0))
+    return np.greater(reach, np.arange(farm.periods))
+
+
+def _overloads(farm: Farm, allowed: Bools, worked: Bools, limit: Limit) -> Iterator[str]:
+    room = limit.ceiling + 2 * tolerance(limit.ceiling)
+    parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
+    # Where a use is negative, one job can make room for another.
+    only_takes = all(part.min() >= 0 for part in parts)
+    if len(short := np.flatnonzero((room < 0) & (only_takes | ~worked))):
+        worst = figure(-limit.ceiling[short].min())
+        yield f"with no turbine down, {when(farm, short + 1)} would still lack up to {worst} {limit.resource}"
+    if only_takes and sum(part.max() for part in parts) > room[worked].min():
+        too_large = np.flatnonzero(~(allowed & _fits_alone(farm, limit, room)).any(axis=1))
+        if len(too_large):
+            turbines = _each_of([farm.turbines[i] for i in too_large])
+            yield f"{turbines} alone needs more {limit.resource} than there is room for, wherever it starts"
+    needed, available = np.where(allowed, limit.by_start(farm), np.inf).min(axis=1).sum(), room[worked].sum()
+    rounding = 1e-12 * farm.duration.size * sum(max(part.max(), -part.min()) for part in parts)
+    if needed > available + rounding:
+        yield (
+            f"summed over the {counted(worked.sum(), 'period')} open to work, the jobs need at least "
+            f"{figure(needed)} {limit.resource}, and there is room for {figure(limit.ceiling[worked].sum())}"
+        )
+
+
+def _fits_alone(farm: Farm, limit: Limit, room: np.ndarray) -> Bools:
+    """By turbine and start: no single part of the use passes the ceiling."""
+    parts = (limit.while_active, limit.at_start, limit.at_end)
+    active, first, last = (None if part is None else part > room for part in parts)
+    fits: Bools = Use(while_active=active, at_start=first, at_end=last).by_start(farm) == 0
+    if limit.profile is not None:
+        for step, amounts in enumerate(limit.profile.T[: farm.periods]):
+            starts = slice(farm.periods - step)
+            fits[:, starts] &= (amounts[:, None] <= room[step:]) | (farm.duration[:, starts] <= step)
+    return fits
+
+
+def _each_of(turbines: list[str]) -> str:
+    return turbines[0] if len(turbines) == 1 else f"each of {listed(turbines)}"

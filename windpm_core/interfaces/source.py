@@ -1,0 +1,19 @@
+"""The interface of sources."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+from windpm_core.columns import Column
+from windpm_core.model.farm import Farm
+from windpm_core.model.plugin import Plugin
+
+
+class Source(Plugin, ABC):
+    """Where the farm comes from."""
+
+    kind = "source"
+
+    @abstractmethod
+    def load(self, folder: Path, needs: Sequence[Column]) -> Farm:
+        """Read the farm. Paths are relative to `folder`, and `needs` is what the problem's plugins declare."""

@@ -1,0 +1,17 @@
+"""The interface of attitudes."""
+
+from abc import ABC, abstractmethod
+
+from windpm_core.arrays import Floats
+from windpm_core.model.farm import Farm
+from windpm_core.model.plugin import Plugin
+
+
+class Attitude(Plugin, ABC):
+    """How much a loss of reserve matters in each period."""
+
+    kind = "attitude"
+
+    @abstractmethod
+    def exponents(self, farm: Farm) -> Floats:
+        """The attainment exponent s[t] >= 0 of each period."""

@@ -1,0 +1,211 @@
+"""The five forms. A plugin states its rule once, as data, and every optimizer works from that.
+
+Amounts and masks are given by turbine and period, by turbine (one dimension), or as one value for all.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from numbers import Real
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from windpm_core.arrays import Bools, Floats, Ints, tolerance
+from windpm_core.model.farm import Farm
+from windpm_core.model.footprint import Footprint
+
+_TIMINGS = ("while_active", "at_start", "at_end")
+
+
+def _floats(values: Any) -> Floats:
+    return np.asarray(values, dtype=float)
+
+
+def _amounts(values: Any) -> Floats | None:
+    return None if values is None else _floats(values)
+
+
+def _padded(profiles: Any) -> Floats | None:
+    """Profiles of any lengths as one array. The last figure of each holds for as long as the outage goes on."""
+    if profiles is None:
+        return None
+    rows = [_floats(row) if len(row) else np.zeros(1) for row in profiles]
+    width = max(map(len, rows))
+    return np.array([np.pad(row, (0, width - len(row)), mode="edge") for row in rows])
+
+
+def _pairs(pairs: Iterable[Iterable[Any]]) -> Ints:
+    rows = [tuple(pair) if isinstance(pair, Iterable) else (pair,) for pair in pairs]
+    for row in rows:
+        if len(row) != 2 or not all(isinstance(index, Real) and index % 1 == 0 for index in row):
+            raise ValueError(f"expected pairs of turbine indices, as farm.index gives them, and found {row}")
+    return np.array(rows, dtype=np.int64).reshape(-1, 2)
+
+
+def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
+    if np.isnan(values).any() or (name != "ceiling" and np.isinf(values).any()):
+        raise ValueError(f"{name} holds NaN or infinity")
+    try:
+        return np.broadcast_to(values[:, None] if values.ndim == 1 and len(shape) == 2 else values, shape)
+    except ValueError:
+        hint = "; an array by period needs [None]" if name in _TIMINGS and values.shape == shape[1:] else ""
+        raise ValueError(f"{name} has the shape {values.shape}, which does not fit {shape}{hint}") from None
+
+
+@attrs.frozen(eq=False, slots=False)
+class Form:
+    plugin: str = attrs.field(default="", kw_only=True)
+    """Who stated it; the problem fills this in."""
+
+    def fitted(self, farm: Farm) -> Self:
+        """The same form with its arrays checked and spread to the farm's shape."""
+        return self
+
+
+@attrs.frozen(eq=False, slots=False)
+class _Timed(Form):
+    while_active: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
+    at_start: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
+    at_end: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
+
+    def fitted(self, farm: Farm) -> Self:
+        given = {name: values for name in _TIMINGS if (values := getattr(self, name)) is not None}
+        if not given and getattr(self, "profile", None) is None:
+            raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
+        spread: dict[str, Any] = {name: _spread(name, values, farm.shape) for name, values in given.items()}
+        return attrs.evolve(self, **spread)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Use(_Timed):
+    """An amount in each period of an outage, in its first, in its last, or by a profile over its periods."""
+
+    profile: Floats | None = attrs.field(default=None, converter=_padded, kw_only=True)
+
+    def fitted(self, farm: Farm) -> Self:
+        if self.profile is not None:
+            _spread("profile", self.profile, (len(farm.turbines), self.profile.shape[1]))
+        return super().fitted(farm)
+
+    def load(self, footprint: Footprint) -> Floats:
+        """What the outages add up to, by the footprint's row and by period."""
+        total = np.zeros(footprint.shape)
+        for name, cells in zip(_TIMINGS, (footprint.active, footprint.first, footprint.last), strict=True):
+            if (amounts := getattr(self, name)) is not None:
+                total += footprint.summed(cells, amounts[cells.turbine, cells.period])
+        if self.profile is not None:
+            step = np.minimum(footprint.offset, self.profile.shape[1] - 1)
+            total += footprint.summed(footprint.active, self.profile[footprint.active.turbine, step])
+        return total
+
+    def by_start(self, farm: Farm) -> Floats:
+        """What one whole outage adds up to, by turbine and start."""
+        total, turbine, period = np.zeros(farm.shape), np.arange(len(farm.turbines))[:, None], np.arange(farm.periods)
+        end = np.minimum(farm.ends, farm.periods)
+        if self.while_active is not None:
+            running = np.pad(self.while_active.cumsum(axis=1), ((0, 0), (1, 0)))
+            total += running[turbine, end] - running[:, :-1]
+        if self.at_start is not None:
+            total += self.at_start
+        if self.at_end is not None:
+            total += self.at_end[turbine, end - 1]
+        if self.profile is not None:
+            steps = self.profile[:, np.minimum(period, self.profile.shape[1] - 1)]
+            total += steps.cumsum(axis=1)[turbine, end - period - 1]
+        return total
+
+
+@attrs.frozen(eq=False, slots=False)
+class AllowedStarts(_Timed):
+    """Which starts a turbine may take, as masks of the periods it may work in, start in and end in."""
+
+    why: str
+    """Completes "TR3, down in periods 2 to 4, ...", as in "ends after its deadline"."""
+
+    def fitted(self, farm: Farm) -> Self:
+        form = super().fitted(farm)
+        for name in _TIMINGS:
+            # A list of periods would otherwise pass for a mask.
+            if (mask := getattr(self, name)) is not None and not np.isin(mask, (0, 1)).all():
+                raise ValueError(f"{name} must be a mask of True and False, and holds other numbers")
+        return form
+
+    @cached_property
+    def fault(self) -> Use:
+        """How wrong an outage is: its forbidden periods, plus how far its start and end are from allowed ones."""
+        return Use(
+            while_active=None if self.while_active is None else self.while_active == 0,
+            at_start=None if self.at_start is None else _distance_to(self.at_start != 0),
+            at_end=None if self.at_end is None else _distance_to(self.at_end != 0),
+        )
+
+    def allowed(self, farm: Farm) -> Bools:
+        """By turbine and start."""
+        return np.equal(self.fault.by_start(farm), 0)
+
+
+def _distance_to(allowed: Bools) -> Floats:
+    """Periods to the nearest allowed one in the same row; 1 where the row has none."""
+    period = np.arange(allowed.shape[1], dtype=float)
+    before = np.maximum.accumulate(np.where(allowed, period, -np.inf), axis=1)
+    after = np.minimum.accumulate(np.where(allowed, period, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    distance: Floats = np.nan_to_num(np.minimum(period - before, after - period), posinf=1)
+    return distance
+
+
+@attrs.frozen(eq=False, slots=False)
+class Limit(Use):
+    """In every period, the outages together use at most `ceiling` of a resource."""
+
+    resource: str
+    """Completes "period 14 needs 9 ...", as in "helicopters"."""
+    ceiling: Floats = attrs.field(converter=_floats)
+    """By period, or one value for all. Infinity means no limit."""
+
+    def fitted(self, farm: Farm) -> Self:
+        if np.isneginf(self.ceiling).any():
+            raise ValueError("ceiling holds minus infinity")
+        return attrs.evolve(super().fitted(farm), ceiling=_spread("ceiling", self.ceiling, (farm.periods,)))
+
+    def excess(self, load: Floats) -> Floats:
+        """How far a load passes the ceiling, by period; 0 within the tolerance."""
+        over = load - self.ceiling
+        return np.where(over > tolerance(self.ceiling), over, 0.0)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Order(Form):
+    """Of each pair of turbine indices, the first has ended before the second begins."""
+
+    pairs: Ints = attrs.field(converter=_pairs)
+
+    def fitted(self, farm: Farm) -> Self:
+        if ((self.pairs < 0) | (self.pairs >= len(farm.turbines))).any():
+            raise ValueError("pairs holds an index that is no turbine's")
+        return self
+
+
+@attrs.frozen(eq=False, slots=False)
+class StartValue(Use):
+    """A value for each turbine's outage, summed into an objective. Results break the objective down by `part`."""
+
+    part: str = ""
+
+
+@attrs.frozen(eq=False, slots=False)
+class PeriodCurve(Form):
+    """A function of each period's lost power in MW, summed over the periods into an objective.
+
+    `curve` maps an array whose last axis is the periods to one of the same shape. The other two fields let the MILP
+    bound it: up to `flat_from` MW a period's curve is convex (`bend` 1), straight (0) or concave (-1), and beyond that
+    it is constant. Without `bend`, bounds need powers that are multiples of a common step.
+    """
+
+    curve: Callable[[Floats], Floats]
+    bend: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
+    flat_from: Floats = attrs.field(default=np.inf, converter=_floats, kw_only=True)
+
+    def fitted(self, farm: Farm) -> Self:
+        bend = None if self.bend is None else _spread("bend", self.bend, (farm.periods,))
+        return attrs.evolve(self, bend=bend, flat_from=np.broadcast_to(self.flat_from, farm.periods))

@@ -1,0 +1,1 @@
+"""Carrying a plan out at sea: the simulator, and replays through past weather."""

@@ -1,0 +1,1 @@
+"""What a solve finds, as plain data, and the folder that stores it."""

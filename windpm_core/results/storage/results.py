@@ -1,0 +1,85 @@
+"""Writing a whole result to a folder's files, and reading it back."""
+
+import hashlib
+import zipfile
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from windpm_core.errors import InputError
+from windpm_core.model.plans import Schedules
+from windpm_core.results.result import Result
+from windpm_core.results.storage import packing
+from windpm_core.results.storage.record import (
+    ARRAYS,
+    FRONT,
+    RECORD,
+    SCHEDULES,
+    Record,
+    facts_of,
+    read_record,
+    write_record,
+)
+from windpm_core.tables import csv_cell, write_csv
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """Write into an existing folder, file by file. `windpm.save` is what makes the files appear together."""
+    _write_tables(result, folder)
+    starts = result.starts.astype(np.min_scalar_type(result.farm.periods))
+    arrays: packing.Arrays = {"front": result.front, "starts": starts}
+    farm = packing.packed_farm(result.farm, arrays)
+    forms = tuple(packing.packed_form(form, arrays) for form in result.forms)
+    packing.write_arrays(arrays, folder / ARRAYS)
+    checksums = {name: _checksum(name, (folder / name).read_bytes()) for name in (FRONT, SCHEDULES, ARRAYS)}
+    write_record(Record(**facts_of(result), farm=farm, forms=forms, checksums=checksums), folder, len(result.front))
+
+
+def read_result(folder: Path) -> Result:
+    """The plans come from the arrays, so a spreadsheet that saves the tables again, rounded, does no harm."""
+    record = read_record(folder)
+    if missing := [name for name in (FRONT, SCHEDULES, ARRAYS) if not (folder / name).is_file()]:
+        raise InputError(*(f"{folder} is damaged: {name} is missing" for name in missing))
+    if _checksum(ARRAYS, (folder / ARRAYS).read_bytes()) != record.checksums.get(ARRAYS):
+        raise InputError(f"{folder} is damaged: {ARRAYS} is not the file that was written with {RECORD}")
+    try:
+        arrays = packing.read_arrays(folder / ARRAYS)
+        farm = packing.unpacked_farm(record.farm, arrays)
+        forms = tuple(packing.unpacked_form(form, arrays, farm) for form in record.forms)
+        front, starts = arrays["front"], arrays["starts"].astype(np.int64)
+        gaps = (record.gaps, record.bound.gaps if record.bound else ())
+        if front.shape != (len(starts), len(record.objectives)) or any(len(g) not in (0, len(front)) for g in gaps):
+            raise ValueError("its objectives or gaps are not those of the plans")
+    except (InputError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
+        raise InputError(f"{folder} is damaged: {RECORD} does not fit {ARRAYS} ({error})") from None
+    notes = (*record.notes, *_edits(folder, record, {FRONT: len(front), SCHEDULES: starts.size}))
+    return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
+
+
+def _write_tables(result: Result, folder: Path) -> None:
+    names = [measure.name for measure in result.objectives]
+    write_csv(folder / FRONT, ["solution", *names], ([n, *row] for n, row in enumerate(result.front.tolist(), 1)))
+    schedules, turbines = Schedules.of(result.farm, result.starts), [*map(csv_cell, result.farm.turbines)]
+    write_csv(folder / SCHEDULES, ["solution", "turbine", "start", "end"], [])
+    # There may be a million rows, so each name is escaped only once.
+    with (folder / SCHEDULES).open("a", encoding="utf-8", newline="") as stream:
+        for solution, (starts, ends) in enumerate(zip(schedules.starts + 1, schedules.ends, strict=True), 1):
+            outages = zip(turbines, starts.tolist(), ends.tolist(), strict=True)
+            stream.write("".join([f"{solution},{turbine},{start},{end}\n" for turbine, start, end in outages]))
+
+
+def _edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:
+    notes = []
+    for name, count in rows.items():
+        content = (folder / name).read_bytes()
+        if _checksum(name, content) != record.checksums.get(name):
+            if len(content.splitlines()) <= count:
+                raise InputError(f"{folder} is damaged: {name} no longer has its header and {count:,} rows")
+            notes.append(f"{name} was changed after the solve; the plans and values here are the original ones")
+    return notes
+
+
+def _checksum(name: str, content: bytes) -> str:
+    """Version control may change a table's line ends."""
+    return hashlib.sha256(content if name == ARRAYS else content.replace(b"\r", b"")).hexdigest()
