@@ -26,17 +26,26 @@ PathLike = str | os.PathLike[str]
 
 @attrs.frozen(eq=False)
 class Setup:
-    """Everything that a manifest describes. It holds no open file and can be pickled."""
+    """Everything that a manifest describes. It holds no open file and can be pickled.
+
+    Args:
+        problem: The farm with its objectives, constraints and attitude.
+        optimizer: The optimizer, with its parameters.
+        exporters: The exporters that the manifest adds. The result files and the report are always written.
+        source: The manifest's `[farm]` table, with every default filled in.
+        inputs: The SHA-256 of each input file, by name.
+        notes: Warnings about the input, such as a column that no plugin reads.
+    """
 
     problem: Problem
     optimizer: Optimizer
     exporters: tuple[Exporter, ...] = ()
-    """Those that the manifest adds to the result files and the report."""
     source: dict[str, Any] = attrs.field(factory=dict)
-    """The `[farm]` table with every parameter spelt out."""
     inputs: dict[str, str] = attrs.field(factory=dict)
-    """The SHA-256 of each input file."""
     notes: tuple[str, ...] = ()
+
+
+Subject = PathLike | Setup | Problem
 
 
 def load(
@@ -49,9 +58,57 @@ def load(
 ) -> Setup:
     """Read a manifest and its data.
 
-    `overrides` sets dotted keys, such as "optimizer.generations". The starts of an earlier `plan` become the column
-    `planned_start`. A manifest's `plugins` files are code, and run only with `allow_local_plugins`.
+    Args:
+        manifest: The manifest's file, or a folder that holds `windpm.toml`.
+        overrides: Values that replace the manifest's, by dotted key, such as `{"optimizer.effort": 2}`.
+        optimizer: The name of an optimizer to use instead of the manifest's.
+        plan: An earlier plan, as a file or as (turbine, start, end) rows. Its starts become the column `planned_start`.
+        allow_local_plugins: Run the Python files that the manifest lists under `plugins`, if you trust them.
+
+    Raises:
+        InputError: The manifest or its data has faults. The error lists them.
     """
+    return _load(manifest, overrides, optimizer, plan, allow_local_plugins)[0]
+
+
+def assemble(
+    subject: Subject,
+    plan: Plan | PathLike | None,
+    *,
+    needs_plan: bool = True,
+    optimizer: Optimizer | str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    allow_local_plugins: bool = False,
+) -> tuple[Setup, list[Outage]]:
+    """The setup that a command works on, and the plan's outages. Without a plan, the list is empty."""
+    if not isinstance(subject, str | os.PathLike | Setup | Problem):
+        raise InputError(f"expected a manifest's path, a Setup or a Problem, found {subject!r}")
+    if plan is None and needs_plan:
+        raise InputError("expected a plan's file or its rows, found None")
+    name = optimizer if isinstance(optimizer, str) else None
+    if not isinstance(subject, Setup | Problem):
+        setup, outages = _load(subject, overrides, name, plan, allow_local_plugins)
+    elif overrides:
+        raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
+    else:
+        setup = subject if isinstance(subject, Setup) else Setup(subject, _optimizer(DEFAULTS["optimizer"]))
+        if name and name != setup.optimizer.name:
+            optimizer = _optimizer(name, seed=setup.optimizer.seed, time_limit=setup.optimizer.time_limit)
+        outages = [] if plan is None else _outages(plan, setup.problem.farm)
+    if optimizer is None or isinstance(optimizer, str):
+        return setup, outages
+    if not isinstance(optimizer, Optimizer):
+        raise InputError(f"{optimizer!r} is neither an optimizer's name nor an instance of Optimizer")
+    return attrs.evolve(setup, optimizer=optimizer), outages
+
+
+def _load(
+    manifest: PathLike,
+    overrides: Mapping[str, Any] | None,
+    optimizer: str | None,
+    plan: Plan | PathLike | None,
+    allow_local_plugins: bool,
+) -> tuple[Setup, list[Outage]]:
     path = manifest_file(Path(manifest))
     data = read_manifest(path, {**(overrides or {}), **({"optimizer.use": optimizer} if optimizer else {})})
     local = [resolve_path(path.parent, file) for file in data.get("plugins", [])]
@@ -67,17 +124,23 @@ def load(
     needs = _needs([*made["objective"], *made["constraint"], attitude])
     farm = _farm(source, path.parent, needs)
     notes += _unread_columns(farm, needs, registry)
+    outages = []
     if plan is not None:
-        farm = with_planned_starts(farm, as_plan(plan, farm))
+        outages = _outages(plan, farm)
+        farm = with_planned_starts(farm, outages)
     try:
         problem = Problem(farm, made["objective"], made["constraint"], attitude)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
     inputs = {_relative(file, path.parent): _sha256(file) for file in (path, *local, *farm.files)}
-    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes))
+    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes)), outages
 
 
-def as_plan(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
+def _optimizer(name: str, **keys: Any) -> Any:
+    return configured(installed().find(name, "optimizer").plugin, keys, name)
+
+
+def _outages(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
     if isinstance(plan, str | os.PathLike):
         return read_plan(Path(plan), farm)
     outages = map(as_outage, plan)
@@ -85,6 +148,7 @@ def as_plan(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
 
 
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:
+    """The farm with each turbine's first start in the plan as the column `planned_start`."""
     starts = [own[0].start if own else np.nan for own in by_turbine(farm, plan).values()]
     return attrs.evolve(farm, turbine_columns={**farm.turbine_columns, "planned_start": starts})
 

@@ -1,11 +1,10 @@
-"""Running a plan through a site's past weather."""
+"""The public `replay`. The work is done in `windpm_core.operations`."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from windpm.assembly import PathLike, as_plan
-from windpm.solving import Subject, as_setup
-from windpm_core.model.plans import Plan
+from windpm.assembly import PathLike, Subject, assemble
+from windpm_core import Plan
 from windpm_core.operations.replay import replay_plan
 from windpm_core.operations.years import Years
 from windpm_core.results.replays import Replay
@@ -19,10 +18,15 @@ def replay(
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
 ) -> Replay:
-    """What a plan, given as a file or as (turbine, start, end) rows, would have lost in past years.
+    """Work out what a plan would have lost in the weather of past years.
 
-    `years` is (first, last), a range, one year, "2010-2020" or "all". Without it, the years that were not planned on
-    are replayed, or all if there are no others.
+    Args:
+        subject: A manifest's path, a `Setup` or a `Problem`. Its farm must come from the `site` source.
+        plan: A plan file, or (turbine, start, end) rows with periods counted from 1.
+        years: `(first, last)`, a range, one year, `"2010-2020"` or `"all"`. By default, the years that were not
+            planned on, or all years if there are no others.
+        overrides: As in `load`. Only for a manifest's path.
+        allow_local_plugins: As in `load`.
     """
-    problem = as_setup(subject, None, overrides, plan, allow_local_plugins).problem
-    return replay_plan(problem, as_plan(plan, problem.farm), years)
+    setup, outages = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
+    return replay_plan(setup.problem, outages, years)

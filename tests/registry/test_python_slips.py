@@ -47,6 +47,7 @@ def test_parameters_may_come_from_numpy(name, given, plain):
         (lambda: Problem(FARM, ["cost"]), r"write windpm.plugin\('cost'\)"),
         (lambda: windpm.solve(FARM), "a Setup or a Problem, found <Farm"),
         (lambda: windpm.solve(Problem(FARM, [Span()], [EvenSum()]), optimizer="highs"), "span, even-sum have none"),
+        (lambda: windpm.check(small_problem(FARM), None), "expected a plan's file or its rows"),
         (lambda: solved(seed=1.5), "seed: expected a whole number"),
         (lambda: solved(time_limit="3"), "time_limit: expected a number"),
         (lambda: solved().plan("compromise"), "expected a solution's number"),
@@ -89,3 +90,8 @@ def test_a_misdeclared_column_is_named(arguments, message):
 def test_one_check_can_be_skipped_by_its_bare_name():
     every, rest = ({check.__name__ for check in plugin_checks(Span(), skip=skip)} for skip in ((), "picklable"))
     assert every - rest == {"picklable"}
+
+
+def test_a_plan_is_read_once_so_an_iterator_will_do():
+    manifest, rows = windpm.example("starter"), [("A1", 3, 4), ("B1", 6, 7)]
+    assert windpm.check(manifest, iter(rows)).plan == tuple(rows)

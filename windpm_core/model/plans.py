@@ -74,6 +74,18 @@ def plan_of(farm: Farm, starts: Ints) -> list[Outage]:
     return [Outage(*row) for row in zip(farm.turbines, (np.asarray(starts) + 1).tolist(), ends.tolist(), strict=True)]
 
 
+def nearest_allowed(allowed: Bools, starts: Ints) -> Ints:
+    """Move each start to the nearest allowed one; of two equally near, the earlier.
+
+    Args:
+        allowed: Shape (turbines, periods): True where an outage may start.
+        starts: Shape (schedules, turbines), counted from 0. The answer has the same shape.
+    """
+    period = np.arange(allowed.shape[1])
+    nearest = [np.where(allowed, np.abs(period - row[:, None]), np.inf).argmin(axis=1) for row in starts]
+    return np.array(nearest, dtype=np.int64).reshape(-1, len(allowed))
+
+
 def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
     """Every turbine's outages, earliest first. Refuses an outage that cannot be placed at all."""
     outages: dict[str, list[Outage]] = {turbine: [] for turbine in farm.turbines}

@@ -1,3 +1,5 @@
+"""The command `windpm check`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,11 +26,14 @@ def command(
     with clear_errors(as_json):
         import attrs
 
+        from windpm.assembly import assemble
         from windpm_core.engines.quick_checks import quick_checks
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
-        setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
-        verdict = windpm.check(setup, plan) if plan else None
+        setup, outages = assemble(
+            path, plan, needs_plan=False, overrides=overrides, allow_local_plugins=allow_local_plugins
+        )
+        verdict = windpm.check(setup, outages) if plan else None
         obstacles = quick_checks(setup.problem)
         written = windpm.write_tables(setup, write) if write else None
         notes = [*setup.notes, *setup.problem.notes, *(verdict.notes if verdict else ())]

@@ -1,6 +1,5 @@
 """Solving, checking and planning again, from a manifest or from objects."""
 
-import os
 from collections.abc import Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -8,25 +7,28 @@ from typing import Any
 
 import attrs
 
-from windpm.assembly import DEFAULTS, PathLike, Setup, as_plan, load, with_planned_starts
+from windpm.assembly import PathLike, Subject, assemble, with_planned_starts
 from windpm.discovery import installed
 from windpm.interrupts import holding_ctrl_c
 from windpm.parameters import configured
 from windpm.saving import check_destination, save
 from windpm.solving.pipeline import find_front
-from windpm.solving.provenance import resolved_manifest, versions
-from windpm_core import Farm, InputError, Optimizer, Problem, Result, Verdict
+from windpm.solving.provenance import with_provenance
+from windpm_core import Farm, InputError, Optimizer, Result, Verdict
 from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
 from windpm_core.model.past import Past
 from windpm_core.model.plans import Plan
 from windpm_core.tables import parse_period
 
-Subject = PathLike | Setup | Problem
-
 
 def plugin(name: str, /, **parameters: Any) -> Any:
-    """An installed plugin, with parameters as in a manifest."""
+    """Make an installed plugin.
+
+    Args:
+        name: What `use` says in a manifest, such as `"priority"`.
+        **parameters: The plugin's keys, as in a manifest.
+    """
     return configured(installed().find(name).plugin, parameters, name)
 
 
@@ -43,24 +45,39 @@ def solve(
     progress: Progress | None = None,
     allow_local_plugins: bool = False,
 ) -> Result:
-    """Find the front of a manifest, a loaded setup or a problem, and write it to `out` if that is given.
+    """Find the plans that best trade the objectives against each other.
 
-    The search starts from the `baseline` plan, and the result compares with it. `bound` adds what no plan can beat.
+    Args:
+        subject: A manifest's path, a `Setup` or a `Problem`.
+        optimizer: An optimizer or its name. By default the manifest's, or `anneal` for a `Problem`.
+        seed: Replaces the optimizer's seed.
+        time_limit: Replaces the optimizer's time limit, in seconds.
+        overrides: As in `load`. Only for a manifest's path.
+        baseline: Your own plan, as a file or as (turbine, start, end) rows. The search starts from it, and the result
+            compares the front with it.
+        bound: Also prove how far from optimal each plan can be.
+        out: A folder to save the result and its report in. By default nothing is written.
+        progress: Called with a text and the share done, from 0 to 1. The share is None for a plain message.
+        allow_local_plugins: As in `load`.
+
+    Returns:
+        The verified front. If no plan was found, `status` says so and `diagnosis` says why.
     """
-    setup = as_setup(subject, optimizer, overrides, baseline, allow_local_plugins)
-    chosen = _with_settings(setup.optimizer, seed, time_limit)
-    plan = None if baseline is None else as_plan(baseline, setup.problem.farm)
+    setup, outages = assemble(
+        subject,
+        baseline,
+        needs_plan=False,
+        optimizer=optimizer,
+        overrides=overrides,
+        allow_local_plugins=allow_local_plugins,
+    )
+    setup = attrs.evolve(setup, optimizer=_with_settings(setup.optimizer, seed, time_limit))
+    plan = None if baseline is None else outages
     if out is not None:
         check_destination(Path(out))
     with holding_ctrl_c():
-        result = find_front(setup.problem, chosen, baseline=plan, bound=bound, progress=progress)
-        result = attrs.evolve(
-            result,
-            notes=(*setup.notes, *result.notes),
-            manifest=resolved_manifest(attrs.evolve(setup, optimizer=chosen)),
-            versions=versions(setup),
-            inputs=setup.inputs,
-        )
+        result = find_front(setup.problem, setup.optimizer, baseline=plan, bound=bound, progress=progress)
+        result = with_provenance(result, setup)
         if out is not None:
             if result.stop_reason == "interrupted" and not len(result.front) and Path(out, "result.json").exists():
                 raise KeyboardInterrupt  # rather than replace an earlier result with nothing
@@ -75,9 +92,16 @@ def check(
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
 ) -> Verdict:
-    """Score a plan, given as a file or as (turbine, start, end) rows, and list its breaches."""
-    problem = as_setup(subject, None, overrides, plan, allow_local_plugins).problem
-    return check_plan(problem, as_plan(plan, problem.farm))
+    """Score a plan, and list the rules that it breaks.
+
+    Args:
+        subject: A manifest's path, a `Setup` or a `Problem`.
+        plan: A plan file, or (turbine, start, end) rows with periods counted from 1.
+        overrides: As in `load`. Only for a manifest's path.
+        allow_local_plugins: As in `load`.
+    """
+    setup, outages = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
+    return check_plan(setup.problem, outages)
 
 
 def replan(
@@ -91,13 +115,22 @@ def replan(
     allow_local_plugins: bool = False,
     **options: Any,
 ) -> Result:
-    """Solve again from the period or date `start`, with the work begun before it held as it was.
+    """Plan the rest of the horizon again, and keep the work that has already begun.
 
-    `changes` adds the objective of that name. The other options are those of `solve`.
+    Args:
+        subject: A manifest's path, a `Setup` or a `Problem`.
+        plan: The plan so far, as a file or as (turbine, start, end) rows.
+        start: The first period to plan, counted from 1, or a date in it. Outages that began earlier stay as they are.
+        changes: Add the objective `changes`, which counts the turbines whose start moves.
+        optimizer: As in `solve`.
+        overrides: As in `load`. Only for a manifest's path.
+        allow_local_plugins: As in `load`.
+        **options: `seed`, `time_limit`, `bound`, `out` and `progress`, as in `solve`.
     """
-    setup = as_setup(subject, optimizer, overrides, plan, allow_local_plugins)
-    problem = setup.problem
-    outages, now = as_plan(plan, problem.farm), _period(start, problem.farm)
+    setup, outages = assemble(
+        subject, plan, optimizer=optimizer, overrides=overrides, allow_local_plugins=allow_local_plugins
+    )
+    problem, now = setup.problem, _period(start, setup.problem.farm)
     problem = problem.replace(
         farm=with_planned_starts(problem.given_farm, outages),
         past=Past(now, tuple(outage for outage in outages if outage.start < now)),
@@ -105,32 +138,6 @@ def replan(
     if changes and all(objective.name != "changes" for objective in problem.objectives):
         problem = problem.replace(objectives=[*problem.objectives, plugin("changes")])
     return solve(attrs.evolve(setup, problem=problem), baseline=outages, **options)
-
-
-def as_setup(
-    subject: Subject,
-    optimizer: Optimizer | str | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    plan: Plan | PathLike | None = None,
-    allow_local_plugins: bool = False,
-) -> Setup:
-    if not isinstance(subject, str | os.PathLike | Setup | Problem):
-        raise InputError(f"expected a manifest's path, a Setup or a Problem, found {subject!r}")
-    name = optimizer if isinstance(optimizer, str) else None
-    if not isinstance(subject, Setup | Problem):
-        setup = load(subject, overrides=overrides, optimizer=name, plan=plan, allow_local_plugins=allow_local_plugins)
-    elif overrides:
-        raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
-    else:
-        setup = subject if isinstance(subject, Setup) else Setup(subject, plugin(DEFAULTS["optimizer"]))
-        if name and name != setup.optimizer.name:
-            kept = {"seed": setup.optimizer.seed, "time_limit": setup.optimizer.time_limit}
-            optimizer = configured(installed().find(name, "optimizer").plugin, kept, name)  # type: ignore[assignment]
-    if optimizer is None or isinstance(optimizer, str):
-        return setup
-    if not isinstance(optimizer, Optimizer):
-        raise InputError(f"{optimizer!r} is neither an optimizer's name nor an instance of Optimizer")
-    return attrs.evolve(setup, optimizer=optimizer)
 
 
 def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Optimizer:

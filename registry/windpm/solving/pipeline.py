@@ -1,4 +1,4 @@
-"""From a problem and an optimizer to a verified result."""
+"""The steps of a solve, from a problem and an optimizer to a verified result."""
 
 import attrs
 import numpy as np
@@ -11,8 +11,9 @@ from windpm_core.interfaces import Optimizer
 from windpm_core.interfaces.run import Progress, Run
 from windpm_core.model.checking import check_plan
 from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
-from windpm_core.model.plans import Plan, by_turbine
+from windpm_core.model.plans import Plan, by_turbine, nearest_allowed
 from windpm_core.model.problem import Problem
+from windpm_core.operations.replay import with_replays
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import best_rows
 from windpm_core.results.result import Measure, Result
@@ -27,11 +28,14 @@ def find_front(
     bound: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Search, keep what is feasible, distinct and non-dominated, and say why if that is nothing."""
+    """Search, verify the candidates, explain an empty front, and add the bound and the replays.
+
+    The arguments are those of `windpm.solve`, already read and checked.
+    """
     if problem.formless and not optimizer.takes_batch_rules:
         verb = "has" if len(problem.formless) == 1 else "have"
         raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.formless)} {verb} none")
-    initial = None if baseline is None else _nearest_schedule(problem, baseline)
+    initial = None if baseline is None else _initial_schedule(problem, baseline)
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
     findings = quick_checks(problem)
 
@@ -50,8 +54,6 @@ def find_front(
 
             result = with_bound(problem, result, run)
     if problem.farm.history and len(result.front):
-        from windpm_core.operations.replay import with_replays
-
         result = with_replays(problem, result)
     return attrs.evolve(
         result,
@@ -61,12 +63,10 @@ def find_front(
     )
 
 
-def _nearest_schedule(problem: Problem, plan: Plan) -> Ints:
+def _initial_schedule(problem: Problem, plan: Plan) -> Ints:
     """The allowed starts nearest to the plan's, as a batch of one."""
-    wanted = np.array([own[0].start - 1 if own else 0 for own in by_turbine(problem.farm, plan).values()])
-    distance = np.abs(np.arange(problem.farm.periods) - wanted[:, None])
-    starts: Ints = np.where(problem.allowed, distance, np.inf).argmin(axis=1)[None]
-    return starts
+    wanted = [own[0].start - 1 if own else 0 for own in by_turbine(problem.farm, plan).values()]
+    return nearest_allowed(problem.allowed, np.array([wanted]))
 
 
 def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> tuple[Ints, list[str]]:

@@ -5,15 +5,30 @@ import sys
 from importlib.metadata import version
 from typing import Any
 
+import attrs
+
 from windpm.assembly import Setup
 from windpm.discovery import installed
 from windpm.manifest import FORMAT
 from windpm.parameters import described
+from windpm_core import Result
 
 _LIBRARIES = ("numpy", "numba", "highspy", "pymoo", "moocore")
 
 
+def with_provenance(result: Result, setup: Setup) -> Result:
+    """The result with the setup's notes, its full manifest, the input files' hashes and the libraries' versions."""
+    return attrs.evolve(
+        result,
+        notes=(*setup.notes, *result.notes),
+        manifest=resolved_manifest(setup),
+        versions=_versions(setup),
+        inputs=setup.inputs,
+    )
+
+
 def resolved_manifest(setup: Setup) -> dict[str, Any]:
+    """The setup as a manifest, with every default and the attitude's exponents written out."""
     problem = setup.problem
     attitude = described(problem.attitude) if problem.attitude else {"use": "explicit"}
     return {
@@ -27,7 +42,7 @@ def resolved_manifest(setup: Setup) -> dict[str, Any]:
     } | ({"replan": {"from": problem.past.now}} if problem.past else {})
 
 
-def versions(setup: Setup) -> dict[str, str]:
+def _versions(setup: Setup) -> dict[str, str]:
     used = {
         type(each)
         for each in (*setup.problem.objectives, *setup.problem.constraints, setup.problem.attitude, setup.optimizer)

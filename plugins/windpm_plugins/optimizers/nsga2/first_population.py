@@ -6,6 +6,7 @@ import numpy as np
 from windpm_core import Problem, Run
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
 from windpm_core.model.footprint import Footprint
+from windpm_core.model.plans import nearest_allowed
 
 _AT_ONCE = 25
 _SWEEPS = 200
@@ -19,7 +20,7 @@ def first_population(problem: Problem, allowed: Bools, size: int, run: Run) -> I
     sweeps = int(np.clip(_PLACEMENTS // len(allowed), 10, _SWEEPS))
     rows = np.zeros((0, len(allowed)), dtype=np.int64)
     if run.initial is not None:
-        rows = _nearest_allowed(allowed, np.atleast_2d(run.initial)[:size])
+        rows = nearest_allowed(allowed, np.atleast_2d(run.initial)[:size])
         broken = rows[~problem.evaluate(rows).feasible]
         copies = np.repeat(broken, _MENDED_COPIES, axis=0)[: min(_AT_ONCE, size - len(rows))]
         rows = np.concatenate([rows, _Batch(rules, copies, placed=True).mended(sweeps)[0]])
@@ -30,12 +31,6 @@ def first_population(problem: Problem, allowed: Bools, size: int, run: Run) -> I
         rows = np.concatenate([rows, starts])
         sweeps = sweeps if sound.any() else 1  # Where a whole batch fails, leave the rest to evolution.
     return rows
-
-
-def _nearest_allowed(allowed: Bools, starts: Ints) -> Ints:
-    period = np.arange(allowed.shape[1])
-    nearest = [np.where(allowed, np.abs(period - row[:, None]), np.inf).argmin(axis=1) for row in starts]
-    return np.array(nearest, dtype=np.int64).reshape(-1, len(allowed))
 
 
 class _Rules:
