@@ -66,8 +66,8 @@ def _as_schedules(farm: Farm, outages: dict[str, list[Outage]]) -> Schedules | N
 
 def _notes(problem: Problem, outages: dict[str, list[Outage]], breaches: list[Breach]) -> Iterator[str]:
     farm = problem.farm
-    if problem.formless and any(len(own) != 1 for own in outages.values()):
-        yield f"{', '.join(problem.formless)} could not be worked out: that takes exactly one outage per turbine"
+    if problem.black_boxes and any(len(own) != 1 for own in outages.values()):
+        yield f"{', '.join(problem.black_boxes)} could not be worked out: that takes exactly one outage per turbine"
     blamed = {turbine for breach in breaches for turbine in breach.turbines}
     odd = [
         turbine

@@ -71,7 +71,7 @@ class Problem(Rules):
         return np.array([-1.0 if objective.maximise else 1.0 for objective in self.objectives])
 
     @property
-    def formless(self) -> tuple[str, ...]:
+    def black_boxes(self) -> tuple[str, ...]:
         """The names of the plugins that only have a batch method."""
         plugins = (*self.objectives, *self.constraints)
         return tuple(plugin.name for plugin in plugins if isinstance(plugin, BatchObjective | BatchConstraint))

@@ -100,7 +100,7 @@ def _listed(breaches: Sequence[Breach]) -> str:
 def same_verdict_everywhere(case: Case) -> None:
     from windpm_core.engines import compiled, milp
 
-    if case.problem.formless:
+    if case.problem.black_boxes:
         return
     for judge, verdicts in (("the compiled search", compiled.verdicts), ("the MILP", milp.verdicts)):
         for row in np.flatnonzero(verdicts(case.problem, case.starts) != (case.said == 0))[:1]:

@@ -32,9 +32,9 @@ def find_front(
 
     The arguments are those of `windpm.solve`, already read and checked.
     """
-    if problem.formless and not optimizer.takes_batch_rules:
-        verb = "has" if len(problem.formless) == 1 else "have"
-        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.formless)} {verb} none")
+    if problem.black_boxes and not optimizer.takes_batch_rules:
+        verb = "has" if len(problem.black_boxes) == 1 else "have"
+        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.black_boxes)} {verb} none")
     initial = None if baseline is None else _initial_schedule(problem, baseline)
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
     findings = quick_checks(problem)

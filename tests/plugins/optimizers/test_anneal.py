@@ -13,7 +13,7 @@ from support.enumeration import all_schedules, feasible_schedules
 from windpm_core import BatchConstraint, Constraint, Limit, Run
 from windpm_core.engines.compiled import verdicts
 from windpm_core.results.fronts import best_rows, score
-from windpm_plugins.optimizers.anneal import formless, rounds
+from windpm_plugins.optimizers.anneal import black_box, rounds
 from windpm_plugins.optimizers.anneal.archive import Archive
 
 
@@ -48,8 +48,8 @@ def little_problem(seed, objectives, extra=()):
         (rounds.search, ["reliability", "cost"], []),
         (rounds.search, ["reliability", "ssr"], []),
         (rounds.search, ["reliability", "cost", "changes"], []),
-        (formless.search, ["reliability", "cost"], [EvenSum()]),
-        (formless.search, ["cost", Span()], []),
+        (black_box.search, ["reliability", "cost"], [EvenSum()]),
+        (black_box.search, ["cost", Span()], []),
     ],
 )
 def test_the_compiled_search_all_but_equals_enumeration(search, objectives, extra, seed):

@@ -1,4 +1,4 @@
-"""The forms as flat arrays, and the numba code that moves outages about on them."""
+"""The forms as flat arrays, and the local search on them that numba compiles."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from windpm_core.model.problem import Problem
 
 
 def verdicts(problem: Problem, starts: Ints) -> Bools:
-    """Whether each schedule keeps the rules that have a form, by the search's own bookkeeping, move by move."""
+    """Whether each schedule keeps the rules that have a form, according to the kernel's incremental sums."""
     model = pack(problem)
     state = fresh_state(model)
     return np.array(

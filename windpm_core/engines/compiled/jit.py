@@ -12,17 +12,17 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def inner(function: F) -> F:
-    """Called only from other compiled code."""
+    """Compile a function that only other compiled code calls."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def inlined(function: F) -> F:
-    """A small function of an inner loop."""
+    """Compile a function of an inner loop into its callers."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
 
 
 def entry(function: F) -> F:
-    """Called from Python."""
+    """Compile a function that Python calls, and cache it on disk."""
     try:
         cached = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder takes the cache
@@ -33,7 +33,7 @@ def entry(function: F) -> F:
 
 
 def _load_lightly(cache: Any) -> None:
-    """Before it reads its cache numba imports its whole compiler and SciPy, which takes a fifth of a small solve.
+    """Read the cache without first importing numba's whole compiler and SciPy, which takes a fifth of a small solve.
 
     The names are private to numba. Should they change, this does nothing and loading is only slower.
     """

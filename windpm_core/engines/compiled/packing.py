@@ -3,7 +3,7 @@
 import numpy as np
 
 from windpm_core.arrays import Floats, tolerance
-from windpm_core.engines.compiled.kernel import NOISE
+from windpm_core.engines.compiled.kernel import DRAWS
 from windpm_core.engines.compiled.layout import Indices, Model, State
 from windpm_core.model.evaluation import Goal
 from windpm_core.model.forms import Limit
@@ -14,6 +14,7 @@ _EXACT_CELLS = 500_000
 
 
 def pack(problem: Problem) -> Model:
+    """Lay the problem's forms out for the kernel. Black-box plugins are left out."""
     farm, allowed = problem.farm, problem.allowed
     turbines, periods = farm.shape
     linear = [k for k, goal in enumerate(problem.goals) if goal.start_values]
@@ -42,8 +43,8 @@ def pack(problem: Problem) -> Model:
         amounts=amounts,
         first_link=first_link,
         links=links,
-        noise=np.random.default_rng(0).gumbel(size=NOISE + periods),
-        bars=np.random.default_rng(1).exponential(size=NOISE),
+        gumbels=np.random.default_rng(0).gumbel(size=DRAWS + periods),
+        exponentials=np.random.default_rng(1).exponential(size=DRAWS),
         goals=len(problem.goals),
     )
 
@@ -56,17 +57,17 @@ def fresh_state(model: Model) -> State:
         lost=np.zeros(periods),
         curve_now=np.zeros(periods),
         totals=np.zeros(model.goals),
-        over=-model.ceilings,
-        prices=np.ones(len(model.ceilings)),
-        broken=np.array([(model.ceilings < 0).sum()], dtype=np.int64),
+        excess=-model.ceilings,
+        penalty_weights=np.ones(len(model.ceilings)),
+        violated=np.array([(model.ceilings < 0).sum()], dtype=np.int64),
         random=np.ones(1, dtype=np.uint64),
         weights=np.ones(model.goals + 1),
-        regard=np.ones(periods),
+        period_weights=np.ones(periods),
         curve=model.curves[0] if len(model.curves) == 1 else model.curves.sum(axis=0),
-        values=np.zeros((turbines, periods)),
-        running=np.zeros(periods + 1),
+        start_costs=np.zeros((turbines, periods)),
+        prefix_sums=np.zeros(periods + 1),
         costs=np.zeros(periods),
-        periods=np.zeros(periods, dtype=np.int64),
+        touched=np.zeros(periods, dtype=np.int64),
     )
 
 
@@ -75,7 +76,10 @@ def _indices(values: object) -> Indices:
 
 
 def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, Floats]:
-    """Each curve at evenly spaced knots. Where all powers share a step, the knots hit every possible loss."""
+    """Each curve at evenly spaced knots, and the knots per MW.
+
+    If all powers are multiples of one step, every possible loss is a knot and the table is exact.
+    """
     if not goals:
         return np.zeros((0, periods, 2)), np.zeros(periods)
     flat_from = np.max([form.flat_from for goal in goals for form in goal.curves], axis=0)
@@ -92,6 +96,7 @@ def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, 
 
 
 def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Floats, Floats]:
+    """The model's `ceilings`, `first_use`, `uses`, `peaks` and `amounts`. A limit that cannot bind is left out."""
     turbines, periods = problem.farm.shape
     ceilings, rows, pool = [np.zeros(0)], [np.zeros((0, 10), dtype=np.int64)], [np.zeros(1)]
     peaks, size = [np.zeros(0)], 1
@@ -101,7 +106,7 @@ def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Flo
         if (peak.sum() <= limit.ceiling).all():
             continue
         users = np.flatnonzero(peak)
-        # In units of a typical job's use, so that one scale of prices suits every limit.
+        # In units of a typical job's use, so that one scale of penalty weights suits every limit.
         unit = peak[users].mean() if len(users) else 1.0
         columns = [users, np.full(len(users), (len(ceilings) - 1) * periods)]
         for part in parts:
@@ -121,7 +126,7 @@ def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Flo
 
 
 def _parts(limit: Limit, longest: int) -> list[Floats | None]:
-    """A limit's amounts in the kernel's order, each with one column where that says it all."""
+    """A limit's amounts in the kernel's order, each cut to one column if all its columns are equal."""
     profile = limit.profile
     if profile is not None:
         profile = profile[:, np.minimum(np.arange(longest), profile.shape[1] - 1)]
@@ -141,6 +146,6 @@ def _links(problem: Problem, first_cell: int) -> tuple[Indices, Indices]:
 
 
 def _by_turbine(rows: np.ndarray, turbines: int) -> tuple[Indices, Indices]:
-    """Rows sorted by the turbine in their first column, without it, and where each turbine's begin."""
+    """Group rows by the turbine in their first column. Returns each turbine's first row, and the other columns."""
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     return _indices(np.searchsorted(rows[:, 0], np.arange(turbines + 1))), _indices(rows[:, 1:])

@@ -24,7 +24,7 @@ _SECONDS_PER_MILP = 0.6
 def with_bound(problem: Problem, result: Result, run: Run) -> Result:
     """The result with what no plan can beat, or with a note on why that cannot be said."""
     names = [goal.name for goal in problem.goals]
-    if formless := [name for name in names if name in problem.formless]:
+    if formless := [name for name in names if name in problem.black_boxes]:
         return _noted(result, f"there is no bound, because {', '.join(formless)} has no form")
     clock = Clock.of(_SECONDS, lambda: run.interrupted)
     run.report("bounding the front", 0.0)
@@ -58,8 +58,8 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
         statements={label: _statement(problem, frontier, point, goal) for label, point in highlights.items()},
     )
     result = attrs.evolve(result, bound=bound)
-    if problem.formless:
-        return _noted(result, f"the bound leaves out {', '.join(problem.formless)}, which has no form; it still holds")
+    if problem.black_boxes:
+        return _noted(result, f"the bound leaves out {', '.join(problem.black_boxes)}, which has no form; it still holds")
     return result
 
 

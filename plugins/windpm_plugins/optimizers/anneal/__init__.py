@@ -16,8 +16,11 @@ _FEW_SCHEDULES = 20_000
 class Anneal(Optimizer):
     """Compiled multi-objective simulated annealing on all cores.
 
-    Its work follows the problem's size, times `effort`, so one seed gives one front on any number of cores.
-    The front is thinned evenly to at most `max_plans`.
+    The amount of work follows the problem's size, not the clock, so one seed gives one front on any number of cores.
+
+    Args:
+        effort: A factor on the amount of work. 2 searches about twice as long.
+        max_plans: The search keeps at most this many plans, spread evenly over the front.
     """
 
     name = "anneal"
@@ -27,14 +30,14 @@ class Anneal(Optimizer):
     def search(self, problem: Problem, run: Run) -> Ints:
         options = [np.flatnonzero(allowed) for allowed in problem.allowed]
         if math.prod(map(len, options)) <= _FEW_SCHEDULES / max(len(options) / 10, 1):
-            # So few that trying them all is quicker than loading the compiled code, and misses nothing.
+            # Complete enumeration is then quicker than loading the compiled code, and misses nothing.
             every = np.array(list(itertools.product(*options)), dtype=np.int64).reshape(-1, len(options))
             run.effort["evaluations"] = len(every)
             return every
 
-        from windpm_plugins.optimizers.anneal import formless, rounds
+        from windpm_plugins.optimizers.anneal import black_box, rounds
 
-        search = formless.search if problem.formless else rounds.search
+        search = black_box.search if problem.black_boxes else rounds.search
         return search(problem, run, self.effort, self.max_plans)
 
 

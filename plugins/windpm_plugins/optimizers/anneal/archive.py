@@ -1,4 +1,4 @@
-"""The best schedules so far."""
+"""The Pareto archive: the best schedules so far."""
 
 import numpy as np
 
@@ -29,7 +29,10 @@ class Archive:
 
 
 def _thinned(points: Floats, capacity: int) -> Ints:
-    """At most `capacity` rows: each objective's best, and the best of each box of the finest grid that fits."""
+    """Adaptive grid archiving: keep each objective's best row, and one row in each box of a grid.
+
+    The grid is made coarser until at most `capacity` rows are left.
+    """
     unit = scaled(points, points)
     by_sum = np.argsort(unit.sum(axis=1), kind="stable")
     ends = [np.lexsort((unit.sum(axis=1), column))[0] for column in unit.T]

@@ -1,4 +1,4 @@
-"""Which part of the front each run aims at."""
+"""Scalarisation: the weights of the objectives in each run, and the schedule that it starts from."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ def log_uniform(rng: np.random.Generator, low: float, high: float, count: int) -
 
 
 def random_schedules(problem: Problem, rng: np.random.Generator, count: int) -> Ints:
+    """Schedules whose starts are drawn uniformly from the allowed ones."""
     options = problem.allowed.cumsum(axis=1)
     draws = rng.random((count, len(options), 1)) * options[:, -1:]
     return np.array([(options > draw).argmax(axis=1) for draw in draws])
@@ -25,10 +26,11 @@ def rough_spans(problem: Problem, rng: np.random.Generator) -> Floats:
     return np.asarray(np.where(spans > 1e-12 * size, spans, np.maximum(size, 1.0)))
 
 
-def aims(points: Floats, rough: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
+def search_directions(points: Floats, rough: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
     """Weights for `count` runs, and the row of `points` that each begins from.
 
-    A run's place in the list says roughly where it aims, so what it learns about prices serves its successor.
+    A run's place in the list says roughly which part of the front it aims at. So the penalty weights that it learns
+    suit the run that has the same place in the next round.
     """
     goals = len(rough)
     shares = rng.dirichlet(np.full(goals, 0.6), count)
@@ -45,7 +47,10 @@ def aims(points: Floats, rough: Floats, rng: np.random.Generator, count: int) ->
 
 
 def _along_the_front(points: Floats, rng: np.random.Generator, count: int) -> tuple[Floats, Ints]:
-    """Places spread evenly over the front's length, each with its local slope, which reaches into hollows too."""
+    """Points spread evenly along the front, each with the front's normal there as its weights.
+
+    A short run stays near its point, so it also improves non-convex parts, which a weighted sum alone would miss.
+    """
     unit = scaled(points, points)
     arc = np.concatenate([[0], np.hypot(*np.diff(unit, axis=0).T).cumsum()])
     place = np.clip((np.arange(count) - 1 + rng.random(count)) / (count - 2), 0, 1) * arc[-1]

@@ -11,16 +11,16 @@ from numba.core import event
 from windpm_core import Farm, Objective, Problem, Run
 from windpm_core.arrays import Floats
 from windpm_core.engines.compiled import kernel
-from windpm_core.engines.compiled.layout import Finds, Indices, Model, State, Task
+from windpm_core.engines.compiled.layout import Indices, Model, RunArchive, State, Task
 from windpm_core.engines.compiled.packing import fresh_state
 from windpm_core.engines.threads import thread_count
 
-_FINDS_PER_TASK = 128
+_ROOM_PER_RUN = 128
 
 
-def no_finds(model: Model, known: Floats, room: int = _FINDS_PER_TASK) -> Finds:
+def empty_archive(model: Model, known: Floats, room: int = _ROOM_PER_RUN) -> RunArchive:
     starts = np.empty((room, len(model.ends)), dtype=np.int32)
-    return Finds(known, np.empty((room, model.goals)), starts, np.zeros(1, dtype=np.int64))
+    return RunArchive(known, np.empty((room, model.goals)), starts, np.zeros(1, dtype=np.int64))
 
 
 def set_weights(model: Model, state: State, weights: Floats) -> None:
@@ -85,7 +85,7 @@ class Workers:
         self._pool.shutdown(cancel_futures=True)
 
     def anneal(self, tasks: list[Task], weights: Floats, known: Floats) -> list[tuple[Floats, Indices, float, Indices]]:
-        """For each task: the points and schedules that it found, and how far over and where it ended."""
+        """For each task: the points and schedules that it found, and the violation and the schedule at its end."""
         seeds = self._run.rng.integers(1, 2**63, len(tasks)).tolist()
         futures = [self._pool.submit(self._one, *each, known) for each in zip(tasks, weights, seeds, strict=True)]
         while wait(futures, min(max(self._run.remaining, 0.005), 0.05)).not_done:
@@ -95,9 +95,9 @@ class Workers:
     def _one(self, task: Task, weights: Floats, seed: int, known: Floats) -> tuple[Floats, Indices, float, Indices]:
         if not hasattr(self._own, "state"):
             self._own.state = fresh_state(self._model)
-        state, finds = self._own.state, no_finds(self._model, known)
+        state, archive = self._own.state, empty_archive(self._model, known)
         state.random[0] = seed
         set_weights(self._model, state, weights)
-        kernel.anneal(self._model, state, finds, task, self._stop)
-        count = finds.filled[0]
-        return finds.points[:count], finds.starts[:count], np.maximum(state.over, 0).sum(), state.starts.copy()
+        kernel.anneal(self._model, state, archive, task, self._stop)
+        count = archive.filled[0]
+        return archive.points[:count], archive.starts[:count], np.maximum(state.excess, 0).sum(), state.starts.copy()
