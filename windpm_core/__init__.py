@@ -1,4 +1,8 @@
-"""What a plugin is written against. docs/api.md lists what is public."""
+"""What a plugin is written against.
+
+A constraint, objective or attitude imports only from here and from `windpm_core.columns`. docs/api.md lists what is
+public, and docs/architecture.md describes the folders.
+"""
 
 from windpm_core.aliases import serve_old_paths
 from windpm_core.arrays import Floats, Ints, tolerance

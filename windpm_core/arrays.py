@@ -9,5 +9,9 @@ Bools = NDArray[np.bool_]
 
 
 def tolerance(ceiling: Floats) -> Floats:
-    """How far a use may pass its ceiling and still count as met, so that 0.1 + 0.2 fits under 0.3."""
+    """How far a use may exceed its ceiling and still count as within it, so that 0.1 + 0.2 fits under 0.3.
+
+    Args:
+        ceiling: An array of any shape. The answer has the same shape and unit.
+    """
     return 1e-9 + 1e-12 * np.abs(np.where(np.isfinite(ceiling), ceiling, 0.0))

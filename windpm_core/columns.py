@@ -1,4 +1,4 @@
-"""How a plugin declares the data it reads."""
+"""How a plugin declares the data that it reads, and the columns that several plugins share."""
 
 from typing import Any, Literal, get_args
 
@@ -32,7 +32,17 @@ def _known(column: "Column", field: "attrs.Attribute[Any]", value: object) -> No
 class Column:
     """A quantity that a plugin reads. Readers check files against it, and the test kit draws values for it.
 
-    `per="both"` may come as a matrix, a turbines column, a periods column or a constant.
+    Args:
+        name: The column's heading in users' tables. By custom it ends in its unit, as in `distance_km`.
+        per: "turbine", "period", or "both" for a value by turbine and period. Users may give that as a matrix or as a
+            column of either table. A constant can stand in for any column of numbers.
+        kind: What a cell may hold:
+            "amount", a number of 0 or more; "number", any finite number; "count", an integer of 0 or more;
+            "length", a number of periods; "flag", yes or no; "period", a period counted from 1, or its date;
+            "profile", an amount for each period of the outage; or "label", a name.
+        about: A few words on its meaning, which `windpm plugins` shows.
+        optional: The column may be absent.
+        blanks: Its cells may be empty.
     """
 
     name: str
@@ -40,12 +50,11 @@ class Column:
     kind: Kind = attrs.field(default="amount", validator=_known)
     about: str = attrs.field(default="", kw_only=True)
     optional: bool = attrs.field(default=False, kw_only=True)
-    """The column may be absent."""
     blanks: bool = attrs.field(default=False, kw_only=True)
-    """Its cells may be empty."""
 
     @property
     def is_text(self) -> bool:
+        """Whether the farm holds this column as text."""
         return self.kind in ("profile", "label")
 
     def accepts(self, values: Floats) -> Bools:

@@ -11,10 +11,15 @@ class WindpmError(Exception):
 
 
 class InputError(WindpmError):
-    """Bad input. Each argument is one fault, and names its place and its cause."""
+    """Bad input.
+
+    Args:
+        *faults: One message for each fault. It names the place and the cause.
+    """
 
     @property
     def faults(self) -> tuple[str, ...]:
+        """The messages, each once."""
         return tuple(dict.fromkeys(self.args))
 
     def __str__(self) -> str:
@@ -28,7 +33,7 @@ class PluginError(WindpmError):
 
 @contextmanager
 def blamed_on(plugin: str) -> Iterator[None]:
-    """Put the plugin's name on whatever goes wrong inside."""
+    """Add the plugin's name to an `InputError` raised inside, and turn any other exception into a `PluginError`."""
     try:
         yield
     except InputError as error:

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that is most like this one, if its similarity from 0 to 1 reaches `cutoff`."""
     folded = {candidate.casefold(): candidate for candidate in known}
     matches = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
-    """`unknown key 'sed'; did you mean 'seed'?`"""
+    """A message such as "unknown key 'sed'; did you mean 'seed'?"."""
     known = list(known)
     if match := nearest(name, known):
         return f"unknown {what} '{name}'; did you mean '{match}'?"
@@ -19,27 +20,34 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
+    """Names with commas between them. Beyond `most`, the rest are only counted."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 
 def counted(count: float, noun: str) -> str:
+    """A number with its noun, for messages: "1 period" or "3 periods".
+
+    Args:
+        count: The number.
+        noun: The singular. Its plural must end in a plain s.
+    """
     return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def figure(value: float) -> str:
-    """Six significant digits, but never fewer than the whole part has."""
+    """A number with six significant digits, or with all the digits before the point if those are more."""
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
 
 
 def period_ranges(periods: Iterable[int]) -> str:
-    """`periods 3, 20 to 22`, from periods numbered as users see them."""
+    """Periods, counted from 1, as in "periods 3, 20 to 22"."""
     numbers = {int(period) for period in periods}
     return f"period{'' if len(numbers) == 1 else 's'} {listed([span(*run) for run in consecutive(numbers)])}"
 
 
 def year_ranges(years: Iterable[int]) -> str:
-    """`1990 to 1994, 1996`"""
+    """Years, as in "1990 to 1994, 1996"."""
     return ", ".join(span(*run) for run in consecutive(years))
 
 
@@ -51,5 +59,5 @@ def consecutive(numbers: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def span(first: object, last: object) -> str:
-    """`20 to 22`, or `20` if both are the same."""
+    """A range, as in "20 to 22"; or "20" if both ends are the same."""
     return str(first) if first == last else f"{first} to {last}"

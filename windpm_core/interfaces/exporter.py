@@ -9,12 +9,21 @@ from windpm_core.results.result import Result
 
 
 class Exporter(Plugin, ABC):
-    """Writes a result, or one plan of it."""
+    """Writes a result, or one plan of it.
+
+    Attributes:
+        suffixes: The endings, such as ".csv", of the one-plan files that it writes for `windpm pick`. An exporter
+            without suffixes adds files to a result folder instead.
+    """
 
     kind = "exporter"
     suffixes: ClassVar[tuple[str, ...]] = ()
-    """The endings, such as ".csv", of the one-plan files it writes. With none, it adds files to a result folder."""
 
     @abstractmethod
     def write(self, result: Result, path: Path) -> None:
-        """`path` is the folder; or, with `suffixes`, the file, and `result` then holds the chosen plan alone."""
+        """Write the files.
+
+        Args:
+            result: The result. For an exporter with `suffixes`, it holds only the chosen plan.
+            path: The folder to write into. For an exporter with `suffixes`, the file to write.
+        """

@@ -13,15 +13,30 @@ from windpm_core.model.problem import Problem
 
 @attrs.frozen(kw_only=True)
 class Optimizer(Plugin, ABC):
-    """A search for the best schedules. The core checks whatever it returns."""
+    """A search for the best schedules. windpm evaluates again whatever it returns.
+
+    Args:
+        seed: The seed of the search's random numbers.
+        time_limit: The longest that the search may take, in seconds.
+
+    Attributes:
+        takes_batch_rules: Whether it can work with black-box objectives and constraints.
+    """
 
     kind = "optimizer"
     takes_batch_rules: ClassVar[bool] = True
-    """Whether it can work with objectives and constraints that have no form."""
 
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
     time_limit: float | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.gt(0)))
 
     @abstractmethod
     def search(self, problem: Problem, run: Run) -> Ints:
-        """Candidate schedules: a row each, of every turbine's start, counted from 0."""
+        """Search for good schedules.
+
+        Args:
+            problem: What to solve.
+            run: The random generator, the stop signal, and any schedules to start from.
+
+        Returns:
+            Shape (schedules, turbines): each turbine's start, counted from 0. windpm keeps only the best feasible rows.
+        """

@@ -16,4 +16,12 @@ class Source(Plugin, ABC):
 
     @abstractmethod
     def load(self, folder: Path, needs: Sequence[Column]) -> Farm:
-        """Read the farm. Paths are relative to `folder`, and `needs` is what the problem's plugins declare."""
+        """Read the farm.
+
+        Args:
+            folder: The manifest's folder. Paths in the parameters are relative to it.
+            needs: The columns that the problem's plugins declare.
+
+        Raises:
+            InputError: A file is missing or has faults.
+        """

@@ -14,4 +14,11 @@ class Attitude(Plugin, ABC):
 
     @abstractmethod
     def exponents(self, farm: Farm) -> Floats:
-        """The attainment exponent s[t] >= 0 of each period."""
+        """Choose the paper's attainment exponents s[t].
+
+        Args:
+            farm: The farm's data.
+
+        Returns:
+            Shape (periods,): finite numbers, 0 or more. Above 1, a loss of reserve counts more than in proportion.
+        """

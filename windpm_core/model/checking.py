@@ -18,7 +18,14 @@ from windpm_core.wording import counted, figure, listed, period_ranges
 
 @attrs.frozen
 class Verdict:
-    """What a plan is worth, and what is wrong with it."""
+    """A plan's score, and the rules that it breaks.
+
+    Args:
+        plan: The outages that were checked.
+        values: Each objective's value, by name.
+        breaches: The broken rules, in the order of the constraints.
+        notes: Anything else to know, such as an outage that is missing although no listed rule requires it.
+    """
 
     plan: tuple[Outage, ...]
     values: dict[str, float]
@@ -27,11 +34,12 @@ class Verdict:
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every listed rule."""
         return not self.breaches
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    """The plan may have missing, doubled, split and wrong-length outages."""
+    """Score a plan and list its breaches. Its outages may be missing, doubled, split or of the wrong length."""
     farm = problem.farm
     outages = by_turbine(farm, plan)
     plan = tuple(outage for own in outages.values() for outage in own)

@@ -16,19 +16,48 @@ class Constraint(Plugin, ABC):
     kind = "constraint"
 
     @abstractmethod
-    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Order]: ...
+    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Order]:
+        """State the rule as `AllowedStarts`, `Limit` and `Order` forms. This is called once for each problem.
+
+        Args:
+            farm: The farm's data, already checked against `needs`.
+
+        Raises:
+            InputError: The data or the parameters do not suit this rule.
+        """
 
     def breaches(self, farm: Farm, plan: Plan) -> Iterable[Breach]:
-        """Faults that forms cannot see, in a plan with missing, doubled, split or wrong-length outages."""
+        """List the faults in a user's plan that forms cannot see. Most constraints leave this as it is.
+
+        Only the check of a plan calls this. A search does not, so it cannot be used to restrict one.
+
+        Args:
+            farm: The farm's data.
+            plan: The outages. A turbine's outage may be missing, doubled, split or of the wrong length.
+        """
         return ()
 
 
 class BatchConstraint(Constraint):
-    """A rule that fits no form. Searches run it more slowly, and the MILP cannot."""
+    """A black-box rule: one that no form can state. Searches run it more slowly, and `highs` cannot."""
 
     def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Order]:
+        """No forms, by default. If a part of the rule fits a form, state it here: the search is then faster.
+
+        Args:
+            farm: The farm's data.
+        """
         return ()
 
     @abstractmethod
     def violations(self, farm: Farm, schedules: Schedules) -> Floats:
-        """For each schedule: 0 if it keeps the rule, else more the further off it is."""
+        """Measure how far each schedule of a batch is from keeping the rule.
+
+        Args:
+            farm: The farm's data.
+            schedules: The batch. Its arrays are shared with other plugins, so do not change them.
+
+        Returns:
+            Shape (schedules,): 0 where the rule is kept. Elsewhere a positive number in any unit, which should fall as
+            the schedule comes closer to keeping the rule.
+        """

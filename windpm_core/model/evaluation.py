@@ -21,13 +21,19 @@ _CELLS_AT_ONCE = 4_000_000
 
 @attrs.frozen(eq=False)
 class Evaluation:
+    """The scores of a batch of schedules.
+
+    Attributes:
+        values: Shape (schedules, objectives), each objective in its own unit and sign.
+        violation: Shape (schedules,): 0 where a schedule keeps every rule, and otherwise the sum of its violations.
+    """
+
     values: Floats
-    """By schedule and objective, in natural sign."""
     violation: Floats
-    """By schedule: 0 when it keeps every rule."""
 
     @property
     def feasible(self) -> Bools:
+        """Shape (schedules,): True where a schedule keeps every rule."""
         return np.equal(self.violation, 0)
 
 
@@ -41,19 +47,20 @@ class Goal:
 
     @property
     def name(self) -> str:
+        """The objective's name."""
         return self.objective.name
 
     def by_start(self, farm: Farm) -> Floats:
-        """Its start values together, by turbine and start."""
+        """The sum of its `StartValue` forms, by turbine and start."""
         return sum((form.by_start(farm) for form in self.start_values), np.zeros(farm.shape))
 
     def curve(self, lost: Floats) -> Floats:
-        """Its period curves together, for lost power whose last axis is the periods."""
+        """The sum of its `PeriodCurve` forms, for lost power in MW whose last axis is the periods."""
         with blamed_on(self.name):
             return sum((_finite(form.curve(lost.copy()), lost.shape) for form in self.curves), np.zeros(lost.shape))
 
     def batch_values(self, farm: Farm, schedules: Schedules) -> Floats:
-        """The part that has no form; 0 for most objectives."""
+        """The black-box part of the objective, by schedule. For most objectives it is 0."""
         if not isinstance(self.objective, BatchObjective):
             return np.zeros(len(schedules))
         with blamed_on(self.name):
@@ -70,6 +77,7 @@ def _finite(values: Floats, shape: tuple[int, ...]) -> Floats:
 
 
 def batch_violations(rule: BatchConstraint, farm: Farm, schedules: Schedules) -> Floats:
+    """A black-box rule's violations by schedule, checked, and with rounding error set to 0."""
     with blamed_on(rule.name):
         violations = _finite(rule.violations(farm, schedules), (len(schedules),))
         if (violations < 0).any():
@@ -78,14 +86,15 @@ def batch_violations(rule: BatchConstraint, farm: Farm, schedules: Schedules) ->
 
 
 def lost_power(farm: Farm, footprint: Footprint) -> Floats:
-    """MW by the footprint's row and by period."""
+    """The power of the turbines that are down, in MW, by the footprint's row and by period."""
     return Use(while_active=farm.matrix("power_mw")).load(footprint)
 
 
 def evaluate(rules: Rules, goals: Sequence[Goal], batch_rules: Sequence[BatchConstraint], starts: Ints) -> Evaluation:
+    """The work of `Problem.evaluate`, which describes it."""
     farm, starts = rules.farm, np.atleast_2d(starts)
-    whole = starts.dtype.kind in "iuf" and ((starts >= 0) & (starts < farm.periods) & (starts % 1 == 0)).all()
-    if starts.ndim != 2 or starts.shape[1] != len(farm.turbines) or not whole:
+    valid = starts.dtype.kind in "iuf" and ((starts >= 0) & (starts < farm.periods) & (starts % 1 == 0)).all()
+    if starts.ndim != 2 or starts.shape[1] != len(farm.turbines) or not valid:
         raise InputError(f"expected rows of {len(farm.turbines)} whole starts from 0 to {farm.periods - 1}")
     values, violation = np.empty((len(starts), len(goals))), np.empty(len(starts))
     step = max(_CELLS_AT_ONCE // farm.duration.size, 1)

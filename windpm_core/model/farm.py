@@ -28,7 +28,7 @@ def _names(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def plain_name(name: str) -> str:
-    """Without what another program may change unseen: the kind of spaces, and how accents are composed."""
+    """A name with its spaces and accents normalised, since other programs may change those invisibly."""
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
@@ -55,7 +55,24 @@ def _exponents(values: Any) -> Floats:
 class Farm:
     """Turbines, periods and named quantities. Arrays count from 0; whatever a user reads counts from 1.
 
-    Columns hold numbers (NaN for an empty cell) or texts. `duration` is the only quantity that every farm has.
+    A column holds numbers, with NaN for an empty cell, or texts. Every farm needs the quantity `duration`, in periods.
+
+    Args:
+        turbines: The turbines' names.
+        periods: The number of periods in the horizon.
+        turbine_columns: Quantities by name, each of shape (turbines,).
+        period_columns: Quantities by name, each of shape (periods,).
+        matrices: Quantities by name, each of shape (turbines, periods).
+        constants: Quantities by name that are the same for every turbine and period.
+        dates: The first day of each period.
+        last_day: The last day of the last period. By default, that period is as long as the one before.
+        currency: The unit of money, such as "EUR".
+        exponents: Shape (periods,): the attainment exponents s[t]. They are 1 until a problem's attitude sets them.
+        history: Past weather to replay plans through.
+        origins: The files of the two tables, under the keys "turbine" and "period". Messages name them.
+        files: Every file that the source read. A result records their hashes.
+        derived: The quantities that the source computed or used itself. No warning is given if no plugin reads one.
+        notes: Sentences from the source for the user.
     """
 
     turbines: tuple[str, ...] = attrs.field(converter=_names)
@@ -65,22 +82,14 @@ class Farm:
     matrices: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_arrays, kw_only=True)
     constants: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
     dates: tuple[date, ...] | None = attrs.field(default=None, kw_only=True)
-    """The first day of each period."""
     last_day: date | None = attrs.field(default=None, kw_only=True)
-    """Of the last period; without it, that period is as long as the one before."""
     currency: str = attrs.field(default="", kw_only=True)
     exponents: Floats = attrs.field(converter=_exponents, kw_only=True)
-    """The attainment exponents s[t]. A problem sets them from its attitude."""
     history: History | None = attrs.field(default=None, kw_only=True)
-    """Past weather to replay plans through."""
     origins: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
-    """For messages: the files behind "turbine" and "period", the two tables."""
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
-    """Every file that the source read."""
     derived: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
-    """Quantities that the source worked out or used itself, so that nobody is warned when no plugin reads them."""
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
-    """What the source wants the user to know."""
 
     @exponents.default
     def _neutral(self) -> Floats:
@@ -95,17 +104,21 @@ class Farm:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of turbines and of periods."""
         return len(self.turbines), self.periods
 
     @cached_property
     def duration(self) -> Ints:
-        """Periods that an outage lasts, by turbine and start."""
+        """Shape (turbines, periods): how many periods an outage lasts if it starts there."""
         # Any length past the horizon fits nowhere, and a huge one must not overflow.
         return np.minimum(self.matrix("duration"), self.periods + 1).astype(np.int64)
 
     @cached_property
     def ends(self) -> Ints:
-        """The first period after the outage, by turbine and start. Above `periods`, the start does not fit."""
+        """Shape (turbines, periods): the first period after an outage that starts there, counted from 0.
+
+        A value above `periods` means that the outage does not fit in the horizon.
+        """
         return np.arange(self.periods) + self.duration
 
     @cached_property
@@ -119,28 +132,58 @@ class Farm:
         return {plain_name(name): position for name, position in exact.items()} | exact
 
     def index(self, turbine: str) -> int:
+        """A turbine's position in the arrays, counted from 0.
+
+        Args:
+            turbine: Its name. An unknown one raises an `InputError` that suggests the nearest.
+        """
         name = turbine if turbine in self._positions else plain_name(turbine)
         if name not in self._positions:
             raise InputError(unknown("turbine", turbine, self.turbines))
         return self._positions[name]
 
     def has(self, name: str, per: Per = "both") -> bool:
+        """Whether the farm has a quantity, as a column or as a constant.
+
+        Args:
+            name: The quantity.
+            per: Where to look: in the "turbine" table, in the "period" table, or with "both", anywhere.
+        """
         return bool(self._places(name, per))
 
     def per_turbine(self, name: str, default: float | None = None) -> Floats:
-        """A number for each turbine. `default` stands in for an absent column and for empty cells."""
+        """A quantity as an array of shape (turbines,).
+
+        Args:
+            name: A column of the turbines table, or a constant.
+            default: The value for empty cells and for an absent column. Without it, those raise an `InputError`.
+        """
         return np.broadcast_to(self._numbers(name, "turbine", default), (len(self.turbines), 1))[:, 0]
 
     def per_period(self, name: str, default: float | None = None) -> Floats:
-        """A number for each period."""
+        """A quantity as an array of shape (periods,).
+
+        Args:
+            name: A column of the periods table, or a constant.
+            default: The value for empty cells and for an absent column. Without it, those raise an `InputError`.
+        """
         return np.broadcast_to(self._numbers(name, "period", default), (1, self.periods))[0, :]
 
     def matrix(self, name: str, default: float | None = None) -> Floats:
-        """A number for each turbine and period, from a matrix, either table or a constant."""
+        """A quantity as an array of shape (turbines, periods).
+
+        Args:
+            name: A matrix, a column of either table, or a constant.
+            default: The value for empty cells and for an absent quantity. Without it, those raise an `InputError`.
+        """
         return np.broadcast_to(self._numbers(name, "both", default), self.shape)
 
     def labels(self, name: str) -> NDArray[np.str_]:
-        """A text for each turbine, such as the cable it hangs on."""
+        """A text for each turbine, such as the name of its cable. An empty cell gives "".
+
+        Args:
+            name: A column of the turbines table.
+        """
         if name not in self.turbine_columns:
             raise InputError(self._absence(name, "turbine"))
         values = self.turbine_columns[name]
@@ -149,7 +192,11 @@ class Farm:
         return np.array(["" if np.isnan(value) else f"{value:.15g}" for value in values])
 
     def profiles(self, name: str) -> list[Floats]:
-        """For each turbine, a number for each period of its outage."""
+        """For each turbine, an array with a number for each period of its outage. An empty cell gives an empty array.
+
+        Args:
+            name: A column of the turbines table whose cells hold numbers with spaces between, such as "6 4 4".
+        """
         profiles, faults = [], []
         for turbine, text in zip(self.turbines, self.labels(name), strict=True):
             try:
@@ -165,7 +212,13 @@ class Farm:
         return profiles
 
     def gross_reserve(self, *, refuse_negative: bool = False) -> Floats:
-        """E[t] of equation (2): the whole farm's power less demand, and exactly 0 where only rounding parts them."""
+        """Shape (periods,), in MW: the whole farm's power less demand, which is the paper's E[t].
+
+        A difference that is only rounding error is returned as exactly 0.
+
+        Args:
+            refuse_negative: Raise an `InputError` that names each period whose demand exceeds the farm's power.
+        """
         supply, demand = self.matrix("power_mw").sum(axis=0), self.per_period("demand_mw")
         reserve = np.where(np.abs(supply - demand) <= tolerance(supply), 0.0, supply - demand)
         if refuse_negative and (short := np.flatnonzero(reserve < 0).tolist()):
@@ -179,7 +232,11 @@ class Farm:
         return reserve
 
     def days(self, period: int) -> tuple[date, date]:
-        """The first and last day of a period, counted from 1."""
+        """The first and the last day of a period. A farm without dates raises an `InputError`.
+
+        Args:
+            period: Counted from 1.
+        """
         if self.dates is None:
             raise InputError("the periods have no dates; add a 'date' column to the periods table")
         first = self.dates[period - 1]
@@ -188,14 +245,18 @@ class Farm:
         return first, self.last_day or (first + (first - self.dates[-2]) - timedelta(1) if period > 1 else first)
 
     def period_of(self, day: date) -> int:
-        """The period, counted from 1, that holds a day."""
+        """The period that holds a day, counted from 1.
+
+        Args:
+            day: A date. One outside the horizon raises an `InputError`.
+        """
         first, last = self.days(1)[0], self.days(self.periods)[1]
         if not first <= day <= last:
             raise InputError(f"{day} is outside the horizon, {first} to {last}")
         return bisect.bisect_right(self.dates or (), day)
 
     def faults(self, column: Column) -> Iterator[str]:
-        """Why the farm cannot serve a column that a plugin declares."""
+        """A message for each way in which the farm's data does not meet a plugin's declared column."""
         if not self.has(column.name, column.per):
             if not column.optional:
                 yield self._absence(column.name, column.per)

@@ -12,7 +12,7 @@ from windpm_core.model.plans import Plan, Schedules
 
 @attrs.frozen(eq=False)
 class Cells:
-    """Pairs of turbine and period, each belonging to one row of the sums."""
+    """Pairs of turbine and period. Each belongs to one row of the sums, such as one schedule of a batch."""
 
     row: Ints
     turbine: Ints
@@ -21,18 +21,25 @@ class Cells:
 
 @attrs.frozen(eq=False)
 class Footprint:
-    """The first, last and active periods of some outages, cut off at the horizon."""
+    """The periods that some outages cover, cut off at the horizon. It is a sparse form of the paper's x and b.
+
+    Attributes:
+        shape: The numbers of rows and of periods in a sum.
+        first: Each outage's first period.
+        last: Each outage's last period.
+        active: Every period of every outage.
+        offset: For each active cell, how many periods of its outage come before it.
+    """
 
     shape: tuple[int, int]
-    """Rows and periods."""
     first: Cells
     last: Cells
     active: Cells
     offset: Ints
-    """How far into its outage each active cell is."""
 
     @classmethod
     def of_outages(cls, shape: tuple[int, int], row: Ints, turbine: Ints, start: Ints, end: Ints) -> Self:
+        """From four arrays with an entry for each outage. `end` is the first period after it."""
         length = np.minimum(end, shape[1]) - start
         offset = np.arange(length.sum()) - np.repeat(np.cumsum(length) - length, length)
         active = Cells(np.repeat(row, length), np.repeat(turbine, length), np.repeat(start, length) + offset)
@@ -40,21 +47,21 @@ class Footprint:
 
     @classmethod
     def of_schedules(cls, schedules: Schedules) -> Self:
-        """A row per schedule."""
+        """From a batch, with a row for each schedule."""
         row, turbine = np.indices(schedules.starts.shape).reshape(2, -1)
         shape = len(schedules), schedules.periods
         return cls.of_outages(shape, row, turbine, schedules.starts.ravel(), schedules.ends.ravel())
 
     @classmethod
     def of_plan(cls, farm: Farm, plan: Plan) -> Self:
-        """A row per turbine. Where two of its outages overlap, a turbine is down only once."""
+        """From a plan, with a row for each turbine. Where two of its outages overlap, a turbine is down only once."""
         rows = [(farm.index(turbine), start - 1, min(end, farm.periods)) for turbine, start, end in plan]
         turbine, start, end = np.array(rows, dtype=np.int64).reshape(-1, 3).T
-        whole = cls.of_outages(farm.shape, turbine, turbine, start, end)
-        cells = whole.active
+        every = cls.of_outages(farm.shape, turbine, turbine, start, end)
+        cells = every.active
         once = np.unique(cells.turbine * farm.periods + cells.period, return_index=True)[1]
         active = Cells(cells.row[once], cells.turbine[once], cells.period[once])
-        return attrs.evolve(whole, active=active, offset=whole.offset[once])
+        return attrs.evolve(every, active=active, offset=every.offset[once])
 
     def summed(self, cells: Cells, amounts: Floats) -> Floats:
         """The cells' amounts, added up by row and period."""

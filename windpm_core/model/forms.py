@@ -1,6 +1,6 @@
 """The five forms. A plugin states its rule once, as data, and every optimizer works from that.
 
-Amounts and masks are given by turbine and period, by turbine (one dimension), or as one value for all.
+A constraint states `AllowedStarts`, `Limit` and `Order`. An objective states `StartValue` and `PeriodCurve`.
 """
 
 from collections.abc import Callable, Iterable
@@ -55,11 +55,16 @@ def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
 
 @attrs.frozen(eq=False, slots=False)
 class Form:
+    """The base of the forms.
+
+    Args:
+        plugin: The name of the plugin that stated it. The problem fills this in.
+    """
+
     plugin: str = attrs.field(default="", kw_only=True)
-    """Who stated it; the problem fills this in."""
 
     def fitted(self, farm: Farm) -> Self:
-        """The same form with its arrays checked and spread to the farm's shape."""
+        """The same form, with its arrays checked and broadcast to the farm's shape."""
         return self
 
 
@@ -70,6 +75,7 @@ class _Timed(Form):
     at_end: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
 
     def fitted(self, farm: Farm) -> Self:
+        """Broadcast the timings that are given, and refuse a form that has none."""
         given = {name: values for name in _TIMINGS if (values := getattr(self, name)) is not None}
         if not given and getattr(self, "profile", None) is None:
             raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
@@ -79,11 +85,12 @@ class _Timed(Form):
 
 @attrs.frozen(eq=False, slots=False)
 class Use(_Timed):
-    """An amount in each period of an outage, in its first, in its last, or by a profile over its periods."""
+    """What an outage takes in each period. The base of `Limit` and `StartValue`, which describe the timings."""
 
     profile: Floats | None = attrs.field(default=None, converter=_padded, kw_only=True)
 
     def fitted(self, farm: Farm) -> Self:
+        """Check the profile too."""
         if self.profile is not None:
             _spread("profile", self.profile, (len(farm.turbines), self.profile.shape[1]))
         return super().fitted(farm)
@@ -100,7 +107,7 @@ class Use(_Timed):
         return total
 
     def by_start(self, farm: Farm) -> Floats:
-        """What one whole outage adds up to, by turbine and start."""
+        """Shape (turbines, periods): the sum over one whole outage that starts there."""
         total, turbine, period = np.zeros(farm.shape), np.arange(len(farm.turbines))[:, None], np.arange(farm.periods)
         end = np.minimum(farm.ends, farm.periods)
         if self.while_active is not None:
@@ -118,12 +125,24 @@ class Use(_Timed):
 
 @attrs.frozen(eq=False, slots=False)
 class AllowedStarts(_Timed):
-    """Which starts a turbine may take, as masks of the periods it may work in, start in and end in."""
+    """When a turbine may be down. A start is allowed if it passes every mask that is given.
+
+    A mask holds True and False. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary by
+    period alone.
+
+    Args:
+        why: What is wrong with a forbidden outage, such as "ends after its deadline". It completes the message
+            "TR3, down in periods 2 to 4, ...".
+        while_active: True where the turbine may be down. Every period of the outage must pass.
+        at_start: True where the outage may have its first period.
+        at_end: True where the outage may have its last period.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
 
     why: str
-    """Completes "TR3, down in periods 2 to 4, ...", as in "ends after its deadline"."""
 
     def fitted(self, farm: Farm) -> Self:
+        """Also refuse a mask that holds other numbers than 0 and 1."""
         form = super().fitted(farm)
         for name in _TIMINGS:
             # A list of periods would otherwise pass for a mask.
@@ -133,7 +152,7 @@ class AllowedStarts(_Timed):
 
     @cached_property
     def fault(self) -> Use:
-        """How wrong an outage is: its forbidden periods, plus how far its start and end are from allowed ones."""
+        """The size of a violation: the forbidden periods covered, plus the distance to an allowed start and end."""
         return Use(
             while_active=None if self.while_active is None else self.while_active == 0,
             at_start=None if self.at_start is None else _distance_to(self.at_start != 0),
@@ -141,7 +160,7 @@ class AllowedStarts(_Timed):
         )
 
     def allowed(self, farm: Farm) -> Bools:
-        """By turbine and start."""
+        """Shape (turbines, periods): True where this form lets an outage start."""
         return np.equal(self.fault.by_start(farm), 0)
 
 
@@ -156,31 +175,50 @@ def _distance_to(allowed: Bools) -> Floats:
 
 @attrs.frozen(eq=False, slots=False)
 class Limit(Use):
-    """In every period, the outages together use at most `ceiling` of a resource."""
+    """A renewable resource: in every period, the outages together use at most `ceiling`.
+
+    An amount is in the resource's unit. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary
+    by period alone, or is one number. The amounts of all timings that are given add up.
+
+    Args:
+        resource: The resource in the plural, such as "helicopters". It completes the message "period 14 needs 9 ...".
+        ceiling: Shape (periods,), or one number: how much is available. Infinity means no limit.
+        while_active: The amount used in every period of an outage.
+        at_start: The amount used in its first period.
+        at_end: The amount used in its last period.
+        profile: For each turbine, a list of the amounts used in the first, second and later periods of its outage.
+            The lists may differ in length. If the outage is longer than its list, the last amount repeats.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
 
     resource: str
-    """Completes "period 14 needs 9 ...", as in "helicopters"."""
     ceiling: Floats = attrs.field(converter=_floats)
-    """By period, or one value for all. Infinity means no limit."""
 
     def fitted(self, farm: Farm) -> Self:
+        """Check and broadcast the ceiling too."""
         if np.isneginf(self.ceiling).any():
             raise ValueError("ceiling holds minus infinity")
         return attrs.evolve(super().fitted(farm), ceiling=_spread("ceiling", self.ceiling, (farm.periods,)))
 
     def excess(self, load: Floats) -> Floats:
-        """How far a load passes the ceiling, by period; 0 within the tolerance."""
+        """How far a load exceeds the ceiling in each period; 0 within the tolerance."""
         over = load - self.ceiling
         return np.where(over > tolerance(self.ceiling), over, 0.0)
 
 
 @attrs.frozen(eq=False, slots=False)
 class Order(Form):
-    """Of each pair of turbine indices, the first has ended before the second begins."""
+    """Precedence: of each pair, the first turbine's outage ends before the second's begins.
+
+    Args:
+        pairs: Shape (pairs, 2): the positions of turbines, as `farm.index` gives them.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
 
     pairs: Ints = attrs.field(converter=_pairs)
 
     def fitted(self, farm: Farm) -> Self:
+        """Refuse a position that no turbine has."""
         if ((self.pairs < 0) | (self.pairs >= len(farm.turbines))).any():
             raise ValueError("pairs holds an index that is no turbine's")
         return self
@@ -188,18 +226,37 @@ class Order(Form):
 
 @attrs.frozen(eq=False, slots=False)
 class StartValue(Use):
-    """A value for each turbine's outage, summed into an objective. Results break the objective down by `part`."""
+    """A linear part of an objective: each outage has a value that depends only on its own start.
+
+    An amount is in the objective's unit. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary
+    by period alone, or is one number. The amounts of all timings that are given add up.
+
+    Args:
+        part: A name, such as "transport". The report breaks the objective down by these.
+        while_active: The amount for every period of an outage.
+        at_start: The amount for its first period.
+        at_end: The amount for its last period.
+        profile: For each turbine, a list of the amounts for the first, second and later periods of its outage.
+            The lists may differ in length. If the outage is longer than its list, the last amount repeats.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
 
     part: str = ""
 
 
 @attrs.frozen(eq=False, slots=False)
 class PeriodCurve(Form):
-    """A function of each period's lost power in MW, summed over the periods into an objective.
+    """A non-linear part of an objective: a function of each period's lost power, summed over the periods.
 
-    `curve` maps an array whose last axis is the periods to one of the same shape. The other two fields let the MILP
-    bound it: up to `flat_from` MW a period's curve is convex (`bend` 1), straight (0) or concave (-1), and beyond that
-    it is constant. Without `bend`, bounds need powers that are multiples of a common step.
+    The objective must list `POWER` in its `needs`. `bend` and `flat_from` describe the curve's shape, so that the MILP
+    can bound it. Without `bend`, bounds are only possible if all powers are multiples of a common step.
+
+    Args:
+        curve: Takes lost power in MW, of shape (..., periods), and returns the objective's values in the same shape.
+            A period's value must depend only on that period's lost power.
+        bend: Shape (periods,), or one number: 1 where the curve is convex, 0 where straight, -1 where concave.
+        flat_from: Shape (periods,), or one number, in MW. `bend` holds up to here, and beyond it the curve is constant.
+        plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
     curve: Callable[[Floats], Floats]
@@ -207,5 +264,6 @@ class PeriodCurve(Form):
     flat_from: Floats = attrs.field(default=np.inf, converter=_floats, kw_only=True)
 
     def fitted(self, farm: Farm) -> Self:
+        """Broadcast `bend` and `flat_from` over the periods."""
         bend = None if self.bend is None else _spread("bend", self.bend, (farm.periods,))
         return attrs.evolve(self, bend=bend, flat_from=np.broadcast_to(self.flat_from, farm.periods))

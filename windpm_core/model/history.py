@@ -7,25 +7,28 @@ from windpm_core.arrays import Bools, Floats, Ints
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
 class History:
-    """Past years laid over the days of the horizon. Days count from 0, at the first day of the first period."""
+    """Past years laid over the days of the horizon. Days count from 0, at the first day of the first period.
+
+    Attributes:
+        years: The years that the weather record covers well enough to replay.
+        planned_years: The years that the farm's power and durations were derived from.
+        workable: Shape (years, days): True where a team can work its whole shift.
+        energy_mwh: Shape (power curves, years, days): what a turbine would generate, before losses.
+        curve: Shape (turbines,): which power curve each has.
+        efficiency: Shape (turbines,): the share of the curve's energy that is left after losses.
+        work_days: Shape (turbines,): the workable days that each job takes.
+        teams: Shape (days,): the teams available.
+        price: Shape (days,), per MWh.
+        summary: Sentences on what was read and derived, for `windpm check`.
+    """
 
     years: tuple[int, ...]
-    """Those that the record covers well enough to replay."""
     planned_years: tuple[int, ...]
-    """Those that the farm's power and durations were derived from."""
     workable: Bools
-    """By year and day: a team can work its whole shift."""
     energy_mwh: Floats
-    """By power curve, year and day: what a turbine would generate before losses."""
     curve: Ints
-    """By turbine: which power curve it has."""
     efficiency: Floats
-    """By turbine: the share of the curve's energy that is left after losses."""
     work_days: Ints
-    """By turbine: the workable days that its job takes."""
     teams: Ints
-    """By day."""
     price: Floats | None = None
-    """By day, per MWh."""
     summary: tuple[str, ...] = ()
-    """What was read and derived, a sentence each."""

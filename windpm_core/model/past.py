@@ -13,13 +13,22 @@ from windpm_core.model.plans import Outage, by_turbine
 
 @attrs.frozen
 class Past:
-    """Outages that began before the period `now` (from 1). They stay as they were, and nothing else starts sooner."""
+    """The work that began before the time of replanning. It stays as it was, and no other work starts before `now`.
+
+    Args:
+        now: The first period to plan, counted from 1.
+        begun: The outages that began before `now`.
+    """
 
     now: int
     begun: tuple[Outage, ...]
 
     def applied(self, farm: Farm, forms: list[Form]) -> tuple[Farm, list[Form]]:
-        """The farm with the lengths that the begun outages had, and rules that forgive what those alone break."""
+        """The farm and the forms for replanning.
+
+        The begun outages get their real lengths and a single allowed start. Rules are relaxed just enough that those
+        outages alone break none.
+        """
         if not 1 <= self.now <= farm.periods:
             raise InputError(f"cannot replan from period {self.now}: the horizon has periods 1 to {farm.periods}")
         duration = farm.duration.copy()
@@ -38,7 +47,7 @@ class Past:
         farm = _with_duration(farm, duration)
         footprint = Footprint.of_plan(farm, self.begun)
         past = AllowedStarts(f"changes what happened before period {self.now}", at_start=allowed, plugin="replan")
-        return farm, [*(_forgiving(form, fixed, footprint, self.now) for form in forms), past.fitted(farm)]
+        return farm, [*(_relaxed(form, fixed, footprint, self.now) for form in forms), past.fitted(farm)]
 
 
 def _with_duration(farm: Farm, duration: Ints) -> Farm:
@@ -51,7 +60,7 @@ def _with_duration(farm: Farm, duration: Ints) -> Farm:
     return attrs.evolve(farm, **tables)  # type: ignore[arg-type]
 
 
-def _forgiving(form: Form, fixed: Bools, footprint: Footprint, now: int) -> Form:
+def _relaxed(form: Form, fixed: Bools, footprint: Footprint, now: int) -> Form:
     match form:
         case AllowedStarts():
             masks = (form.while_active, form.at_start, form.at_end)
@@ -59,7 +68,7 @@ def _forgiving(form: Form, fixed: Bools, footprint: Footprint, now: int) -> Form
             return attrs.evolve(form, while_active=active, at_start=start, at_end=end)
         case Limit():
             load = form.load(footprint).sum(axis=0)
-            # A ceiling below zero in a period still to come is no fault of the past's.
+            # A ceiling below zero in a period still to come was not caused by the past, so it stays.
             touched = (np.arange(len(load)) < now - 1) | (load > 0)
             return attrs.evolve(form, ceiling=np.where(touched, np.maximum(form.ceiling, load), form.ceiling))
         case Order():

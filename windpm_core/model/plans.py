@@ -13,7 +13,13 @@ from windpm_core.model.farm import Farm
 
 
 class Outage(NamedTuple):
-    """One turbine's time in maintenance: periods from 1, the end included."""
+    """One turbine's time in maintenance.
+
+    Args:
+        turbine: Its name.
+        start: The first period of the outage, counted from 1.
+        end: The last period of the outage, counted from 1.
+    """
 
     turbine: str
     start: int
@@ -25,7 +31,15 @@ Plan = Sequence[Outage]
 
 @attrs.frozen
 class Breach:
-    """One way in which a plan breaks a rule."""
+    """One way in which a plan breaks a rule.
+
+    Args:
+        plugin: The name of the constraint.
+        message: What is wrong, in a sentence for the planner.
+        amount: By how much, as a positive number in the rule's own unit.
+        turbines: The names of the turbines concerned.
+        period: The first period concerned, counted from 1, if there is one.
+    """
 
     plugin: str
     message: str
@@ -39,15 +53,26 @@ class Breach:
 
 @attrs.frozen(eq=False, slots=False)
 class Schedules:
-    """A batch of schedules, a row each, with one outage per turbine. Periods count from 0."""
+    """A batch of schedules, each with one outage per turbine. Periods count from 0.
+
+    Args:
+        starts: Shape (schedules, turbines): the first period of each outage.
+        ends: Shape (schedules, turbines): the first period after each outage. It may lie beyond the horizon.
+        periods: The number of periods in the horizon.
+    """
 
     starts: Ints
     ends: Ints
-    """The first period after each outage."""
     periods: int
 
     @classmethod
     def of(cls, farm: Farm, starts: Ints) -> Self:
+        """Make a batch from starts alone.
+
+        Args:
+            farm: The farm whose durations give the ends.
+            starts: Shape (schedules, turbines), or (turbines,) for one schedule.
+        """
         starts = np.array(starts, dtype=np.int64, ndmin=2)
         ends = farm.ends[np.arange(len(farm.turbines)), starts]
         starts.flags.writeable = ends.flags.writeable = False
@@ -58,13 +83,13 @@ class Schedules:
 
     @cached_property
     def active(self) -> Bools:
-        """The paper's x, by schedule, turbine and period."""
+        """Shape (schedules, turbines, periods): True while the turbine is down. This is the paper's x."""
         period = np.arange(self.periods)
         return (self.starts[..., None] <= period) & (period < self.ends[..., None])
 
     @cached_property
     def begins(self) -> Bools:
-        """The paper's b, by schedule, turbine and period."""
+        """Shape (schedules, turbines, periods): True where the outage begins. This is the paper's b."""
         return np.equal(self.starts[..., None], np.arange(self.periods))
 
 
@@ -87,7 +112,15 @@ def nearest_allowed(allowed: Bools, starts: Ints) -> Ints:
 
 
 def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
-    """Every turbine's outages, earliest first. Refuses an outage that cannot be placed at all."""
+    """Group a plan's outages by turbine, earliest first. A turbine without an outage gets an empty list.
+
+    Args:
+        farm: The farm. The answer has its turbines as keys, in its order.
+        plan: (turbine, start, end) rows, with periods counted from 1.
+
+    Raises:
+        InputError: An outage names no turbine of the farm, starts outside the horizon, or ends before it starts.
+    """
     outages: dict[str, list[Outage]] = {turbine: [] for turbine in farm.turbines}
     for outage in sorted(map(as_outage, plan)):
         farm.index(outage.turbine)
@@ -101,6 +134,7 @@ def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
 
 
 def as_outage(row: Any) -> Outage:
+    """A user's (turbine, start, end) row as an `Outage`, or an `InputError`."""
     try:
         turbine, start, end = row
         if start == int(start) and end == int(end):

@@ -25,7 +25,18 @@ P = TypeVar("P", bound=Plugin)
 
 
 class Problem(Rules):
-    """What an optimizer is given. Without an attitude, the farm's exponents hold, which are all 1 unless set."""
+    """A farm with its objectives, constraints and attitude. This is what an optimizer is given.
+
+    Args:
+        farm: The farm's data.
+        objectives: One or more `Objective` instances, each with a different name.
+        constraints: `Constraint` instances. Only the rules listed here hold.
+        attitude: Sets the farm's exponents. Without one, the farm keeps its own, which are 1 by default.
+        past: Work that has already begun. `windpm.replan` sets this.
+
+    Raises:
+        InputError: The farm lacks data that a plugin needs, or a plugin refuses it.
+    """
 
     def __init__(
         self,
@@ -62,22 +73,33 @@ class Problem(Rules):
         return f"<Problem of {', '.join(goal.name for goal in self.goals)} on {self.farm!r}>"
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with another `farm`, `objectives`, `constraints`, `attitude` or `past`."""
+        """A copy of the problem with some parts exchanged.
+
+        Args:
+            **changes: A new `farm`, `objectives`, `constraints`, `attitude` or `past`. A list replaces the whole list.
+        """
         return _rebuilt(self._ingredients() | changes)
 
     @cached_property
     def signs(self) -> Floats:
-        """Multiply values by these, and smaller is better in every objective."""
+        """Shape (objectives,): 1 or -1. Multiply values by these, and smaller is better in every objective."""
         return np.array([-1.0 if objective.maximise else 1.0 for objective in self.objectives])
 
     @property
     def black_boxes(self) -> tuple[str, ...]:
-        """The names of the plugins that only have a batch method."""
+        """The names of the black-box objectives and constraints."""
         plugins = (*self.objectives, *self.constraints)
         return tuple(plugin.name for plugin in plugins if isinstance(plugin, BatchObjective | BatchConstraint))
 
     def evaluate(self, starts: Ints) -> Evaluation:
-        """Objectives and violations of a batch of schedules: a row each, of every turbine's start, counted from 0."""
+        """Score a batch of schedules.
+
+        Args:
+            starts: Shape (schedules, turbines): each turbine's start, counted from 0.
+
+        Returns:
+            An `Evaluation`, with `values` of shape (schedules, objectives), and `violation` and `feasible` by schedule.
+        """
         return evaluate(self, self.goals, self.batch_rules, starts)
 
     def _ingredients(self) -> dict[str, Any]:

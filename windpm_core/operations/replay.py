@@ -40,7 +40,10 @@ def replay_plan(problem: Problem, plan: Plan, years: Years | None = None) -> Rep
 
 
 def replay_campaign(problem: Problem, years: Years | None = None) -> Replay:
-    """Every team works without a pause, from the day that is best in the years planned on. Deadlines go first."""
+    """Replay a plain campaign: every team works without a pause, and turbines with a deadline go first.
+
+    It begins on the day that loses least in the years that were planned on.
+    """
     farm, history, past = problem.farm, _history(problem.farm), problem.past
     days = len(history.teams)
     step = 1 + days * len(history.planned_years) * len(farm.turbines) // _JOBS_AT_ONCE
@@ -128,17 +131,16 @@ def _replay(problem: Problem, planned: Ints, queue: Ints, years: Sequence[int]) 
         finish_p50=day_before(int(np.quantile(finish, 0.5, method="inverted_cdf"))),
         finish_p90=day_before(int(np.quantile(finish, 0.9, method="inverted_cdf"))),
         unfinished_chance=float((unfinished > 0).mean()),
-        deadlines=tuple(
-            DeadlineRisk(
-                turbine=farm.turbines[i],
-                deadline=_date(farm, too_late - 1).isoformat(),
-                chance=float((end[:, i] > too_late).mean()),
-            )
-            for i, too_late in _deadlines(problem).items()
-        ),
+        deadlines=tuple(_risks(problem, end)),
         overlap=overlap,
         notes=tuple(_notes(problem, years, overlap, unfinished)),
     )
+
+
+def _risks(problem: Problem, end: Ints) -> Iterator[DeadlineRisk]:
+    for i, too_late in _deadlines(problem).items():
+        deadline, chance = _date(problem.farm, too_late - 1).isoformat(), float((end[:, i] > too_late).mean())
+        yield DeadlineRisk(turbine=problem.farm.turbines[i], deadline=deadline, chance=chance)
 
 
 def _spread(losses: Floats) -> Spread:

@@ -11,9 +11,17 @@ from windpm_core.model.history import History
 
 
 def simulate(history: History, year: Ints, planned: Ints, queue: Ints) -> tuple[Ints, Ints]:
-    """Each job's first day and the day after its last, for many runs at once: a row each, with its own year.
+    """Work through the horizon day by day, for many runs at once.
 
-    A job that never begins does so on the day after the horizon, and an unfinished one ends later still.
+    Args:
+        history: The past weather and the teams.
+        year: Shape (runs,): each run's year, as a position in `history.years`.
+        planned: Shape (runs, turbines): the first day on which each job may begin, counted from 0.
+        queue: The turbines, in the order in which they get a team.
+
+    Returns:
+        Each job's first day and the day after its last, both of shape (runs, turbines). A job that never begins has the
+        day after the horizon as its first day. An unfinished job ends one day after that.
     """
     runs, days = len(year), len(history.teams)
     done_before = history.workable.cumsum(axis=1) - history.workable
@@ -38,6 +46,7 @@ def simulate(history: History, year: Ints, planned: Ints, queue: Ints) -> tuple[
 
 
 def loss(history: History, daily: Floats, year: Ints, begin: Ints, end: Ints) -> Floats:
+    """Each run's loss: the sum of `daily`, by power curve, year and day, over the days when a turbine is off."""
     running = np.pad(daily.cumsum(axis=2), ((0, 0), (0, 0), (1, 1)))
     running[..., -1] = running[..., -2]
     at = (history.curve, year[:, None])

@@ -8,7 +8,7 @@ CORNER = 1.1
 
 
 def best_rows(points: Floats) -> Ints:
-    """The distinct, non-dominated points' rows, best in the first objective first."""
+    """The rows of the distinct, non-dominated points, sorted by the first objective."""
     if not len(points):
         return np.zeros(0, dtype=np.int64)
     ranks = np.column_stack([_ranks(values) for values in points.T])
@@ -21,7 +21,7 @@ def best_rows(points: Floats) -> Ints:
 
 
 def _ranks(values: Floats) -> Floats:
-    """Sums in another order differ in the last digits, which must not pass for a trade-off: such values tie."""
+    """Each value's rank. Values that differ only by rounding error tie, so that they do not look like a trade-off."""
     distinct, position = np.unique(values, return_inverse=True)
     apart = np.diff(distinct, prepend=distinct[0]) > 1e-13 * np.abs(distinct).max()
     return np.cumsum(apart, dtype=float)[position]

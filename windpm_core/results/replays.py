@@ -5,7 +5,13 @@ import attrs
 
 @attrs.frozen
 class Spread:
-    """A loss over the years. Half of them lose at most `p50`, and nine in ten at most `p90`."""
+    """A loss over the replayed years.
+
+    Attributes:
+        mean: The average.
+        p50: Half of the years lose at most this.
+        p90: Nine years in ten lose at most this.
+    """
 
     mean: float
     p50: float
@@ -14,47 +20,69 @@ class Spread:
 
 @attrs.frozen(kw_only=True)
 class ReplayedYear:
+    """One plan in one year's weather.
+
+    Attributes:
+        year: The year of the weather.
+        energy_mwh: The energy lost.
+        revenue: The revenue lost, in the farm's currency. None if the farm has no prices.
+        finish: The last day of work, as an ISO date of the horizon. None if a job is unfinished.
+        unfinished: How many jobs are not done when the horizon ends, begun or not.
+    """
+
     year: int
     energy_mwh: float
     revenue: float | None
-    """None where the farm has no prices."""
     finish: str | None
-    """The last day of work, as an ISO date of the horizon; None if a job is unfinished."""
     unfinished: int
-    """Jobs that are not done when the horizon ends, begun or not."""
 
 
 @attrs.frozen(kw_only=True)
 class DeadlineRisk:
+    """How often one turbine misses its deadline.
+
+    Attributes:
+        turbine: Its name.
+        deadline: The last day allowed, as an ISO date.
+        chance: The share of the years in which the job ends later, or never.
+    """
+
     turbine: str
     deadline: str
-    """The last day allowed, as an ISO date."""
     chance: float
-    """The share of the years in which the job ends later, or never."""
 
 
 @attrs.frozen(kw_only=True)
 class Replay:
-    """What one plan would have lost in each past year. It holds only what JSON can."""
+    """What one plan would have lost in each past year. It holds only types that JSON can store.
+
+    Attributes:
+        by_year: The figures of each year.
+        energy_mwh: The energy lost.
+        revenue: The revenue lost. None if the farm has no prices.
+        currency: The unit of `revenue`.
+        finish_p50: The ISO date by which the work is done in half of the years. None if it is unfinished in more.
+        finish_p90: The same for nine years in ten.
+        unfinished_chance: The share of the years that end with a job not done.
+        deadlines: The risk of each turbine that has a deadline.
+        overlap: The replayed years that were also planned on. They make the plan look better than it is.
+        about: What the plan is, if its label does not say.
+        notes: Warnings, in sentences. One of them names any overlap.
+    """
 
     by_year: tuple[ReplayedYear, ...]
     energy_mwh: Spread
     revenue: Spread | None
     currency: str = ""
     finish_p50: str | None
-    """The ISO date by which the work is done in half of the years; None if it is unfinished in more."""
     finish_p90: str | None
-    """The same for nine years in ten."""
     unfinished_chance: float
-    """The share of the years that end with a job not done."""
     deadlines: tuple[DeadlineRisk, ...] = ()
     overlap: tuple[int, ...] = ()
-    """The replayed years that were also planned on. They flatter the plan."""
     about: str = ""
-    """What the plan is, where its label does not say."""
     notes: tuple[str, ...] = ()
-    """Warnings, in sentences; one of them names any overlap."""
 
     @property
     def years(self) -> tuple[int, ...]:
+        """The years that were replayed."""
         return tuple(each.year for each in self.by_year)

@@ -23,7 +23,14 @@ StopReason = Literal["finished", "time-limit", "interrupted"]
 
 @attrs.frozen
 class Measure:
-    """An objective, as far as a reader of the result needs it."""
+    """What a reader of the result needs to know about an objective.
+
+    Attributes:
+        name: The objective's name.
+        maximise: True if larger values are better.
+        unit: The unit of its values.
+        money: True if that unit is the farm's currency.
+    """
 
     name: str
     maximise: bool
@@ -33,70 +40,98 @@ class Measure:
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
 class Result:
-    """A front of verified plans. Solutions are numbered from 1, the best in the first objective first."""
+    """A front of verified plans. Solutions are numbered from 1, the best in the first objective first.
+
+    Args:
+        status: "feasible"; "infeasible" if it is proven that no plan exists; or else "none-found".
+        stop_reason: Why the search ended: "finished", "time-limit" or "interrupted".
+        objectives: The name, direction and unit of each objective.
+        front: Shape (solutions, objectives), each objective in its own unit and sign.
+        starts: Shape (solutions, turbines), counted from 0.
+        farm: The farm. Of its matrices, a stored result keeps only the durations and the power.
+        forms: The forms of the constraints and of the linear objectives, which the report draws.
+        gaps: By solution: the optimality gap as a share of its value, or None. Empty if the optimizer states no gaps.
+        bound: What no plan can beat, if that was asked for.
+        diagnosis: Why there is no plan, if there is none.
+        baseline: The score of the user's own plan, if one was given.
+        replays: For a site: the highlighted plans and a back-to-back campaign in past weather, by label.
+        notes: Warnings and remarks for the user.
+        effort: Counts of the search's work by name, and its time under "seconds".
+        manifest: Every plugin with all its parameters, and the attitude's exponents.
+        versions: The versions of windpm, Python and the libraries used.
+        inputs: The SHA-256 of each input file, by name.
+    """
 
     status: Status
-    """"infeasible" only when that is proven."""
     stop_reason: StopReason
     objectives: tuple[Measure, ...]
     front: Floats
-    """By solution and objective, in natural sign."""
     starts: Ints
-    """By solution and turbine, counted from 0."""
     farm: Farm
-    """A stored result keeps the names, dates, currency, exponents, durations, power and demand."""
     forms: tuple[AllowedStarts | Limit | Order | StartValue, ...] = ()
     gaps: tuple[float | None, ...] = ()
-    """By solution, where the optimizer says: how far from optimal it can be. 0 is a proof."""
     bound: Bound | None = None
     diagnosis: Diagnosis | None = None
-    """Why there is no plan."""
     baseline: Verdict | None = None
-    """The user's own plan, to compare with."""
     replays: dict[str, Replay] = attrs.field(factory=dict)
-    """For a site: the highlighted plans and a plain campaign in past weather, by label."""
     notes: tuple[str, ...] = ()
     effort: dict[str, float] = attrs.field(factory=dict)
     manifest: dict[str, Any] = attrs.field(factory=dict)
-    """Every plugin with all its parameters, and the attitude's exponents."""
     versions: dict[str, str] = attrs.field(factory=dict)
     inputs: dict[str, str] = attrs.field(factory=dict)
-    """The SHA-256 of each input file."""
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, {len(self.front)} plans by {', '.join(m.name for m in self.objectives)}>"
 
     @property
     def points(self) -> Floats:
-        """The front with smaller as better in every objective."""
+        """The front with maximised objectives negated, so that smaller is better in every column."""
         signs: Floats = np.array([-1.0 if measure.maximise else 1.0 for measure in self.objectives])
         return self.front * signs
 
     def plan(self, solution: int) -> list[Outage]:
+        """One solution's outages, with periods counted from 1.
+
+        Args:
+            solution: Its number, from 1.
+        """
         return plan_of(self.farm, self.starts[self._row(solution)])
 
     def values(self, solution: int) -> dict[str, float]:
+        """One solution's value in each objective, by name.
+
+        Args:
+            solution: Its number, from 1.
+        """
         row = self.front[self._row(solution)].tolist()
         return {measure.name: value for measure, value in zip(self.objectives, row, strict=True)}
 
     def only(self, solution: int) -> Self:
-        """This result with one plan, as solution 1."""
+        """A copy of this result that holds one plan, as solution 1.
+
+        Args:
+            solution: The number of the plan to keep, from 1.
+        """
         row = self._row(solution)
         rows = slice(row, row + 1)
         return attrs.evolve(self, front=self.front[rows], starts=self.starts[rows], gaps=self.gaps[rows])
 
     def compromise(self, weights: Sequence[float] | None = None) -> int:
-        """The solution of least weighted loss, each objective scaled to its range. Without weights, the knee."""
+        """The number of the solution with the least weighted sum, each objective scaled from 0 (best) to 1 (worst).
+
+        Args:
+            weights: Shape (objectives,). Without weights, the answer is the knee of the front.
+        """
         self._row(1)
         loss = scaled(self.points, self.points)
         total = loss @ np.asarray(np.ones(len(self.objectives)) if weights is None else weights, dtype=float)
-        # On a straight or hollow front the ends tie or win, though they are no compromise.
+        # On a straight or non-convex front an end would win, so take the least Chebyshev distance instead.
         if weights is None and total.min() >= 1 - 1e-9:
             total = loss.max(axis=1)
         return int(total.argmin()) + 1
 
     def highlights(self) -> dict[str, int]:
-        """The solutions that a planner looks at first, by label: cheapest, compromise, most reliable."""
+        """The numbers of the solutions to look at first, by label, such as "cheapest" and "compromise"."""
         if not len(self.front):
             return {}
         if len(self.objectives) == 1:

@@ -33,6 +33,8 @@ class Fault(Exception):
 
 @attrs.define(eq=False, slots=False)
 class Case:
+    """One plugin on one drawn farm. What several checks need is computed once."""
+
     plugin: Any
     farm: Farm
     broken_plan: list[Outage]
@@ -46,7 +48,7 @@ class Case:
         self.before = self.inputs()
 
     def inputs(self) -> dict[str, str]:
-        """All that a plugin could write to, as text by name."""
+        """A snapshot of all that a plugin could write to, as text by name."""
         farm = self.farm
         arrays = {"farm.duration": farm.duration, "farm.ends": farm.ends, "farm.exponents": farm.exponents}
         for table in ("turbine_columns", "period_columns", "matrices", "constants"):
@@ -55,10 +57,12 @@ class Case:
         return parameters | {name: np.asarray(values).tobytes().hex() for name, values in arrays.items()}
 
     def problem_with(self, plugin: Plugin, farm: Farm) -> Problem:
+        """The problem of this case, with another copy of the plugin or another farm."""
         return problem_of(farm, [plugin, *self.company])
 
     @cached_property
     def problem(self) -> Problem:
+        """The problem of the plugin and its company."""
         return self.problem_with(self.plugin, self.farm)
 
     @cached_property
@@ -78,6 +82,7 @@ class Case:
 
     @cached_property
     def evaluation(self) -> Evaluation:
+        """The scores of `starts`."""
         return self.problem.evaluate(self.starts)
 
     def answers(self, problem: Problem, starts: Ints) -> Floats:
@@ -88,20 +93,23 @@ class Case:
         return evaluation.values[:, 0] if isinstance(self.plugin, Objective) else evaluation.violation
 
     @cached_property
-    def said(self) -> Floats:
+    def outputs(self) -> Floats:
+        """The plugin's answers for `starts`."""
         return self.answers(self.problem, self.starts)
 
     @cached_property
-    def telling_rows(self) -> list[int]:
+    def sample_rows(self) -> list[int]:
         """A few schedules for the checks that take one at a time: kept ones, barely broken ones and the worst."""
-        ranked = np.argsort(self.said, kind="stable")
-        kept, broken = ranked[self.said[ranked] == 0], ranked[self.said[ranked] != 0]
+        ranked = np.argsort(self.outputs, kind="stable")
+        kept, broken = ranked[self.outputs[ranked] == 0], ranked[self.outputs[ranked] != 0]
         return sorted({*kept[:1], *kept[-_CLOSER_LOOKS:], *broken[:_CLOSER_LOOKS], *broken[-1:]})
 
     def plan(self, row: int) -> list[Outage]:
+        """One row of `starts` as a plan."""
         return plan_of(self.farm, self.starts[row])
 
     def search(self, optimizer: Optimizer, *, interrupted: bool = False) -> tuple[Floats, Run]:
+        """Run an optimizer on the problem, and return its schedules and its `Run`."""
         run = Run(optimizer.seed, optimizer.time_limit)
         run.interrupted = interrupted
         with blamed_on(optimizer.name):
@@ -109,9 +117,10 @@ class Case:
 
     @cached_property
     def searched(self) -> tuple[Floats, Run]:
+        """The outcome of one search by the plugin."""
         return self.search(self.plugin)
 
 
 def differing(first: Floats, second: Floats) -> Bools:
-    """Beyond what the order of a sum can explain."""
+    """Where two arrays differ by more than rounding error."""
     return ~np.isclose(first, second, rtol=1e-9, atol=1e-12 * max(np.abs(first).max(initial=0), 1))

@@ -35,10 +35,19 @@ def check_plugin(
     seed: int = 0,
     skip: Collection[str] = (),
 ) -> None:
-    """Check a constraint, objective, attitude or optimizer, and raise an AssertionError with a small case if it fails.
+    """Run the conformance checks on a constraint, objective, attitude or optimizer.
 
-    `expected(farm, plan)` is your own plain statement of whether the rule holds, or of the objective's value; for an
-    attitude, `expected(farm)` gives the exponents. `skip` names checks that rightly do not apply.
+    Args:
+        plugin: An instance. If its parameters name turbines or periods, a function that makes one from a `Farm`.
+        expected: Your own plain version of the plugin, to compare it with. For a constraint, `expected(farm, plan)`
+            returns whether the rule holds. For an objective it returns the value. For an attitude, `expected(farm)`
+            returns the exponents. An optimizer takes none.
+        examples: How many farms to draw. By default 100, or 25 for an optimizer.
+        seed: The seed of the draws.
+        skip: The names of checks that do not apply to this plugin.
+
+    Raises:
+        AssertionError: A check failed. The message shows a small farm and plan on which it does.
     """
     __tracebackhide__ = True
     trial = _Trial.of(plugin, expected, examples, seed, skip)
@@ -54,7 +63,15 @@ def plugin_checks(
     seed: int = 0,
     skip: Collection[str] = (),
 ) -> list[Callable[[], None]]:
-    """The checks of `check_plugin` as named functions, for `pytest.mark.parametrize`."""
+    """The checks of `check_plugin` as named functions, for `pytest.mark.parametrize`.
+
+    Args:
+        plugin: As in `check_plugin`.
+        expected: As in `check_plugin`.
+        examples: As in `check_plugin`.
+        seed: As in `check_plugin`.
+        skip: As in `check_plugin`.
+    """
     trial = _Trial.of(plugin, expected, examples, seed, skip)
     failures = cache(trial.all_failures)
 
@@ -72,6 +89,8 @@ def plugin_checks(
 
 @attrs.frozen
 class _Trial:
+    """The checks to run on one plugin, with their settings."""
+
     subject: Subject
     sample: Plugin
     kind: Kind
@@ -110,15 +129,15 @@ class _Trial:
         return f"{self.sample.name} fails the check '{check}': "
 
     def all_failures(self) -> dict[str, str]:
-        """One run serves all checks; after a failure, another serves the rest."""
+        """Every failed check's message, by name. After a failure, the search is repeated for the remaining checks."""
         failures: dict[str, str] = {}
         while (rest := [name for name in self.names if name not in failures]) and (found := self.first_failure(rest)):
             failures |= found
         return failures
 
     def first_failure(self, names: Sequence[str]) -> dict[str, str]:
-        """Its message by the name of the check; nothing if all pass."""
-        hunt = _Hunt(self, [name for name in names if name != _NOT_VACUOUS])
+        """The message of the first check that fails, by its name. Empty if all pass."""
+        search = _Search(self, [name for name in names if name != _NOT_VACUOUS])
         random = Random(self.seed)
         settings = hypothesis.settings(
             max_examples=self.examples,
@@ -130,17 +149,17 @@ class _Trial:
         for size in self.kind.sizes:
             # A plugin with hidden state is flaky to Hypothesis, and a failure like any other here.
             with suppress(NoSuchExample, Unsatisfiable, Flaky):
-                hypothesis.find(_cases(self, size), hunt.fails, settings=settings, random=random)
-            unseen = [sight for sight in self.kind.must_see if sight not in hunt.seen]
-            if hunt.smallest or not unseen or not hunt.taken:
+                hypothesis.find(_cases(self, size), search.fails, settings=settings, random=random)
+            unseen = [situation for situation in self.kind.must_cover if situation not in search.seen]
+            if search.smallest or not unseen or not search.taken:
                 break
-        if hunt.smallest:
-            return {next(iter(hunt.names), _NOT_VACUOUS): hunt.smallest[1]}
-        if not hunt.taken:
-            refusal = f"{self.sample.name} refused every farm, the last with\n\n{hunt.refusal}\n\n{_HINT}"
+        if search.smallest:
+            return {next(iter(search.names), _NOT_VACUOUS): search.smallest[1]}
+        if not search.taken:
+            refusal = f"{self.sample.name} refused every farm, the last with\n\n{search.refusal}\n\n{_HINT}"
             return dict.fromkeys(names, refusal)
         if unseen and _NOT_VACUOUS in names:
-            vacuity = f"in {hunt.taken} farms the run never saw {' or '.join(unseen)}"
+            vacuity = f"in {search.taken} farms the run never saw {' or '.join(unseen)}"
             return {_NOT_VACUOUS: self.heading(_NOT_VACUOUS) + vacuity}
         return {}
 
@@ -154,8 +173,8 @@ def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int]) -> Callable[[]
 
 
 @attrs.define
-class _Hunt:
-    """What one run has come upon so far."""
+class _Search:
+    """The search for a counterexample: what it has seen so far, and the smallest failure."""
 
     trial: _Trial
     names: list[str]
@@ -171,7 +190,7 @@ class _Hunt:
             hypothesis.assume(not (isinstance(case.plugin, Optimizer) and quick_checks(case.problem)))
             for name in self.names:
                 self.trial.checks[name](case)
-            self.seen.update(self.trial.kind.sights(case))
+            self.seen.update(self.trial.kind.coverage(case))
         except InputError as error:
             self.refusal = str(error)
             hypothesis.reject()
@@ -187,7 +206,7 @@ class _Hunt:
 
 
 def _where(error: BaseException) -> str:
-    """The plugin's own line that an exception came through."""
+    """The line of the plugin's own code that raised an exception."""
     frames = traceback.extract_tb(error.__cause__.__traceback__) if error.__cause__ else []
     core = __file__.rpartition("testing")[0]
     own = [frame for frame in frames if not frame.filename.startswith(core) and "contextlib" not in frame.filename]

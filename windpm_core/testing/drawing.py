@@ -24,7 +24,7 @@ _BLANK = -99
 
 
 def scales_for(parameters: object) -> list[float]:
-    """Sizes at which data may matter to a plugin with these parameters, the plainest first."""
+    """Magnitudes at which data may matter to a plugin with these parameters, those nearest to 1 first."""
     sizes = sorted({abs(number) for number in _numbers(parameters) if 1e-30 < abs(number) < 1e30} | {1.0})
     quarters = {size / 4 for size in sizes if size % 1 == 0}
     ratios = {2.0 ** round(math.log2(top / bottom)) for top in sizes for bottom in sizes}
@@ -78,6 +78,7 @@ def with_column(draw: st.DrawFn, farm: Farm, column: Column, scale: float) -> Fa
 
 
 def without(farm: Farm, name: str) -> Farm:
+    """The farm without a quantity."""
     tables: dict[str, Any] = {
         field: {key: values for key, values in getattr(farm, field).items() if key != name}
         for field in _FIELDS.values()

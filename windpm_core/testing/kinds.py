@@ -16,13 +16,23 @@ Check = Callable[[Case], None]
 
 @attrs.frozen(kw_only=True)
 class Kind:
+    """How one kind of plugin is tested.
+
+    Attributes:
+        checks: The checks that always run.
+        against_expected: The check that compares the plugin with the author's `expected` function.
+        coverage: Names the situations that one case covers.
+        must_cover: The situations that some case must cover. Otherwise the test is vacuous, and fails.
+        examples: How many farms are drawn by default.
+        sizes: The most turbines and periods. Larger farms are tried only while the test is vacuous.
+    """
+
     checks: tuple[Check, ...]
     against_expected: Check | None
-    sights: Callable[[Case], Iterator[str]]
-    must_see: tuple[str, ...]
+    coverage: Callable[[Case], Iterator[str]]
+    must_cover: tuple[str, ...]
     examples: int = 100
     sizes: tuple[tuple[int, int], ...] = ((4, 7), (16, 30), (80, 8), (3, 400))
-    """The most turbines and periods. Larger farms are tried only while the run is vacuous."""
 
 
 _KEPT, _BROKEN = "a plan that keeps the rule", "a plan that breaks the rule"
@@ -31,13 +41,13 @@ _CHOICE = "a problem with both feasible and infeasible schedules"
 
 
 def _verdicts(case: Case) -> Iterator[str]:
-    yield from (_BROKEN if broken else _KEPT for broken in np.unique(case.said > 0))
+    yield from (_BROKEN if broken else _KEPT for broken in np.unique(case.outputs > 0))
     if rule_checks.judges_broken_plans(case.plugin) and not check_plan(case.problem, case.broken_plan).feasible:
         yield _BROKEN
 
 
 def _values(case: Case) -> Iterator[str]:
-    if np.ptp(case.said) > 0:
+    if np.ptp(case.outputs) > 0:
         yield _VARIED
 
 
@@ -62,20 +72,20 @@ KINDS = {
             rule_checks.same_verdict_everywhere,
         ),
         against_expected=rule_checks.expected_verdict,
-        sights=_verdicts,
-        must_see=(_KEPT, _BROKEN),
+        coverage=_verdicts,
+        must_cover=(_KEPT, _BROKEN),
     ),
     "objective": Kind(
         checks=(*_COMMON, rule_checks.batch_equals_rows, rule_checks.curves_as_declared),
         against_expected=rule_checks.expected_value,
-        sights=_values,
-        must_see=(_VARIED,),
+        coverage=_values,
+        must_cover=(_VARIED,),
     ),
     "attitude": Kind(
         checks=_COMMON,
         against_expected=rule_checks.expected_exponents,
-        sights=lambda case: iter([_TAKEN]),
-        must_see=(_TAKEN,),
+        coverage=lambda case: iter([_TAKEN]),
+        must_cover=(_TAKEN,),
         sizes=((3, 60), (16, 400)),
     ),
     "optimizer": Kind(
@@ -89,8 +99,8 @@ KINDS = {
             optimizer_checks.survives_a_stop,
         ),
         against_expected=None,
-        sights=_choices,
-        must_see=(_CHOICE,),
+        coverage=_choices,
+        must_cover=(_CHOICE,),
         examples=25,
         # 125 schedules at most, so that a case holds them all.
         sizes=((3, 5),) * 4,

@@ -31,10 +31,12 @@ def _beaten(case: Case, points: Floats) -> list[bool]:
 
 
 def returns_schedules(case: Case) -> None:
+    """It returns rows of integer starts inside the horizon."""
     _as_schedules(case, case.searched[0])
 
 
 def finds_a_best_plan(case: Case) -> None:
+    """If a feasible schedule exists, it returns one that no other beats in every objective."""
     if case.evaluation.feasible.any():
         points = _points(case.problem, _as_schedules(case, case.searched[0]))
         rows = np.flatnonzero(case.evaluation.feasible)
@@ -48,18 +50,21 @@ def finds_a_best_plan(case: Case) -> None:
 
 
 def honest_proofs(case: Case) -> None:
+    """No schedule beats one that it certified as optimal."""
     for starts in (np.array(starts) for starts, gap in case.searched[1].gaps.items() if gap == 0):
         if any(_beaten(case, _points(case.problem, starts))):
             raise Fault("it certified this plan as optimal, and a better one exists", plan_of(case.farm, starts))
 
 
 def deterministic(case: Case) -> None:
+    """One seed gives one outcome, unless the time limit ended the search."""
     (first, run), (second, rerun) = case.searched, case.search(case.plugin)
     if not (run.timed_out or rerun.timed_out or np.array_equal(first, second)):
         raise Fault("one seed gave two outcomes; draw from run.rng alone")
 
 
 def inputs_untouched(case: Case) -> None:
+    """It changes neither the problem nor its own parameters."""
     returns_schedules(case)
     fresh = case.problem_with(case.plugin, case.farm)
     changed = [name for name, now in case.inputs().items() if case.before.get(name) != now]
@@ -70,6 +75,7 @@ def inputs_untouched(case: Case) -> None:
 
 
 def picklable(case: Case) -> None:
+    """It can be sent to another process."""
     copied(case.plugin)
 
 

@@ -18,17 +18,17 @@ _VERDICTS = {True: "kept", False: "broken"}
 
 
 def _same(case: Case, others: Floats, when: str, rows: Sequence[int] | None = None) -> None:
-    rows = range(len(case.said)) if rows is None else rows
-    for position in np.flatnonzero(differing(case.said[rows], others))[:1]:
+    rows = range(len(case.outputs)) if rows is None else rows
+    for position in np.flatnonzero(differing(case.outputs[rows], others))[:1]:
         row = rows[position]
-        message = f"it gives {case.said[row]:.12g}, but {when} {others[position]:.12g}"
+        message = f"it gives {case.outputs[row]:.12g}, but {when} {others[position]:.12g}"
         if isinstance(case.plugin, Attitude):
             raise Fault(f"for period {row + 1} {message}")
         raise Fault(message, case.plan(row))
 
 
 def finite(case: Case) -> None:
-    """The core itself refuses a NaN, an infinity and a negative violation or exponent, wherever it meets one."""
+    """Its answers and its breaches' amounts are valid numbers. The evaluator raises an error for one that is not."""
     case.answers(case.problem, case.starts)
     for breach in check_plan(case.problem, case.broken_plan).breaches:
         if not 0 < breach.amount < np.inf:
@@ -36,6 +36,7 @@ def finite(case: Case) -> None:
 
 
 def deterministic(case: Case) -> None:
+    """The same question gets the same answer."""
     _same(case, case.answers(case.problem, case.starts), "asked again")
     _same(case, case.answers(case.problem_with(case.plugin, case.farm), case.starts), "set up again")
     if check_plan(case.problem, case.broken_plan).breaches != check_plan(case.problem, case.broken_plan).breaches:
@@ -43,6 +44,7 @@ def deterministic(case: Case) -> None:
 
 
 def inputs_untouched(case: Case) -> None:
+    """It changes neither the farm, nor the schedules, nor its own parameters."""
     case.answers(case.problem, case.starts)
     if changed := [name for name, now in case.inputs().items() if case.before.get(name) != now]:
         raise Fault(f"it changed {', '.join(changed)}")
@@ -56,11 +58,13 @@ def inputs_untouched(case: Case) -> None:
 
 
 def batch_equals_rows(case: Case) -> None:
-    alone = np.concatenate([case.answers(case.problem, case.starts[[row]]) for row in case.telling_rows])
-    _same(case, alone, "for this schedule outside a batch", case.telling_rows)
+    """A schedule gets the same answer alone as in a batch."""
+    alone = np.concatenate([case.answers(case.problem, case.starts[[row]]) for row in case.sample_rows])
+    _same(case, alone, "for this schedule outside a batch", case.sample_rows)
 
 
 def turbine_order(case: Case) -> None:
+    """Its answers do not depend on the order in which the farm lists the turbines."""
     farm = case.farm
     turbines = np.arange(len(farm.turbines))
     for order in (turbines[::-1], np.roll(turbines, 1)):
@@ -75,6 +79,7 @@ def turbine_order(case: Case) -> None:
 
 
 def copied(plugin: Plugin) -> Plugin:
+    """The plugin after pickling and unpickling."""
     try:
         copy: Plugin = pickle.loads(pickle.dumps(plugin))
     except Exception as error:
@@ -83,14 +88,16 @@ def copied(plugin: Plugin) -> Plugin:
 
 
 def picklable(case: Case) -> None:
+    """It can be sent to another process, and gives the same answers there."""
     _same(case, case.answers(case.problem_with(copied(case.plugin), case.farm), case.starts), "once pickled")
 
 
 def breaches_match(case: Case) -> None:
-    for row in case.telling_rows:
+    """A schedule has breaches exactly when its violation is above 0."""
+    for row in case.sample_rows:
         breaches = check_plan(case.problem, case.plan(row)).breaches
-        if bool(breaches) != bool(case.said[row]):
-            raise Fault(f"its violation is {case.said[row]:.12g}, yet it lists {_listed(breaches)}", case.plan(row))
+        if bool(breaches) != bool(case.outputs[row]):
+            raise Fault(f"its violation is {case.outputs[row]:.12g}, yet it lists {_listed(breaches)}", case.plan(row))
 
 
 def _listed(breaches: Sequence[Breach]) -> str:
@@ -98,21 +105,24 @@ def _listed(breaches: Sequence[Breach]) -> str:
 
 
 def same_verdict_everywhere(case: Case) -> None:
+    """The evaluator, the compiled search and the MILP agree on which schedules keep the rule."""
     from windpm_core.engines import compiled, milp
 
     if case.problem.black_boxes:
         return
     for judge, verdicts in (("the compiled search", compiled.verdicts), ("the MILP", milp.verdicts)):
-        for row in np.flatnonzero(verdicts(case.problem, case.starts) != (case.said == 0))[:1]:
-            kept = bool(case.said[row] == 0)
+        for row in np.flatnonzero(verdicts(case.problem, case.starts) != (case.outputs == 0))[:1]:
+            kept = bool(case.outputs[row] == 0)
             raise Fault(f"the evaluator says {_VERDICTS[kept]}, and {judge} {_VERDICTS[not kept]}", case.plan(row))
 
 
 def judges_broken_plans(plugin: Plugin) -> bool:
+    """Whether the plugin has a `breaches` method of its own."""
     return isinstance(plugin, Constraint) and type(plugin).breaches is not Constraint.breaches
 
 
 def expected_verdict(case: Case) -> None:
+    """A constraint agrees with the author's function."""
     assert case.expected
     for plan, kept in _clear_verdicts(case):
         holds = case.expected(case.farm, plan)
@@ -129,19 +139,21 @@ def _clear_verdicts(case: Case) -> Iterator[tuple[Plan, bool]]:
     over = np.zeros(len(case.starts), dtype=bool)
     for limit in case.problem.limits:
         over |= (limit.load(footprint) > limit.ceiling).any(axis=1)
-    for row in np.flatnonzero((case.said > 0) | ~over).tolist():
-        yield case.plan(row), bool(case.said[row] == 0)
+    for row in np.flatnonzero((case.outputs > 0) | ~over).tolist():
+        yield case.plan(row), bool(case.outputs[row] == 0)
     if judges_broken_plans(case.plugin):
         yield case.broken_plan, check_plan(case.problem, case.broken_plan).feasible
 
 
 def expected_value(case: Case) -> None:
+    """An objective agrees with the author's function."""
     assert case.expected
     values = [case.expected(case.farm, case.plan(row)) for row in range(len(case.starts))]
     _same(case, np.array(values, dtype=float), "your function gives")
 
 
 def expected_exponents(case: Case) -> None:
+    """An attitude agrees with the author's function."""
     assert case.expected
     _same(case, np.broadcast_to(np.array(case.expected(case.farm), float), case.farm.periods), "your function gives")
 

@@ -12,6 +12,7 @@ from windpm_core.wording import counted
 
 
 def shown(case: Case, plan: Plan | None) -> str:
+    """The case's plugins, tables and plan as text."""
     plugins = ", ".join(map(repr, (case.plugin, *case.company)))
     size = f"{counted(len(case.farm.turbines), 'turbine')} over {counted(case.farm.periods, 'period')}"
     blocks = [f"{plugins} on {size}", *_tables(case.farm)]

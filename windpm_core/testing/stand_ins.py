@@ -23,6 +23,8 @@ class Lateness(Objective):
 
 @attrs.frozen
 class MostGain(Objective):
+    """A linear objective that is maximised."""
+
     maximise = True
     needs = (Column("gain", "both", "number"),)
 
@@ -32,6 +34,8 @@ class MostGain(Objective):
 
 @attrs.frozen
 class SquaredLoss(Objective):
+    """A curved objective."""
+
     needs = (POWER,)
 
     def forms(self, farm: Farm) -> Iterator[PeriodCurve]:
@@ -40,6 +44,8 @@ class SquaredLoss(Objective):
 
 @attrs.frozen
 class AtMostRoom(Constraint):
+    """A limit on the turbines that are down."""
+
     needs = (Column("room", "period", "length"),)
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
@@ -48,6 +54,8 @@ class AtMostRoom(Constraint):
 
 @attrs.frozen
 class NoBarredStart(Constraint):
+    """A rule on starts."""
+
     needs = (Column("barred", "both", "flag"),)
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
@@ -56,11 +64,15 @@ class NoBarredStart(Constraint):
 
 @attrs.frozen
 class SecondBeforeFirst(Constraint):
+    """An order."""
+
     def forms(self, farm: Farm) -> Iterator[Order]:
         yield Order([(1, 0)])
 
 
 @attrs.frozen
 class OddSumOfStarts(BatchConstraint):
+    """A black-box rule."""
+
     def violations(self, farm: Farm, schedules: Schedules) -> Floats:
         return np.asarray(1.0 - schedules.starts.sum(axis=1) % 2)

@@ -27,12 +27,14 @@ _CALENDARS = st.none() | st.tuples(st.integers(0, 51), st.sampled_from([7, 1]))
 
 
 def plugin_for(subject: Subject, farm: Farm) -> Plugin:
+    """The plugin to use on a farm: the subject itself, or what its function makes."""
     if isinstance(subject, type):
         raise TypeError(f"expected a plugin with its parameters, such as {subject.__name__}(), not the class")
     return subject if isinstance(subject, Plugin) else subject(farm)
 
 
 def problem_of(farm: Farm, plugins: Sequence[Plugin]) -> Problem:
+    """A problem of these plugins. If none is an objective, a simple one is added."""
     objectives = [plugin for plugin in plugins if isinstance(plugin, Objective)]
     constraints = [plugin for plugin in plugins if isinstance(plugin, Constraint)]
     attitude = next((plugin for plugin in plugins if isinstance(plugin, Attitude)), None)
@@ -41,7 +43,7 @@ def problem_of(farm: Farm, plugins: Sequence[Plugin]) -> Problem:
 
 @st.composite
 def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: int, max_periods: int) -> Farm:
-    """Farms with the plugins' columns, which most often the plugins take."""
+    """Farms with the columns that the plugins declare. A plugin may still refuse some of them."""
     turbines = draw(st.integers(min(2, max_turbines), max_turbines))
     periods = draw(st.integers(1, max_periods) | st.integers(max(max_periods // 2, 1), max_periods))
     dates = None
@@ -62,7 +64,11 @@ def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: i
 
 
 def _with_needs(draw: st.DrawFn, farm: Farm, plugin: Plugin, scales: st.SearchStrategy[float]) -> Farm:
-    """Optional columns tend to exclude or require one another, so a choice that is refused is mended or made again."""
+    """The farm with one plugin's columns.
+
+    Optional columns often exclude or require one another. If the plugin refuses a choice of them, one column is
+    dropped, or the choice is drawn again.
+    """
     needs = sorted(plugin.needs, key=lambda column: column.name == DEMAND.name)
     optional = list(dict.fromkeys(column.name for column in needs if column.optional))
     if not optional:
@@ -93,9 +99,14 @@ def _refuses(plugin: Plugin, farm: Farm) -> bool:
 
 
 def problems(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Problem]:
-    """Small problems of these plugins, with every column that they declare. Some have no feasible schedule.
+    """A strategy for small problems, with every column that the plugins declare. Some have no feasible schedule.
 
-    Turbines are called T1, T2 and so on, and there are at least two. Farms that a plugin refuses are left out.
+    Turbines are called T1, T2 and so on. Farms that a plugin refuses are left out.
+
+    Args:
+        *plugins: Objectives, constraints and an attitude: instances, or functions that make one from a `Farm`.
+        max_turbines: The most turbines in a farm. There are at least two, unless this is 1.
+        max_periods: The most periods in a farm.
     """
 
     def assembled(farm: Farm) -> Problem:
@@ -108,7 +119,13 @@ def problems(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> 
 
 
 def farms(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Farm]:
-    """The farms of `problems`."""
+    """A strategy for the farms of `problems`.
+
+    Args:
+        *plugins: The plugins whose columns the farms must have, as in `problems`.
+        max_turbines: The most turbines in a farm.
+        max_periods: The most periods in a farm.
+    """
     return problems(*plugins, max_turbines=max_turbines, max_periods=max_periods).map(lambda problem: problem.farm)
 
 
@@ -118,14 +135,24 @@ def fitting_starts(farm: Farm) -> list[Ints]:
 
 
 def schedules(farm: Farm, max_rows: int = 8) -> st.SearchStrategy[Ints]:
-    """Batches of schedules that end inside the horizon: a row each, of every turbine's start, counted from 0."""
+    """A strategy for arrays of shape (schedules, turbines): starts, counted from 0, whose outages fit the horizon.
+
+    Args:
+        farm: The farm to schedule.
+        max_rows: The most schedules in one array.
+    """
     row = st.tuples(*(st.sampled_from(starts.tolist()) for starts in fitting_starts(farm)))
     return st.lists(row, min_size=1, max_size=max_rows).map(lambda rows: np.array(rows, dtype=np.int64))
 
 
 @st.composite
 def broken_plans(draw: st.DrawFn, farm: Farm) -> list[Outage]:
-    """Plans as users may bring them, in which some turbine's outage is missing, doubled, split or the wrong length."""
+    """A strategy for plans in which some turbine's outage is missing, doubled, split or of the wrong length.
+
+    Args:
+        draw: Supplied by Hypothesis. Leave it out.
+        farm: The farm to plan for.
+    """
     plan = {outage.turbine: [outage] for outage in plan_of(farm, draw(schedules(farm, max_rows=1))[0])}
     for turbine in draw(st.lists(st.sampled_from(farm.turbines), min_size=1, max_size=2, unique=True)):
         (outage,) = plan[turbine]

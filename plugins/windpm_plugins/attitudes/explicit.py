@@ -8,7 +8,11 @@ from windpm_core import Attitude, Farm, Floats, InputError, hookimpl
 
 @attrs.frozen
 class Explicit(Attitude):
-    """The list `exponents`, one for each period."""
+    """Exponents that you list yourself.
+
+    Args:
+        exponents: One number for each period, 0 or more.
+    """
 
     name = "explicit"
     # attrs drops the underscore from the parameter, which shares its name with the method.

@@ -8,7 +8,11 @@ from windpm_core import Attitude, Farm, Floats, hookimpl
 
 @attrs.frozen
 class Optimistic(Attitude):
-    """Exponents drawn in [0, 1)."""
+    """Exponents drawn uniformly from [0, 1).
+
+    Args:
+        seed: The seed of the draws. It is separate from the optimizer's seed.
+    """
 
     name = "optimistic"
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))

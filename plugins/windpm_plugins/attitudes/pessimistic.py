@@ -8,7 +8,12 @@ from windpm_core import Attitude, Farm, Floats, hookimpl
 
 @attrs.frozen
 class Pessimistic(Attitude):
-    """Exponents drawn in (1, 50), or one constant `exponent` above 1."""
+    """Exponents drawn uniformly from (1, 50), or one constant above 1.
+
+    Args:
+        seed: The seed of the draws. It is separate from the optimizer's seed.
+        exponent: One exponent for every period, instead of the draws.
+    """
 
     name = "pessimistic"
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))

@@ -8,7 +8,12 @@ from windpm_core import Attitude, Farm, Floats, hookimpl
 
 @attrs.frozen
 class Rational(Attitude):
-    """Three stages, in the proportions of `stages`: exponents drawn in [0, 1), then 1, then drawn in (1, 50)."""
+    """Three stages: exponents drawn from [0, 1), then exponents of 1, then exponents drawn from (1, 50).
+
+    Args:
+        seed: The seed of the draws. It is separate from the optimizer's seed.
+        stages: The relative lengths of the three stages.
+    """
 
     name = "rational"
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))

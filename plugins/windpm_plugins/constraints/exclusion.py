@@ -10,13 +10,24 @@ from windpm_core import Constraint, Farm, Limit, hookimpl
 
 @attrs.frozen
 class Group:
+    """Turbines that may not all be down together.
+
+    Args:
+        turbines: Their names.
+        at_most: How many of them may be down at once.
+    """
+
     turbines: tuple[str, ...]
     at_most: int = attrs.field(default=1, validator=attrs.validators.ge(0))
 
 
 @attrs.frozen
 class Exclusion(Constraint):
-    """Of each of `groups`, at most `at_most` of its `turbines` are down at once."""
+    """Only a few turbines of each group are down at once.
+
+    Args:
+        groups: The groups, each with its `turbines` and its own limit `at_most`.
+    """
 
     name = "exclusion"
     groups: tuple[Group, ...] = ()

@@ -12,7 +12,11 @@ from windpm_core.columns import CREW_HELICOPTER, CREW_VESSEL
 class GreenhouseGas(Constraint):
     """The round trips of the jobs that begin in a period emit at most `limit_kg`.
 
-    The rates are kg emitted per kg carried and km, and `person_kg` is what one member of a crew weighs.
+    Args:
+        limit_kg: The emissions allowed in each period, in kg.
+        vessel_rate: What a vessel emits, in kg for each kg carried and km travelled.
+        helicopter_rate: The same for a helicopter.
+        person_kg: The weight of one member of a crew, in kg.
     """
 
     name = "greenhouse-gas"

@@ -11,7 +11,10 @@ from windpm_core.columns import CREWS
 
 @attrs.frozen
 class Manpower(Constraint):
-    """The jobs under way take at most crew[t] people: each its three crews, or its crew_profile where it has one."""
+    """The jobs under way take at most crew[t] people.
+
+    A job takes the sum of its three crews, or its crew_profile if it has one.
+    """
 
     name = "manpower"
     needs = (

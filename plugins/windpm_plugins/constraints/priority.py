@@ -9,7 +9,11 @@ from windpm_core import Constraint, Farm, InputError, Order, hookimpl
 
 @attrs.frozen
 class Priority(Constraint):
-    """Of each of `pairs`, the first turbine has ended before the second begins."""
+    """Some turbines are serviced before others.
+
+    Args:
+        pairs: Pairs of turbine names. The first one's outage ends before the second one's begins.
+    """
 
     name = "priority"
     pairs: tuple[tuple[str, str], ...] = ()

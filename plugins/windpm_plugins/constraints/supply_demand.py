@@ -10,7 +10,11 @@ from windpm_core.columns import DEMAND, POWER
 
 @attrs.frozen
 class SupplyDemand(Constraint):
-    """The turbines that run cover demand: e[t] >= margin * demand_mw[t]."""
+    """The turbines that run cover demand: e[t] >= margin * demand_mw[t].
+
+    Args:
+        margin: The reserve to keep beyond demand, as a share of demand. 0.1 means 10%.
+    """
 
     name = "supply-demand"
     needs = (POWER, DEMAND)

@@ -18,7 +18,9 @@ _PLAIN = ("equipment", "infrastructure", "monitoring", "adjustment", "crm")
 class Cost(Objective):
     """What the outages cost: `cost` given whole, or the sum of seven components.
 
-    `vessel_fixed` and `helicopter_fixed` are paid once for each vehicle of each job.
+    Args:
+        vessel_fixed: Paid once for each vessel of each job, in the farm's currency.
+        helicopter_fixed: The same for each helicopter.
     """
 
     name = "cost"

@@ -10,7 +10,11 @@ from windpm_core.columns import DEMAND, POWER
 
 @attrs.frozen
 class SSR(Objective):
-    """The sum of squared net reserves e[t]; with `normalise`, over the sum of squared gross reserves E[t]."""
+    """The sum of squared net reserves e[t]. Minimising it levels the reserve over the periods.
+
+    Args:
+        normalise: Divide by the sum of squared gross reserves E[t]. Without that, the unit is MW squared.
+    """
 
     name = "ssr"
     needs = (POWER, DEMAND)

@@ -32,9 +32,7 @@ def find_front(
 
     The arguments are those of `windpm.solve`, already read and checked.
     """
-    if problem.black_boxes and not optimizer.takes_batch_rules:
-        verb = "has" if len(problem.black_boxes) == 1 else "have"
-        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.black_boxes)} {verb} none")
+    _check_suitable(problem, optimizer)
     initial = None if baseline is None else _initial_schedule(problem, baseline)
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
     findings = quick_checks(problem)
@@ -63,6 +61,12 @@ def find_front(
     )
 
 
+def _check_suitable(problem: Problem, optimizer: Optimizer) -> None:
+    if problem.black_boxes and not optimizer.takes_batch_rules:
+        verb = "has" if len(problem.black_boxes) == 1 else "have"
+        raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.black_boxes)} {verb} none")
+
+
 def _initial_schedule(problem: Problem, plan: Plan) -> Ints:
     """The allowed starts nearest to the plan's, as a batch of one."""
     wanted = [own[0].start - 1 if own else 0 for own in by_turbine(problem.farm, plan).values()]
@@ -70,7 +74,7 @@ def _initial_schedule(problem: Problem, plan: Plan) -> Ints:
 
 
 def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> tuple[Ints, list[str]]:
-    """The batches as one, without the rows that are no schedule at all; and a note if there were such."""
+    """The valid schedules of all batches, and a note if some rows had to be dropped."""
     turbines, periods = problem.farm.shape
     rows = [np.zeros((0, turbines))]
     for batch in batches:
@@ -81,15 +85,16 @@ def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) 
                 raise PluginError(f"the plugin '{optimizer.name}' must return rows of {turbines} starts, without NaN")
             rows.append(array)
     starts = np.concatenate(rows)
-    sound = ((starts >= 0) & (starts < periods) & (starts == np.floor(starts))).all(axis=1)
+    valid = ((starts >= 0) & (starts < periods) & (starts == np.floor(starts))).all(axis=1)
     note = (
         f"{optimizer.name} returned starts that are not whole numbers from 0 to {periods - 1}; "
-        f"{counted(int((~sound).sum()), 'schedule')} of {len(starts):,} had to be left out"
+        f"{counted(int((~valid).sum()), 'schedule')} of {len(starts):,} had to be left out"
     )
-    return starts[sound].astype(np.int64), [] if sound.all() else [note]
+    return starts[valid].astype(np.int64), [] if valid.all() else [note]
 
 
 def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
+    """The candidates that the evaluator finds feasible, distinct and non-dominated."""
     evaluation = problem.evaluate(candidates)
     starts, values = candidates[evaluation.feasible], evaluation.values[evaluation.feasible]
     rows = best_rows(values * problem.signs)
@@ -116,7 +121,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
 def _explained(
     problem: Problem, optimizer: Optimizer, result: Result, findings: list[str], candidates: Ints, run: Run
 ) -> Result:
-    """The result with a diagnosis; or with a front after all, should the diagnosis come upon a feasible plan."""
+    """The result with a diagnosis. If the diagnosis finds a feasible plan, the search runs again from that."""
     from windpm_core.engines.milp.explaining import explain
 
     outcome = explain(problem, findings, candidates, run)

@@ -59,7 +59,9 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
     )
     result = attrs.evolve(result, bound=bound)
     if problem.black_boxes:
-        return _noted(result, f"the bound leaves out {', '.join(problem.black_boxes)}, which has no form; it still holds")
+        return _noted(
+            result, f"the bound leaves out {', '.join(problem.black_boxes)}, which has no form; it still holds"
+        )
     return result
 
 

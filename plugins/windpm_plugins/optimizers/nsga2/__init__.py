@@ -17,6 +17,18 @@ Breeder = Callable[["NSGA2", GenePool, Floats], Iterator[None]]
 
 @attrs.frozen(kw_only=True)
 class NSGA2(Optimizer):
+    """The base of both NSGA-II plugins. Its defaults are the paper's settings.
+
+    Args:
+        population: How many schedules each generation has.
+        generations: How many generations to run, the first included.
+        crossover_probability: The chance that a pair of parents is crossed, by simulated binary crossover.
+        crossover_index: The crossover's distribution index. A larger one keeps children nearer to their parents.
+        mutation_probability: The chance that each gene is changed, by polynomial mutation.
+        mutation_index: The mutation's distribution index. A larger one makes smaller changes.
+        avoid_repeats: If a child repeats an earlier schedule, draw one of its genes again.
+    """
+
     population: int = attrs.field(default=100, validator=[ge(2), le(10_000)])
     generations: int = attrs.field(default=5000, validator=ge(1))
     crossover_probability: float = attrs.field(default=0.54, validator=[ge(0), le(1)])
@@ -27,7 +39,7 @@ class NSGA2(Optimizer):
 
     @abstractmethod
     def breeder(self) -> Breeder:
-        """Import the library."""
+        """Import the library, and return the function that runs it."""
 
     def search(self, problem: Problem, run: Run) -> Ints:
         breed = self.breeder()

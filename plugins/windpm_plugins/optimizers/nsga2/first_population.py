@@ -11,25 +11,25 @@ from windpm_core.model.plans import nearest_allowed
 _AT_ONCE = 25
 _SWEEPS = 200
 _PLACEMENTS = 20_000
-_MENDED_COPIES = 5
+_REPAIRED_COPIES = 5
 
 
 def first_population(problem: Problem, allowed: Bools, size: int, run: Run) -> Ints:
-    """`size` schedules of allowed starts: those of `run.initial`, mended copies of them, and random ones."""
+    """`size` schedules of allowed starts: those of `run.initial`, repaired copies of them, and random ones."""
     rules = _Rules(problem, allowed, run)
     sweeps = int(np.clip(_PLACEMENTS // len(allowed), 10, _SWEEPS))
     rows = np.zeros((0, len(allowed)), dtype=np.int64)
     if run.initial is not None:
         rows = nearest_allowed(allowed, np.atleast_2d(run.initial)[:size])
         broken = rows[~problem.evaluate(rows).feasible]
-        copies = np.repeat(broken, _MENDED_COPIES, axis=0)[: min(_AT_ONCE, size - len(rows))]
-        rows = np.concatenate([rows, _Batch(rules, copies, placed=True).mended(sweeps)[0]])
+        copies = np.repeat(broken, _REPAIRED_COPIES, axis=0)[: min(_AT_ONCE, size - len(rows))]
+        rows = np.concatenate([rows, _Batch(rules, copies, placed=True).repaired(sweeps)[0]])
     while len(rows) < size:
         count = min(_AT_ONCE, size - len(rows))
         starts = np.column_stack([run.rng.choice(np.flatnonzero(own), count) for own in allowed])
-        starts, sound = _Batch(rules, starts, placed=False).mended(sweeps)
+        starts, feasible = _Batch(rules, starts, placed=False).repaired(sweeps)
         rows = np.concatenate([rows, starts])
-        sweeps = sweeps if sound.any() else 1  # Where a whole batch fails, leave the rest to evolution.
+        sweeps = sweeps if feasible.any() else 1  # Where a whole batch fails, leave the rest to evolution.
     return rows
 
 
@@ -67,10 +67,10 @@ def _uses(problem: Problem, turbine: int, starts: Ints) -> tuple[Ints, Floats]:
 
 
 class _Batch:
-    """Schedules that are mended side by side.
+    """Schedules that are repaired side by side, by the min-conflicts heuristic with constraint weighting.
 
     A sweep moves each turbine, the hardest first, to a random one of the starts where it breaks the rules least.
-    What is still broken after a sweep weighs more in the next, which gets a schedule out of a dead end.
+    A rule that is still broken after a sweep weighs more in the next, which leads out of a local minimum.
     """
 
     def __init__(self, rules: _Rules, starts: Ints, *, placed: bool) -> None:
@@ -82,31 +82,31 @@ class _Batch:
         for turbine in np.flatnonzero(self.placed).tolist():
             self._book(np.arange(len(starts)), turbine, 1)
 
-    def mended(self, sweeps: int) -> tuple[Ints, Bools]:
+    def repaired(self, sweeps: int) -> tuple[Ints, Bools]:
         """The schedules, and which of them keep the rules."""
         rules = self.rules
-        sound: Bools = np.zeros(len(self.starts), dtype=bool)
+        feasible: Bools = np.zeros(len(self.starts), dtype=bool)
         first, second = rules.pairs.T
         for _ in range(sweeps):
-            rows = np.flatnonzero(~sound)
+            rows = np.flatnonzero(~feasible)
             for turbine in np.argsort(-rules.difficulty * rules.run.rng.uniform(0.5, 1, len(self.placed))).tolist():
                 if not len(rows) or rules.run.should_stop():
-                    return self.starts, sound
+                    return self.starts, feasible
                 self._move(rows, turbine)
             over, late = self.room < 0, rules.ends[first, self.starts[:, first]] > self.starts[:, second]
-            sound = np.logical_not(over.any(axis=(1, 2)) | late.any(axis=1))
+            feasible = np.logical_not(over.any(axis=(1, 2)) | late.any(axis=1))
             self.limit_weights += over * rules.weights[:, None]
             self.pair_weights += late
-        return self.starts, sound
+        return self.starts, feasible
 
     def _move(self, rows: Ints, turbine: int) -> None:
         if self.placed[turbine]:
             self._book(rows, turbine, -1)
-        harm = self._overuse(rows, turbine) + self._disorder(rows, turbine)
-        harm += self.rules.run.rng.uniform(0, 1e-9, harm.shape)
+        penalty = self._overuse(rows, turbine) + self._disorder(rows, turbine)
+        penalty += self.rules.run.rng.uniform(0, 1e-9, penalty.shape)
         if self.stay_close:
-            harm[np.arange(len(rows)), self.starts[rows, turbine]] -= 2e-9
-        self.starts[rows, turbine] = np.where(self.rules.allowed[turbine], harm, np.inf).argmin(axis=1)
+            penalty[np.arange(len(rows)), self.starts[rows, turbine]] -= 2e-9
+        self.starts[rows, turbine] = np.where(self.rules.allowed[turbine], penalty, np.inf).argmin(axis=1)
         self.placed[turbine] = True
         self._book(rows, turbine, 1)
 
@@ -121,16 +121,16 @@ class _Batch:
         limits, use = self.rules.uses[turbine]
         room, weights = self.room[np.ix_(rows, limits)], self.limit_weights[np.ix_(rows, limits)]
         periods, already = use.shape[2], np.minimum(room, 0)
-        harm = np.zeros((len(rows), periods))
+        penalty = np.zeros((len(rows), periods))
         for offset in range(use.shape[1]):
             added = np.maximum(use[:, offset] - room, 0) + already
-            harm[:, : periods - offset] += np.einsum("rlt,rlt->rt", added, weights)[:, offset:]
-        return harm
+            penalty[:, : periods - offset] += np.einsum("rlt,rlt->rt", added, weights)[:, offset:]
+        return penalty
 
     def _disorder(self, rows: Ints, turbine: int) -> Floats:
         """By schedule and start: the weighted periods by which the turbine would be out of order with placed ones."""
         ends, pairs = self.rules.ends, self.rules.pairs
-        harm = np.zeros((len(rows), ends.shape[1]))
+        penalty = np.zeros((len(rows), ends.shape[1]))
         for pair in np.flatnonzero((pairs == turbine).any(axis=1)).tolist():
             first, second = pairs[pair]
             if first == turbine and self.placed[second]:
@@ -139,5 +139,5 @@ class _Batch:
                 late = ends[first, self.starts[rows, first]][:, None] - np.arange(ends.shape[1])
             else:
                 continue
-            harm += self.pair_weights[rows, pair][:, None] * np.maximum(late, 0)
-        return harm
+            penalty += self.pair_weights[rows, pair][:, None] * np.maximum(late, 0)
+        return penalty

@@ -15,7 +15,7 @@ _REDRAWS = 10
 class GenePool:
     """Decodes and scores genes, and keeps the best schedules of all generations.
 
-    A turbine with k allowed starts has a real gene from 0 to k, whose whole part picks one. Genes are never rounded:
+    A turbine with k allowed starts has a real gene from 0 to k, whose integer part picks one. Genes are never rounded:
     small mutations can then add up, no start is favoured, and a pinned turbine has a range like any other.
     """
 

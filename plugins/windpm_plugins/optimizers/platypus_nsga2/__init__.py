@@ -8,11 +8,7 @@ from windpm_plugins.optimizers.nsga2 import NSGA2, Breeder
 
 @attrs.frozen(kw_only=True)
 class PlatypusNSGA2(NSGA2):
-    """Platypus's NSGA-II, with the paper's settings as defaults.
-
-    `crossover_probability` is per pair of parents and `mutation_probability` per gene. With `avoid_repeats`, a child
-    that repeats an earlier schedule has one gene drawn afresh.
-    """
+    """NSGA-II from Platypus, with the paper's settings as defaults."""
 
     name = "platypus-nsga2"
 
