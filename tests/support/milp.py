@@ -30,7 +30,7 @@ def tiny_problems():
 
 
 def trading_farm(turbines, periods, most_down=2):
-    """Work is cheap where it loses much power."""
+    """A farm whose objectives conflict: work is cheap where it loses much power."""
     rng = np.random.default_rng(0)
     power = rng.uniform(2, 9, (turbines, periods))
     cost = np.round(100 - 9 * power + rng.uniform(0, 25, power.shape))
@@ -39,7 +39,7 @@ def trading_farm(turbines, periods, most_down=2):
 
 @attrs.frozen(eq=False)
 class Given(Optimizer):
-    """Returns these schedules, good or not."""
+    """An optimizer that returns the given schedules, feasible or not."""
 
     starts: list
 
@@ -49,7 +49,7 @@ class Given(Optimizer):
 
 @attrs.frozen
 class Wavy(Objective):
-    """A curve that states no bend, and jumps at a sum that rounding puts on either side."""
+    """A curve that states no bend. It jumps at 0.3 MW, and rounding can put a sum of powers on either side of that."""
 
     name = "wavy"
 

@@ -1,11 +1,11 @@
-"""Proofs that no plan exists which take no search."""
+"""Proofs of infeasibility that need no search and no solver."""
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from windpm_core.arrays import Bools, tolerance
+from windpm_core.arrays import Bools, Floats, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.forms import Limit, Use
 from windpm_core.model.rules import Rules
@@ -14,23 +14,24 @@ from windpm_core.wording import counted, figure, listed
 
 
 def quick_checks(rules: Rules) -> list[str]:
-    """Each finding alone proves the problem infeasible."""
+    """Test some necessary conditions. Returns a sentence for each that fails; any one proves that no plan exists."""
     if not rules.allowed.any(axis=1).all():
         return list(_without_a_start(rules))
-    worked = _worked(rules.farm, rules.allowed)
+    workable = _workable_periods(rules.farm, rules.allowed)
     findings = list(_impossible_orders(rules))
     for limit in rules.limits:
-        found = next(_overloads(rules.farm, rules.allowed, worked, limit), None)
+        found = next(_overloads(rules.farm, rules.allowed, workable, limit), None)
         findings += [f"{limit.plugin}: {found}"] if found else []
     return findings
 
 
 def _without_a_start(rules: Rules) -> Iterator[str]:
+    """Name the turbines that have no allowed start, and the rules that cause it."""
     farm = rules.farm
     stuck = ~rules.allowed.any(axis=1)
     fits = (farm.ends <= farm.periods)[stuck]
     masks = np.array([fits, *(window.allowed(farm)[stuck] for window in rules.windows)])
-    # Each rule in turn is let off wherever the others still leave no start.
+    # A deletion filter for each turbine: a rule is not needed as a cause if the others still leave no start.
     needed = np.ones(masks.shape[:2], dtype=bool)
     for rule in range(1, len(masks)):
         needed[rule] = False
@@ -46,22 +47,30 @@ def _without_a_start(rules: Rules) -> Iterator[str]:
 
 
 def _impossible_orders(rules: Rules) -> Iterator[str]:
-    farm = rules.farm
+    """Find a cycle in the precedence graph, or a chain of jobs that cannot fit."""
     plugins = ", ".join(dict.fromkeys(order.plugin for order in rules.orders))
-    earlier: dict[int, list[int]] = {}
+    predecessors: dict[int, list[int]] = {}
     for first, second in (pair for order in rules.orders for pair in order.pairs.tolist()):
-        earlier.setdefault(second, []).append(first)
+        predecessors.setdefault(second, []).append(first)
     try:
-        in_order = list(TopologicalSorter(earlier).static_order())
+        in_order = list(TopologicalSorter(predecessors).static_order())
     except CycleError as error:
-        yield f"{plugins}: the order runs in a circle: {' before '.join(farm.turbines[i] for i in error.args[1])}"
+        cycle = " before ".join(rules.farm.turbines[i] for i in error.args[1])
+        yield f"{plugins}: the order runs in a circle: {cycle}"
         return
-    soonest_end: dict[int, int] = {}
+    if chain := _chain_too_long(rules, in_order, predecessors):
+        yield f"{plugins}: {chain}"
+
+
+def _chain_too_long(rules: Rules, in_order: list[int], predecessors: dict[int, list[int]]) -> str | None:
+    """The forward pass of the critical path method: describe the first chain whose last job has no start left."""
+    farm = rules.farm
+    earliest_end: dict[int, int] = {}
     waits_for: dict[int, int] = {}
     for i in in_order:
-        if i in earlier:
-            waits_for[i] = max(earlier[i], key=soonest_end.__getitem__)
-        ready = soonest_end[waits_for[i]] if i in earlier else 0
+        if i in predecessors:
+            waits_for[i] = max(predecessors[i], key=earliest_end.__getitem__)
+        ready = earliest_end[waits_for[i]] if i in predecessors else 0
         ends = farm.ends[i, ready:][rules.allowed[i, ready:]]
         if not len(ends):
             chain = [i]
@@ -69,44 +78,45 @@ def _impossible_orders(rules: Rules) -> Iterator[str]:
                 chain.append(waits_for[chain[-1]])
             names = [farm.turbines[link] for link in reversed(chain)]
             shown = names if len(names) <= 8 else [*names[:3], f"{len(names) - 6} more", *names[-3:]]
-            yield (
-                f"{plugins}: the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
+            return (
+                f"the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [ready])} "
                 f"at the soonest, and {names[-1]} has no allowed start after that"
             )
-            return
-        soonest_end[i] = int(ends.min())
+        earliest_end[i] = int(ends.min())
+    return None
 
 
-def _worked(farm: Farm, allowed: Bools) -> Bools:
+def _workable_periods(farm: Farm, allowed: Bools) -> Bools:
     """By period: whether any allowed outage covers it."""
     reach = np.maximum.accumulate(np.where(allowed, farm.ends, 0).max(axis=0))
     return np.greater(reach, np.arange(farm.periods))
 
 
-def _overloads(farm: Farm, allowed: Bools, worked: Bools, limit: Limit) -> Iterator[str]:
+def _overloads(farm: Farm, allowed: Bools, workable: Bools, limit: Limit) -> Iterator[str]:
+    """Find a ceiling below 0, a job that exceeds the ceiling by itself, or more total use than total capacity."""
     room = limit.ceiling + 2 * tolerance(limit.ceiling)
     parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
     # Where a use is negative, one job can make room for another.
-    only_takes = all(part.min() >= 0 for part in parts)
-    if len(short := np.flatnonzero((room < 0) & (only_takes | ~worked))):
+    non_negative = all(part.min() >= 0 for part in parts)
+    if len(short := np.flatnonzero((room < 0) & (non_negative | ~workable))):
         worst = figure(-limit.ceiling[short].min())
         yield f"with no turbine down, {when(farm, short + 1)} would still lack up to {worst} {limit.resource}"
-    if only_takes and sum(part.max() for part in parts) > room[worked].min():
+    if non_negative and sum(part.max() for part in parts) > room[workable].min():
         too_large = np.flatnonzero(~(allowed & _fits_alone(farm, limit, room)).any(axis=1))
         if len(too_large):
             turbines = _each_of([farm.turbines[i] for i in too_large])
             yield f"{turbines} alone needs more {limit.resource} than there is room for, wherever it starts"
-    needed, available = np.where(allowed, limit.by_start(farm), np.inf).min(axis=1).sum(), room[worked].sum()
+    needed, available = np.where(allowed, limit.by_start(farm), np.inf).min(axis=1).sum(), room[workable].sum()
     rounding = 1e-12 * farm.duration.size * sum(max(part.max(), -part.min()) for part in parts)
     if needed > available + rounding:
         yield (
-            f"summed over the {counted(worked.sum(), 'period')} open to work, the jobs need at least "
-            f"{figure(needed)} {limit.resource}, and there is room for {figure(limit.ceiling[worked].sum())}"
+            f"summed over the {counted(workable.sum(), 'period')} open to work, the jobs need at least "
+            f"{figure(needed)} {limit.resource}, and there is room for {figure(limit.ceiling[workable].sum())}"
         )
 
 
-def _fits_alone(farm: Farm, limit: Limit, room: np.ndarray) -> Bools:
-    """By turbine and start: no single part of the use passes the ceiling."""
+def _fits_alone(farm: Farm, limit: Limit, room: Floats) -> Bools:
+    """Shape (turbines, periods): True for the starts where no single part of the job's use exceeds `room`."""
     parts = (limit.while_active, limit.at_start, limit.at_end)
     active, first, last = (None if part is None else part > room for part in parts)
     fits: Bools = Use(while_active=active, at_start=first, at_end=last).by_start(farm) == 0

@@ -10,8 +10,19 @@ from windpm_core.wording import consecutive, span
 
 
 @attrs.frozen
-class Cure:
-    """One part of a relaxation under which a plan exists."""
+class Relaxation:
+    """One change to a rule. Together, the relaxations of a diagnosis make its nearest plan feasible.
+
+    Attributes:
+        plugin: The name of the constraint to change, or "horizon" if the horizon is too short.
+        message: The change in words, such as "2 more vessels in periods 20 to 22".
+        amount: The size of the change. For a limit, it is how much to raise the ceiling, in the unit of `resource` and
+            rounded up. For a dropped order, it is 1. Otherwise it is a number of periods: those to open, those to add
+            to the horizon, or those by which a start or an end must be allowed to move.
+        resource: What the limit counts, such as "vessels". It is empty for other rules.
+        periods: The periods to raise the ceiling in, to open, or to allow a start or an end in, counted from 1.
+        turbines: The names of the turbines concerned. For a dropped order, they are its pair. It is empty for a limit.
+    """
 
     plugin: str
     message: str
@@ -23,20 +34,27 @@ class Cure:
 
 @attrs.frozen
 class Diagnosis:
+    """Why no feasible plan was found, and what would allow one.
+
+    Attributes:
+        proven: Whether it is certain that no feasible plan exists. If False, there may be one that was not found.
+        findings: The causes, in sentences, and any other rules that could be changed instead of those in `cures`.
+        conflict: The names of constraints that cannot all be kept, where "replan" stands for the fixed past. The set
+            is usually minimal, but there may be other conflicts too. It is empty if nothing is proven, or if the
+            horizon is too short.
+        cures: The changes to apply together so that a plan exists. None is offered for a black-box rule.
+        nearest: The plan found that breaks the rules least, with its breaches. It is None if the horizon is too short.
+    """
+
     proven: bool
-    """Whether it is certain that no plan exists."""
     findings: tuple[str, ...] = ()
-    """What is in the way, in sentences."""
     conflict: tuple[str, ...] = ()
-    """A small set of plugins that cannot all be kept."""
-    cures: tuple[Cure, ...] = ()
-    """Applied together, these make room for a plan."""
+    cures: tuple[Relaxation, ...] = ()
     nearest: Verdict | None = None
-    """The plan that breaks the rules least."""
 
 
 def when(farm: Farm, periods: Iterable[int]) -> str:
-    """`periods 20 to 22`, counted from 1, with their dates where the farm has them. None is left out."""
+    """Periods counted from 1, in words such as "periods 20 to 22", with any dates. A long list is never cut short."""
     numbers = {int(period) for period in periods}
     runs = consecutive(numbers)
     words = f"period{'' if len(numbers) == 1 else 's'} {', '.join(span(*run) for run in runs)}"

@@ -1,4 +1,4 @@
-"""Proofs that take no search. That they are sound is tested with the diagnosis."""
+"""The proofs of infeasibility that need no search. test_explaining.py tests that they are sound."""
 
 import subprocess
 import sys

@@ -12,7 +12,7 @@ from support.building import small_farm
 from support.results import assert_same_result, quick_result
 from windpm_core import Breach, Farm, InputError, Limit, Order, Outage, Result, StartValue, Verdict
 from windpm_core.results.bounds import Bound
-from windpm_core.results.diagnosis import Cure, Diagnosis
+from windpm_core.results.diagnosis import Diagnosis, Relaxation
 from windpm_core.results.replays import DeadlineRisk, Replay, ReplayedYear, Spread
 from windpm_core.results.result import Measure
 from windpm_core.results.storage import read_result, write_result
@@ -74,7 +74,7 @@ def test_records_read_back_equal_from_strict_json(tmp_path):
     records = {
         "gaps": (None, math.inf),
         "bound": Bound(method="MILP", outline=((-math.inf,),), gaps=(np.float64(0.5), 0.0), objective="cost"),
-        "diagnosis": Diagnosis(True, ("why",), ("crew",), (Cure("crew", "hire", 2.0, periods=(3,)),), verdict),
+        "diagnosis": Diagnosis(True, ("why",), ("crew",), (Relaxation("crew", "hire", 2.0, periods=(3,)),), verdict),
         "baseline": verdict,
         "replays": {
             "best": Replay(

@@ -10,7 +10,7 @@ import windpm
 from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import small_farm, small_problem
-from windpm_core.results.diagnosis import Cure, Diagnosis
+from windpm_core.results.diagnosis import Diagnosis, Relaxation
 from windpm_core.results.replays import DeadlineRisk, Replay, ReplayedYear, Spread
 from windpm_plugins.exporters.report import Report
 
@@ -57,7 +57,9 @@ def test_a_baseline_is_shown_with_its_breaches(tmp_path):
 @pytest.mark.parametrize(("status", "proven"), [("infeasible", True), ("none-found", False)])
 def test_infeasible_is_said_only_when_proven(tmp_path, status, proven):
     result = solved(small_problem(small_farm(1, 2, cost=1)))
-    diagnosis = Diagnosis(proven, ("too much work",), ("vehicle", "weather"), (Cure("vehicle", "2 more vessels", 2),))
+    diagnosis = Diagnosis(
+        proven, ("too much work",), ("vehicle", "weather"), (Relaxation("vehicle", "2 more vessels", 2),)
+    )
     result = attrs.evolve(result, status=status, diagnosis=diagnosis, front=result.front[:0], starts=result.starts[:0])
     text = words(result, tmp_path)
     assert ("Infeasible" in text) == proven

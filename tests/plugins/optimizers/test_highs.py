@@ -14,9 +14,9 @@ from support.enumeration import assert_front_is_enumerated, enumerated_front, fe
 from support.milp import Wavy, tiny_problems, trading_farm
 from windpm.solving.pipeline import find_front
 from windpm_core import Constraint, Limit, Run
-from windpm_core.engines.milp import frontier, relaxation
+from windpm_core.engines.milp import frontier, linear_relaxation
 from windpm_core.results.fronts import score
-from windpm_plugins.optimizers.highs import sweep
+from windpm_plugins.optimizers.highs import primal_search, sweep
 
 
 def case(name):
@@ -46,8 +46,9 @@ def test_both_ends_of_farm50_neutral_are_proven_and_a_few_points_score_well():
 
 @pytest.mark.parametrize("large", [False, True])
 def test_the_methods_for_larger_farms_give_true_gaps_and_good_plans(large, monkeypatch):
-    monkeypatch.setattr(frontier, "_SMALL_UP_TO", 0)
-    for module in (frontier, relaxation) if large else ():
+    for module in (frontier, primal_search):
+        monkeypatch.setattr(module, "SMALL_UP_TO", 0)
+    for module in (frontier, linear_relaxation) if large else ():
         monkeypatch.setattr(module, "LARGE_FROM", 0)
     attitude = named("explicit", exponents=[0.3, 0.8, 1, 2, 9, 30])
     problem = small_problem(trading_farm(5, 6), ["reliability", "cost"], ["period"], attitude)
@@ -59,7 +60,7 @@ def test_the_methods_for_larger_farms_give_true_gaps_and_good_plans(large, monke
 
 @pytest.mark.parametrize(("tiny", "time_limit"), [(True, None), (False, 600), (False, None)])
 def test_a_slow_front_is_left_with_holes_unless_the_farm_is_tiny_or_time_was_allowed(tiny, time_limit, monkeypatch):
-    monkeypatch.setattr(sweep, "_SECONDS_FOR_A_WHOLE_FRONT", 0)
+    monkeypatch.setattr(sweep, "_SECONDS_FOR_A_COMPLETE_FRONT", 0)
     if not tiny:
         monkeypatch.setattr(sweep, "_TINY_UP_TO_SCHEDULES", 0)
     problem, said = small_problem(trading_farm(4, 6), ["reliability", "cost"], ["period"]), []

@@ -1,4 +1,4 @@
-"""One period's curve as the MILP sees it: convex pieces that lie below it and can be drawn closer."""
+"""A piecewise-convex underestimator of one period's curve, which can be refined."""
 
 from itertools import pairwise
 
@@ -7,65 +7,84 @@ import numpy as np
 from windpm_core.arrays import Floats, Ints
 
 _EDGES = 32
-_TOUCHES_KEPT = 16
+_TANGENTS_KEPT = 16
 
 
 class Envelope:
+    """The convex envelope (lower convex hull) of a curve, or of each interval once its range has been split.
+
+    It is never above the curve, so a MILP that minimises it gives a valid bound. Each split brings it closer to a
+    non-convex curve, and costs the MILP one binary column.
+
+    Args:
+        goal: The index of the objective that the curve belongs to.
+        period: The period that the curve belongs to.
+        x: The levels of lost power, in MW and in ascending order.
+        y: The curve's scaled values at those levels.
+    """
+
     def __init__(self, goal: int, period: int, x: Floats, y: Floats) -> None:
         self.goal, self.period, self._x, self._y = goal, period, x, y
+        # Indices into x: the ends of the intervals, and the points at which `_thinned` must keep the hull exact.
         self._splits = [0, len(x) - 1]
-        self._touches: list[int] = []
-        self._corners: dict[tuple[int, int], Floats] = {}
+        self._tangents: list[int] = []
+        self._vertices: dict[tuple[int, int], Floats] = {}
 
     def pieces(self, *, split: bool) -> list[Floats]:
-        """The corners of each piece, as a row of levels and a row of values. Unsplit, it is the convex hull."""
-        spans = list(pairwise(self._splits)) if split else [(0, len(self._x) - 1)]
-        for first, last in spans:
-            if (first, last) not in self._corners:
+        """The vertices of each convex piece, as a row of x and a row of y. Without `split`, there is one piece."""
+        intervals = list(pairwise(self._splits)) if split else [(0, len(self._x) - 1)]
+        for first, last in intervals:
+            if (first, last) not in self._vertices:
                 hull = self._hull(first, last)
-                near = np.searchsorted(hull, self._touches)
-                self._corners[first, last] = _thinned(self._x[hull], self._y[hull], np.append(near, near - 1))
-        return [self._corners[span] for span in spans]
+                near = np.searchsorted(hull, self._tangents)
+                self._vertices[first, last] = _thinned(self._x[hull], self._y[hull], np.append(near, near - 1))
+        return [self._vertices[interval] for interval in intervals]
 
     @property
     def is_split(self) -> bool:
+        """Whether there is more than one piece."""
         return len(self._splits) > 2
 
     def slope(self, lost: float, step: float) -> float:
-        """Of the curve, from half a step below this level to half a step above."""
+        """The slope of the curve itself at `lost` MW, by a central difference over `step` MW."""
         ends = np.clip(np.array([0, step]) + max(lost - step / 2, self._x[0]), self._x[0], self._x[-1])
         return float(np.diff(np.interp(ends, self._x, self._y))[0] / max(np.diff(ends)[0], 1e-300))
 
-    def split_where_loosest(self, slack: float) -> None:
-        """One more piece, if a point lies more than `slack` above its piece."""
-        above = self._above()
-        if above.max() > slack:
-            self._splits = sorted({*self._splits, int(above.argmax())})
+    def split_at_largest_error(self, allowed_error: float) -> None:
+        """Split where the curve is furthest above the envelope, if that distance exceeds `allowed_error`."""
+        errors = self._errors()
+        if errors.max() > allowed_error:
+            self._splits = sorted({*self._splits, int(errors.argmax())})
 
-    def tighten(self, lost: float, *, split: bool) -> None:
-        """Meet the curve at this level; where it is not convex, that takes a split."""
+    def refine(self, lost: float, *, split: bool) -> None:
+        """Make the envelope exact at `lost` MW. Where the curve is not convex, this works only with `split`."""
         point = int(np.abs(self._x - lost).argmin())
-        if split and self._above()[point] > 0:
+        if split and self._errors()[point] > 0:
             self._splits = sorted({*self._splits, point})
-        if point not in self._touches:
-            self._touches = [*self._touches, point][-_TOUCHES_KEPT:]
-            self._corners.clear()
+        if point not in self._tangents:
+            self._tangents = [*self._tangents, point][-_TANGENTS_KEPT:]
+            self._vertices.clear()
 
-    def _above(self) -> Floats:
-        corners = np.unique(np.concatenate([self._hull(*span) for span in pairwise(self._splits)]))
-        above: Floats = self._y - np.interp(self._x, self._x[corners], self._y[corners])
-        return above
+    def _errors(self) -> Floats:
+        """By level: how far the curve is above the hull of its interval."""
+        vertices = np.unique(np.concatenate([self._hull(*interval) for interval in pairwise(self._splits)]))
+        errors: Floats = self._y - np.interp(self._x, self._x[vertices], self._y[vertices])
+        return errors
 
     def _hull(self, first: int, last: int) -> Ints:
-        """The points of the lower convex hull, found by dropping those that are not below their neighbours' chord."""
+        """The indices of an interval's lower convex hull, found by dropping points where the slope does not rise."""
         kept = np.arange(first, last + 1)
-        while len(dents := np.flatnonzero(np.diff(np.diff(self._y[kept]) / np.diff(self._x[kept])) <= 0)):
-            kept = np.delete(kept, dents + 1)
+        while len(concave := np.flatnonzero(np.diff(np.diff(self._y[kept]) / np.diff(self._x[kept])) <= 0)):
+            kept = np.delete(kept, concave + 1)
         return kept
 
 
 def _thinned(x: Floats, y: Floats, wanted: Ints) -> Floats:
-    """The corners of a convex line below this one, made of a few of its edges, drawn out until they meet."""
+    """An outer approximation of a convex polyline, with fewer vertices.
+
+    It keeps the `wanted` edges and some evenly spaced ones, and extends them until they meet. Dropping vertices would
+    be simpler, but would put the line above the curve.
+    """
     if len(x) <= _EDGES + 1:
         return np.array([x, y])
     slope = np.diff(y) / np.diff(x)

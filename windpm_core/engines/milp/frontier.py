@@ -1,203 +1,213 @@
-"""The best plans so far and the floor beneath them, and the one question that moves both."""
+"""Primal and dual bounds on the Pareto front, and the epsilon-constraint subproblems that improve both."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
-from windpm_core.engines.milp.clock import Clock
-from windpm_core.engines.milp.floor import NOISE, Floor
+from windpm_core.engines.milp.budget import TimeBudget
+from windpm_core.engines.milp.dual_bound import TOLERANCE, DualBound
+from windpm_core.engines.milp.linear_relaxation import LinearRelaxation, LpSolution
 from windpm_core.engines.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.engines.milp.objectives import Objectives, add_ceilings
-from windpm_core.engines.milp.relaxation import Prices, Relaxation
-from windpm_core.engines.milp.repair import repaired
 from windpm_core.model.problem import Problem
 from windpm_core.results.fronts import best_rows
 
-_SMALL_UP_TO = 200
-_FIRST_STARTS_PER_TURBINE = 4
-_STARTS_PER_TURBINE_FOR_A_PATTERN = 10
-_NODES = 200
-_IDLE_STEPS_BEFORE_KICKS = 30
-_LEEWAY = 0.03
+SMALL_UP_TO = 200
+"""A problem with at most this many starts is small: it can be solved exactly, whatever its curves."""
+
+
+class Subproblem(NamedTuple):
+    """An epsilon-constraint subproblem: minimise z[goal] subject to z <= ceilings, where z is a plan's point.
+
+    Attributes:
+        goal: The index of the objective to minimise.
+        ceilings: By objective, the greatest scaled value allowed (the epsilon), or infinity.
+    """
+
+    goal: int
+    ceilings: Floats
 
 
 class Frontier:
+    """The non-dominated plans found so far, and a dual bound on the true front.
+
+    Args:
+        problem: A problem without black-box objectives.
+        rng: The source of HiGHS's random seeds.
+        schedules: Shape (schedules, turbines): known schedules to begin with. Infeasible ones are ignored.
+
+    Attributes:
+        small: Whether the problem has at most `SMALL_UP_TO` allowed starts.
+        large: Whether it has more than `LARGE_FROM`.
+        objectives: The objectives, and their scaling.
+        dual_bound: What has been proven so far.
+        starts: Shape (plans, turbines): the archive of feasible, non-dominated schedules.
+        points: Shape (plans, objectives): their scaled values.
+        milp_solves: The number of MILPs solved so far.
+    """
+
     def __init__(self, problem: Problem, rng: np.random.Generator, schedules: Ints | None = None) -> None:
-        self._problem, self._rng = problem, rng
-        model = Model(problem)
-        self.small = len(model.starts) <= _SMALL_UP_TO
-        """Whether exact answers are within reach, whatever the curves."""
-        self.large = len(model.starts) > LARGE_FROM
+        self.problem, self.rng = problem, rng
+        model, count = Model(problem), len(problem.goals)
+        self.small, self.large = len(model.starts) <= SMALL_UP_TO, len(model.starts) > LARGE_FROM
         self.objectives = Objectives(problem, model)
-        count = len(problem.goals)
-        self.floor = Floor(count)
+        self.dual_bound = DualBound(count)
         self.starts, self.points = np.zeros((0, len(problem.farm.turbines)), dtype=np.int64), np.zeros((0, count))
-        self.solves = 0
+        self.milp_solves = 0
         self._costs = self.objectives.add_to(model, split=False)
         self._ceiling_rows = add_ceilings(model, self._costs, np.full(count, np.inf))
         if schedules is not None:
-            self._keep(schedules)
-        self._relaxation = Relaxation(model, self.starts[:: len(self.starts) // 4 + 1])
+            self.archive(schedules)
+        self._lp = LinearRelaxation(model, self.starts[:: len(self.starts) // 4 + 1])
 
-    def relax(self, goal: int, ceilings: Floats, clock: Clock) -> Prices:
-        """Raise the floor by the LP. The prices of the ceilings make it a plane that holds for all plans."""
-        weights = np.eye(len(ceilings))[goal]
-        self._relaxation.set_ceilings(self._ceiling_rows, ceilings + NOISE / 100)
-        prices = self._relaxation.minimise(self._costs[goal], clock)
-        self.floor.add(weights, prices.bound, ceilings)
-        if prices.bound < np.inf:
-            tilt = -prices.duals[self._ceiling_rows]
-            total = (weights + tilt).sum()
-            self.floor.add((weights + tilt) / total, (prices.bound + tilt[tilt > 0] @ ceilings[tilt > 0]) / total)
-        return prices
-
-    def minimise(self, goal: int, ceilings: Floats, clock: Clock, gap: float, repairs: int) -> bool:
-        """Seek the best plan in `goal` within the ceilings, and say whether it is proven to within `gap`."""
-        prices = self.relax(goal, ceilings, clock.share(0.7))
-        curved = any(each.goal == goal or ceilings[each.goal] < np.inf for each in self.objectives.envelopes)
-        if self._is_small(ceilings) or not curved:
-            self._widen(goal, ceilings, prices, clock.share(0.8), gap)
-        elif not self.settled(goal, ceilings, gap):
-            self._follow_pattern(goal, ceilings, prices, clock.share(0.8), gap)
-        if self.best(goal, ceilings)[0] is None:
-            self._widen(goal, ceilings, prices, clock, np.inf)
-        self._walk(goal, ceilings, prices, clock, gap, repairs)
-        return self.settled(goal, ceilings, gap)
-
-    def prove(self, goal: int, ceilings: Floats, clock: Clock) -> None:
-        """Raise the floor under the best plan within the ceilings, by one MILP over the starts that could beat it."""
-        if clock.over:
-            return
-        prices = self.relax(goal, ceilings, clock)
-        if not (clock.over or self.settled(goal, ceilings)):
-            loose = not self._is_small(ceilings) and any(each.is_split for each in self.objectives.envelopes)
-            self._bounded(goal, ceilings, prices, self._problem.allowed, clock, 0.0, loose=loose, **solver.BARE)
-
-    def best(self, goal: int, ceilings: Floats) -> tuple[Ints | None, float]:
-        within = np.flatnonzero((self.points <= ceilings + NOISE / 100).all(axis=1))
-        if not len(within):
-            return None, np.inf
-        row = within[self.points[within, goal].argmin()]
-        return self.starts[row], float(self.points[row, goal])
-
-    def settled(self, goal: int, ceilings: Floats, gap: float = 0.0) -> bool:
-        least, best = self.floor.least(goal, ceilings), self.best(goal, ceilings)[1]
-        return least == np.inf or (best < np.inf and least >= best - gap - NOISE)
-
-    def gain(self, goal: int, point: Floats) -> float:
-        """The most that a plan no worse in the other objectives gains in `goal`, in that objective's own unit."""
-        gain = point[goal] - self.floor.least(goal, point)
-        return float(gain * self.objectives.units[goal]) if gain > NOISE else 0.0
-
-    def gap(self, goal: int, point: Floats) -> float:
-        """The gain as a share of the point's value. A value of 0 has no shares, and the gain then counts as all."""
-        gain, size = self.gain(goal, point), abs(float(self.objectives.values(point)[goal]))
-        return gain / size if size > NOISE * self.objectives.units[goal] else float(gain > 0)
-
-    def _is_small(self, ceilings: Floats) -> bool:
-        return bool(self.objectives.affordable(ceilings).sum() <= _SMALL_UP_TO)
-
-    def _widen(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
-        """Solve over the starts of least regret, then over more and more of them."""
-        count = max(_FIRST_STARTS_PER_TURBINE * len(prices.regret), _SMALL_UP_TO)
-        excluded: list[Ints] = []
-        small, affordable = self._is_small(ceilings), self.objectives.affordable(ceilings)
-        options = solver.BARE if small else solver.LEAN
-        while not (clock.over or self.settled(goal, ceilings, gap)):
-            within = affordable if small else affordable & prices.best_starts(count)
-            everything = bool((within == affordable).all())
-            outcome = self._bounded(goal, ceilings, prices, within, clock, gap, excluded, **options)[1]
-            if not outcome.finished or (everything and not outcome.schedules):
-                return
-            count *= 3
-            if outcome.schedules and not self.settled(goal, ceilings, gap):
-                # The MILP's winner may owe its place to a loose envelope or to a tolerance. It is known now anyway.
-                self.objectives.tighten(outcome.schedules[-1], split=small)
-                excluded += outcome.schedules[-1:] if everything else []
-
-    def _follow_pattern(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float) -> None:
-        """Settle how much each period should lose while starts may still be parts, then find whole ones to match."""
-        turbines, taken = len(prices.regret), prices.taken
-        if not self.large and any(each.is_split and each.goal == goal for each in self.objectives.envelopes):
-            within = prices.best_starts(_STARTS_PER_TURBINE_FOR_A_PATTERN * turbines)
-            options = solver.BARE | {"mip_max_nodes": _NODES}
-            model, outcome = self._bounded(goal, ceilings, prices, within, clock.share(0.6), gap, loose=True, **options)
-            taken = taken if outcome.values is None else model.by_start(outcome.values, 0)
-        undecided = taken.max(axis=1, keepdims=True) < 0.99
-        within = (taken > 1e-6) | (
-            prices.best_starts(_FIRST_STARTS_PER_TURBINE * turbines) & (undecided | (not self.large))
-        )
-        self._solve(
-            goal, ceilings, within, clock, gap, around=self.objectives.lost(taken), mip_max_nodes=1, **solver.LEAN
-        )
-
-    def _walk(self, goal: int, ceilings: Floats, prices: Prices, clock: Clock, gap: float, steps: int) -> None:
-        """Repair the best plan again and again. Once that stalls, take steps back too, smaller as time goes."""
-        schedule = self.best(goal, ceilings)[0]
-        if schedule is None:
-            return
-        point, idle = self._keep(schedule[None])[0], 0
-        for step in range(steps):
-            if clock.over or self.settled(goal, ceilings, gap):
-                return
-            kick = idle >= _IDLE_STEPS_BEFORE_KICKS and bool(self._rng.integers(2))
-            args = self._problem, self.objectives, schedule, goal, ceilings - point, prices.regret, clock, self._rng
-            moved = repaired(*args, kick=kick)
-            reached, best = self._keep(moved[None])[0], self.best(goal, ceilings)[1]
-            self.solves += 1
-            idle += reached[goal] >= point[goal]
-            leeway = _LEEWAY * (best - self.floor.least(goal, ceilings)) * (1 - step / steps)
-            if reached[goal] <= point[goal] + leeway * self._rng.exponential():
-                schedule, point = moved, reached
-
-    def _bounded(
-        self, goal: int, ceilings: Floats, prices: Prices, within: Bools, *args: Any, **options: Any
-    ) -> tuple[Model, solver.Outcome]:
-        """`_solve`, and the floor that follows: a better plan is within these starts, or pays another's regret."""
-        affordable = self.objectives.affordable(ceilings)
-        within = within & affordable & (prices.bound + prices.regret <= self.best(goal, ceilings)[1] + NOISE)
-        model, outcome = self._solve(goal, ceilings, within, *args, **options)
-        beyond = prices.bound + prices.regret[affordable & ~within].min(initial=np.inf)
-        self.floor.add(np.eye(len(ceilings))[goal], min(outcome.bound, beyond, self.best(goal, ceilings)[1]), ceilings)
-        return model, outcome
-
-    def _solve(
-        self,
-        goal: int,
-        ceilings: Floats,
-        within: Bools,
-        clock: Clock,
-        gap: float,
-        excluded: Sequence[Ints] = (),
-        *,
-        loose: bool = False,
-        around: Floats | None = None,
-        **options: Any,
-    ) -> tuple[Model, solver.Outcome]:
-        """One MILP. `loose` lets it take parts of starts, so that only the pieces of the envelopes are chosen whole."""
-        start = self.best(goal, ceilings)[0]
-        model = Model(self._problem, with_schedule(within, start))
-        costs = self.objectives.add_to(model, split=True, around=around)
-        add_ceilings(model, costs, ceilings + NOISE / 50)
-        for schedule in excluded:
-            model.exclude(schedule)
-        model.whole[model.starts] = not loose
-        seed = int(self._rng.integers(2**31 - 1))
-        outcome = solver.solve(model, costs[goal], clock, start=start, gap=gap, random_seed=seed, **options)
-        self.solves += 1
-        if outcome.schedules:
-            self._keep(np.array(outcome.schedules))
-        return model, outcome
-
-    def _keep(self, schedules: Ints) -> Floats:
-        """Returns their points, which are infinite for those that break a rule."""
-        evaluation = self._problem.evaluate(schedules)
-        new = self.objectives.points(evaluation.values)
+    def archive(self, schedules: Ints) -> Floats:
+        """Keep the feasible, non-dominated schedules. Returns the points of all, with infinity for infeasible ones."""
+        evaluation = self.problem.evaluate(schedules)
+        new = self.objectives.scaled(evaluation.values)
         starts = np.vstack([self.starts, schedules[evaluation.feasible]])
         points = np.vstack([self.points, new[evaluation.feasible]])
-        rows = best_rows(self.objectives.values(points) * self._problem.signs)
+        rows = best_rows(self.objectives.unscaled(points) * self.problem.signs)
         self.starts, self.points = starts[rows], points[rows]
         return np.where(evaluation.feasible[:, None], new, np.inf)
+
+    def incumbent(self, subproblem: Subproblem) -> Ints | None:
+        """The best known schedule for a subproblem, if there is one."""
+        row = self._incumbent_row(subproblem)
+        return None if row is None else self.starts[row]
+
+    def upper_bound(self, subproblem: Subproblem) -> float:
+        """The incumbent's scaled value, or infinity if there is no incumbent."""
+        row = self._incumbent_row(subproblem)
+        return np.inf if row is None else float(self.points[row, subproblem.goal])
+
+    def lower_bound(self, subproblem: Subproblem) -> float:
+        """The dual bound on a subproblem's optimum. Infinity proves that it is infeasible."""
+        return self.dual_bound.lower_bound(*subproblem)
+
+    def is_solved(self, subproblem: Subproblem, gap: float = 0.0) -> bool:
+        """Whether a subproblem is proven infeasible, or its incumbent optimal to within the absolute, scaled `gap`."""
+        lower, upper = self.lower_bound(subproblem), self.upper_bound(subproblem)
+        return lower == np.inf or (upper < np.inf and lower >= upper - gap - TOLERANCE)
+
+    def is_small(self, subproblem: Subproblem) -> bool:
+        """Whether the ceilings leave so few starts that the subproblem can be solved exactly."""
+        return bool(self.objectives.starts_within(subproblem.ceilings).sum() <= SMALL_UP_TO)
+
+    def absolute_gap(self, goal: int, point: Floats) -> float:
+        """The most that a plan no worse than `point` in the other objectives can gain in `goal`, in its own unit."""
+        gap = point[goal] - self.dual_bound.lower_bound(goal, point)
+        return float(gap * self.objectives.units[goal]) if gap > TOLERANCE else 0.0
+
+    def relative_gap(self, goal: int, point: Floats) -> float:
+        """The absolute gap divided by the objective's value. Where that value is 0, any gap counts as 1."""
+        gap, size = self.absolute_gap(goal, point), abs(float(self.objectives.unscaled(point)[goal]))
+        return gap / size if size > TOLERANCE * self.objectives.units[goal] else float(gap > 0)
+
+    def bound_by_lp(self, subproblem: Subproblem, budget: TimeBudget) -> LpSolution:
+        """Solve a subproblem's LP relaxation, and add what it proves to the dual bound.
+
+        The multipliers m >= 0 of the ceilings also give a hyperplane that holds for every plan, by Lagrangian duality:
+
+            z[goal] + m @ z >= (the LP bound) + m @ ceilings
+        """
+        goal, ceilings = subproblem
+        self._lp.set_rhs(self._ceiling_rows, ceilings + TOLERANCE / 100)
+        lp = self._lp.minimise(self._costs[goal], budget)
+        weights = np.eye(len(ceilings))[goal]
+        self.dual_bound.add(weights, lp.bound, ceilings)
+        if lp.bound < np.inf:
+            multipliers = -lp.duals[self._ceiling_rows]
+            normal, binding = weights + multipliers, multipliers > 0
+            offset = lp.bound + multipliers[binding] @ ceilings[binding]
+            self.dual_bound.add(normal / normal.sum(), offset / normal.sum())
+        return lp
+
+    def bound_by_milp(self, subproblem: Subproblem, budget: TimeBudget) -> None:
+        """Improve a subproblem's dual bound by its LP, and then by one MILP if a gap remains."""
+        if budget.expired:
+            return
+        lp = self.bound_by_lp(subproblem, budget)
+        if budget.expired or self.is_solved(subproblem):
+            return
+        # Where an exact solve is out of reach, branch only on the envelopes' pieces.
+        integer = self.is_small(subproblem) or not any(each.is_split for each in self.objectives.envelopes)
+        self.solve_restricted(
+            subproblem, lp, self.problem.allowed, budget, solver.NO_HEURISTICS, integer_starts=integer
+        )
+
+    def solve_restricted(
+        self,
+        subproblem: Subproblem,
+        lp: LpSolution,
+        within: Bools,
+        budget: TimeBudget,
+        options: solver.Options,
+        *,
+        gap: float = 0.0,
+        excluded: Sequence[Ints] = (),
+        integer_starts: bool = True,
+    ) -> solver.Outcome:
+        """Solve a subproblem over a subset of the starts, and derive a dual bound for the unrestricted subproblem.
+
+        Reduced-cost fixing first drops every start for which (LP bound + reduced cost) exceeds the incumbent's value.
+
+        Args:
+            subproblem: What to minimise.
+            lp: The solution of its LP relaxation.
+            within: Shape (turbines, periods): the starts to use.
+            budget: When to stop at the latest.
+            options: Options of HiGHS.
+            gap: The absolute, scaled gap at which to stop.
+            excluded: Schedules to cut off. They must have been passed to `archive`, or the bound is not valid.
+            integer_starts: If False, starts may be fractional, and only the choice of envelope pieces is integer.
+        """
+        goal, ceilings = subproblem
+        possible = self.objectives.starts_within(ceilings)
+        within = within & possible & (lp.bound + lp.reduced_costs <= self.upper_bound(subproblem) + TOLERANCE)
+        model = self.restricted_model(subproblem, within)
+        model.integer[model.starts] = integer_starts
+        costs = self.objectives.add_to(model, split=True)
+        outcome = self.solve_model(subproblem, model, costs, budget, options, gap=gap, excluded=excluded)
+        # The optimum is in the restricted model, or uses a start that was left out, or is known already.
+        left_out = lp.bound + lp.reduced_costs[possible & ~within].min(initial=np.inf)
+        bound = min(outcome.bound, left_out, self.upper_bound(subproblem))
+        self.dual_bound.add(np.eye(len(ceilings))[goal], bound, ceilings)
+        return outcome
+
+    def restricted_model(self, subproblem: Subproblem, within: Bools) -> Model:
+        """The model over these starts and the incumbent's, which the warm start needs."""
+        return Model(self.problem, with_schedule(within, self.incumbent(subproblem)))
+
+    def solve_model(
+        self,
+        subproblem: Subproblem,
+        model: Model,
+        costs: Floats,
+        budget: TimeBudget,
+        options: solver.Options,
+        *,
+        gap: float = 0.0,
+        excluded: Sequence[Ints] = (),
+    ) -> solver.Outcome:
+        """Add the ceilings to a restricted model, solve it from the incumbent, and archive the solutions.
+
+        `costs` has the shape (objectives, columns). The other arguments are those of `solve_restricted`.
+        """
+        add_ceilings(model, costs, subproblem.ceilings + TOLERANCE / 50)
+        for schedule in excluded:
+            model.exclude(schedule)
+        options = options | {"random_seed": int(self.rng.integers(2**31 - 1))}
+        outcome = solver.solve(
+            model, costs[subproblem.goal], budget, options, start=self.incumbent(subproblem), gap=gap
+        )
+        self.milp_solves += 1
+        if outcome.schedules:
+            self.archive(np.array(outcome.schedules))
+        return outcome
+
+    def _incumbent_row(self, subproblem: Subproblem) -> int | None:
+        within = np.flatnonzero((self.points <= subproblem.ceilings + TOLERANCE / 100).all(axis=1))
+        return int(within[self.points[within, subproblem.goal].argmin()]) if len(within) else None

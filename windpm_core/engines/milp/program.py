@@ -1,4 +1,4 @@
-"""A sparse mixed-integer program that knows no solver."""
+"""A sparse mixed-integer program, independent of any solver."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,15 @@ from windpm_core.arrays import Floats, Ints
 
 
 class Entries(NamedTuple):
+    """The coefficients of a sparse matrix, in coordinate (COO) format."""
+
     row: Ints
     column: Ints
     value: Floats
 
 
 def joined(*parts: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Entries:
-    """Triples of rows, columns and values as one. Within a triple, a single number stands for all."""
+    """Concatenate triples of rows, columns and values. Within a triple, single numbers are broadcast."""
     row, column, value = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
     return Entries(
         np.concatenate(row).astype(np.int64),
@@ -25,56 +27,75 @@ def joined(*parts: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Entries:
 
 
 class Program:
-    """Columns run from 0 to a finite upper end. A row is at most its ceiling, or equal to it."""
+    """The columns (variables) and rows (constraints) of a MILP. The costs are kept apart, since they change often.
+
+    Every column has 0 <= x <= upper. Every row is a @ x <= rhs, or a @ x == rhs.
+
+    Attributes:
+        upper: By column, the upper bound, which is finite.
+        integer: By column, whether it must be an integer.
+        choice_row: By column, the multiple-choice row that it belongs to (see `add_choices`), or -1.
+        rhs: By row, the right-hand side.
+        equality: By row, whether it is an equation.
+    """
 
     def __init__(self) -> None:
         self.upper = np.zeros(0)
-        self.whole = np.zeros(0, dtype=bool)
-        self.choice = np.zeros(0, dtype=np.int64)
-        """By column: the row that makes it and its rivals add up to 1, or -1."""
-        self.ceiling = np.zeros(0)
-        self.equal = np.zeros(0, dtype=bool)
+        self.integer = np.zeros(0, dtype=bool)
+        self.choice_row = np.zeros(0, dtype=np.int64)
+        self.rhs = np.zeros(0)
+        self.equality = np.zeros(0, dtype=bool)
         self._blocks: list[Entries] = []
 
-    def add_columns(self, count: int, *, upper: float = 1.0, whole: bool = False) -> Ints:
+    def add_columns(self, count: int, *, upper: float = 1.0, integer: bool = False) -> Ints:
+        """Add `count` columns, and return their indices."""
         self.upper = np.append(self.upper, np.full(count, upper))
-        self.whole = np.append(self.whole, np.full(count, whole))
-        self.choice = np.append(self.choice, np.full(count, -1))
+        self.integer = np.append(self.integer, np.full(count, integer))
+        self.choice_row = np.append(self.choice_row, np.full(count, -1))
         return np.arange(len(self.upper) - count, len(self.upper))
 
-    def add_choices(self, count: int, owner: Ints, *, whole: bool = False) -> Ints:
-        """A column for each entry of `owner`; those of each of the `count` owners add up to 1."""
-        columns = self.add_columns(len(owner), whole=whole)
-        self.choice[columns] = self.add_rows(joined((owner, columns, 1)), np.ones(count), equal=True)[owner]
+    def add_choices(self, count: int, group: Ints, *, integer: bool = False) -> Ints:
+        """Add a column for each entry of `group`, and return their indices.
+
+        Each of the `count` groups gets a multiple-choice row, which makes its columns sum to 1.
+        """
+        columns = self.add_columns(len(group), integer=integer)
+        self.choice_row[columns] = self.add_rows(joined((group, columns, 1)), np.ones(count), equality=True)[group]
         return columns
 
-    def add_rows(self, entries: Entries, ceiling: Floats, *, equal: bool = False, rescale: bool = True) -> Ints:
-        """Rows count from 0 in `entries`, and no cell may come twice. A row with an infinite ceiling is left empty."""
-        kept = (entries.value != 0) & (np.isfinite(ceiling)[entries.row] | (not rescale))
+    def add_rows(self, entries: Entries, rhs: Floats, *, equality: bool = False, rescale: bool = True) -> Ints:
+        """Add a row for each entry of `rhs`, and return their indices.
+
+        Args:
+            entries: The coefficients, with the new rows counted from 0. No pair of row and column may come twice.
+            rhs: The right-hand sides.
+            equality: Whether the rows are equations.
+            rescale: Scale each row so that its largest coefficient is near 1, and leave it empty if its right-hand
+                side is infinite. Turn this off for rows whose right-hand side will be changed later.
+        """
+        kept = (entries.value != 0) & (np.isfinite(rhs)[entries.row] | (not rescale))
         row, column, value = (part[kept] for part in entries)
-        # A solver's tolerances are absolute, so the user's units must not show. Powers of two round nothing.
-        largest = np.zeros(len(ceiling))
+        # A solver's tolerances are absolute, so without scaling the answer would depend on the user's units.
+        # Scaling by a power of two adds no rounding error.
+        largest = np.zeros(len(rhs))
         np.maximum.at(largest, row, np.abs(value))
-        largest = np.where(largest > 0, largest, np.nan_to_num(np.abs(ceiling), posinf=1.0))
+        largest = np.where(largest > 0, largest, np.nan_to_num(np.abs(rhs), posinf=1.0))
         scale = np.ldexp(1.0, (1 - np.frexp(largest)[1]) * rescale)
-        first = len(self.ceiling)
+        first = len(self.rhs)
         self._blocks.append(Entries(row + first, column, value * scale[row]))
-        self.ceiling = np.append(self.ceiling, ceiling * scale)
-        self.equal = np.append(self.equal, np.full(len(ceiling), equal))
-        return np.arange(first, len(self.ceiling))
+        self.rhs = np.append(self.rhs, rhs * scale)
+        self.equality = np.append(self.equality, np.full(len(rhs), equality))
+        return np.arange(first, len(self.rhs))
 
     @property
     def entries(self) -> Entries:
+        """The whole constraint matrix."""
         if len(self._blocks) > 1:
             self._blocks = [Entries(*map(np.concatenate, zip(*self._blocks, strict=True)))]
         return self._blocks[0]
 
-    def padded(self, values: Floats) -> Floats:
-        """Values by column, with zeros for the columns added since."""
-        return np.pad(values, (0, len(self.upper) - len(values)))
-
-    def excess(self, values: Floats) -> Floats:
-        """By row: how far these values are from keeping it."""
+    def violations(self, values: Floats) -> Floats:
+        """By row: how much these column values violate it."""
         row, column, value = self.entries
-        over = np.bincount(row, value * values[column], minlength=len(self.ceiling)) - self.ceiling
-        return np.where(self.equal, np.abs(over), over.clip(0))
+        over = np.bincount(row, value * values[column], minlength=len(self.rhs)) - self.rhs
+        return np.where(self.equality, np.abs(over), over.clip(0))

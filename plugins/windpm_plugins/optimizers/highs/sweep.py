@@ -1,149 +1,129 @@
-"""The epsilon-constraint method: lexicographic ends, then the largest hole in the front, again and again."""
+"""The epsilon-constraint method: find the lexicographic optima, then fill the largest hole in the front repeatedly."""
 
 import itertools
 import math
 
 import numpy as np
 
-from windpm_core.arrays import Floats, Ints
-from windpm_core.engines.milp.clock import Clock
-from windpm_core.engines.milp.floor import NOISE
-from windpm_core.engines.milp.frontier import Frontier
+from windpm_core.arrays import Ints
+from windpm_core.engines.milp.budget import TimeBudget
+from windpm_core.engines.milp.frontier import Frontier, Subproblem
 from windpm_core.interfaces.run import Run
 from windpm_core.model.problem import Problem
+from windpm_plugins.optimizers.highs.primal_search import minimise
+from windpm_plugins.optimizers.highs.search_region import SearchRegion
 
-_STEP = 5 * NOISE
-_SLIVER = 1e-4
-_FEWEST_POINTS, _USUAL_POINTS = 6, 40
-_SHARE_OF_AN_END = 0.15
-_REPAIRS_ALONE, _REPAIRS_AT_AN_END, _REPAIRS_BETWEEN = 2000, 100, 15
+_FEWEST_POINTS, _DEFAULT_POINTS = 6, 40
+_TIME_SHARE_OF_AN_END = 0.15
+# Steps of large neighbourhood search (LNS) for one subproblem.
+_LNS_STEPS_SINGLE_OBJECTIVE, _LNS_STEPS_AT_AN_END, _LNS_STEPS_BETWEEN = 2000, 100, 15
 _STARTS_PER_SECOND = 10_000
 _TINY_UP_TO_SCHEDULES = 1_000_000
-_SECONDS_FOR_A_WHOLE_FRONT = 4.0
+_SECONDS_FOR_A_COMPLETE_FRONT = 4.0
 
 
-def sweep(problem: Problem, run: Run, clock: Clock, points: int | None, gap: float) -> Ints:
-    """The front's schedules. `points` and `gap` are the parameters of `highs`."""
-    search = _Sweep(problem, run, clock)
-    search.ends()
-    search.between(points, gap)
+def sweep(problem: Problem, run: Run, budget: TimeBudget, points: int | None, gap: float) -> Ints:
+    """The schedules of the front. `points` and `gap` are the parameters of `Highs`."""
+    search = _Sweep(problem, run, budget)
+    search.find_ends()
+    search.fill_holes(points, gap)
     search.certify()
     return search.frontier.starts
 
 
 class _Sweep:
-    def __init__(self, problem: Problem, run: Run, clock: Clock) -> None:
-        self._run, self._clock, self._seconds = run, clock, max(clock.remaining, 1e-9)
+    """Chooses the subproblems, and divides the time among them."""
+
+    def __init__(self, problem: Problem, run: Run, budget: TimeBudget) -> None:
+        self._run, self._budget, self._seconds = run, budget, max(budget.remaining, 1e-9)
         self.frontier = Frontier(problem, run.rng, run.initial)
-        self._count, self._starts = len(problem.goals), int(problem.allowed.sum())
+        self._goals, self._allowed_starts = len(problem.goals), int(problem.allowed.sum())
         tiny = math.prod(problem.allowed.sum(axis=1).tolist()) <= _TINY_UP_TO_SCHEDULES
-        # A whole front may take minutes, which nobody expects of a small farm unless they have allowed for it.
-        self._patience = clock if tiny or run.remaining < np.inf else clock.at_most(_SECONDS_FOR_A_WHOLE_FRONT)
-        self._curved = [envelope.goal for envelope in self.frontier.objectives.envelopes]
-        # An envelope does better as the objective than as a ceiling, where its slack lets wrong plans through.
-        self._main = self._curved[0] if self._curved else 0
+        # A complete front can take minutes. Users do not expect that of a small farm, unless they set a time limit.
+        may_take_long = tiny or run.remaining < np.inf
+        self._complete_front_budget = budget if may_take_long else budget.at_most(_SECONDS_FOR_A_COMPLETE_FRONT)
+        self._nonlinear = [envelope.goal for envelope in self.frontier.objectives.envelopes]
+        # The main objective is minimised under ceilings on the others. A nonlinear one is the best choice: its
+        # envelope underestimates it, so a ceiling on it would admit plans that exceed the ceiling.
+        self._main = self._nonlinear[0] if self._nonlinear else 0
 
-    def ends(self) -> None:
-        """The best in each objective, linear ones first; of those, the best in the next."""
-        frontier, clock = self.frontier, self._clock
-        share, repairs = (0.9, _REPAIRS_ALONE) if self._count == 1 else (_SHARE_OF_AN_END, _REPAIRS_AT_AN_END)
-        for first in sorted(range(self._count), key=self._curved.__contains__):
-            if frontier.large and first in self._curved and len(frontier.starts):
-                self._approach(first)
-            ceilings = np.full(self._count, np.inf)
-            for goal in dict.fromkeys([first, self._main, *range(self._count)]):
-                settled = self._minimise(goal, ceilings, clock.share(share), 0.0, repairs)
-                if not settled and not len(frontier.starts):
-                    self._minimise(goal, ceilings, clock, np.inf, 0)
-                ceilings[goal] = frontier.best(goal, ceilings)[1]
-                if not settled or not len(frontier.starts):
-                    break
-        if self._count == 1 and len(frontier.starts):
-            frontier.prove(0, np.full(1, np.inf), clock.share(0.25))
+    def find_ends(self) -> None:
+        """Find a lexicographic optimum for each objective. The linear objectives go first."""
+        frontier = self.frontier
+        for first in sorted(range(self._goals), key=lambda goal: goal in self._nonlinear):
+            if frontier.large and first in self._nonlinear and len(frontier.starts):
+                self._approach_end(first)
+            self._lexicographic_optimum(first)
+        if self._goals == 1 and len(frontier.starts):
+            frontier.bound_by_milp(Subproblem(0, np.full(1, np.inf)), self._budget.share(0.25))
 
-    def _approach(self, goal: int) -> None:
-        """A curve alone leaves a large LP full of ties, so come to its end by wider and wider ceilings."""
-        low, turbines = self.frontier.points.min(axis=0), self.frontier.starts.shape[1]
-        for room in turbines / np.array([256, 64, 16, 4]):
-            ceilings = np.where(np.arange(self._count) == goal, np.inf, low + room)
-            self._minimise(goal, ceilings, self._clock.share(_SHARE_OF_AN_END), 0.0, 0)
-
-    def between(self, points: int | None, gap: float) -> None:
-        frontier, clock, holes = self.frontier, self._clock, _Holes(self._count, self._main)
-        planned, whole = points or _USUAL_POINTS, frontier.small and not points
-        for done in itertools.count() if whole else range(planned):
-            if (
-                clock.over
-                or not len(frontier.starts)
-                or (ceilings := holes.next_ceilings(frontier.points, frontier.floor.ideal)) is None
-            ):
+    def _lexicographic_optimum(self, first: int) -> None:
+        """Minimise objective `first`. While each optimum is proven, fix its value and minimise the next objective."""
+        frontier, budget = self.frontier, self._budget
+        single = self._goals == 1
+        share, steps = (0.9, _LNS_STEPS_SINGLE_OBJECTIVE) if single else (_TIME_SHARE_OF_AN_END, _LNS_STEPS_AT_AN_END)
+        ceilings = np.full(self._goals, np.inf)
+        for goal in dict.fromkeys([first, self._main, *range(self._goals)]):
+            subproblem = Subproblem(goal, ceilings.copy())
+            solved = self._minimise(subproblem, budget.share(share), gap=0.0, lns_steps=steps)
+            if not solved and not len(frontier.starts):  # Spend all the remaining time on finding any plan.
+                self._minimise(subproblem, budget, gap=np.inf, lns_steps=0)
+            if not solved or not len(frontier.starts):
                 return
-            if whole and done >= _FEWEST_POINTS and self._patience.over:
+            ceilings[goal] = frontier.upper_bound(subproblem)
+
+    def _approach_end(self, goal: int) -> None:
+        """Move towards the optimum of a nonlinear objective by loosening the ceilings on the others in steps.
+
+        Without any ceiling, the LP of a large farm is highly degenerate.
+        """
+        best, turbines = self.frontier.points.min(axis=0), self.frontier.starts.shape[1]
+        for room in turbines / np.array([256, 64, 16, 4]):
+            subproblem = Subproblem(goal, np.where(np.arange(self._goals) == goal, np.inf, best + room))
+            self._minimise(subproblem, self._budget.share(_TIME_SHARE_OF_AN_END), gap=0.0, lns_steps=0)
+
+    def fill_holes(self, points: int | None, gap: float) -> None:
+        """Solve a subproblem in the largest hole of the front, `points` times or until no hole is left."""
+        frontier, region = self.frontier, SearchRegion(self._goals, self._main)
+        planned, complete = points or _DEFAULT_POINTS, frontier.small and not points
+        for done in itertools.count() if complete else range(planned):
+            if self._budget.expired or not len(frontier.starts):
+                return
+            ceilings = region.next_ceilings(frontier.points, frontier.dual_bound.ideal)
+            if ceilings is None:
+                return
+            if complete and done >= _FEWEST_POINTS and self._complete_front_budget.expired:
                 self._run.report("highs has left holes in the front. With a time limit, it goes on filling them.")
                 return
-            # The first holes are the largest, and on a large farm a few good plans beat many poor ones.
-            seconds = max(2 * clock.remaining / max(planned - done, 2), min(self._starts / _STARTS_PER_SECOND, 3))
-            allowance = clock.share(0.15) if frontier.small else clock.at_most(seconds)
-            slack = 0.0 if frontier.small else gap * np.ptp(frontier.points[:, self._main])
-            self._minimise(self._main, ceilings, allowance, slack, _REPAIRS_BETWEEN)
-            holes.searched(ceilings, frontier.best(self._main, ceilings)[1])
+            subproblem = Subproblem(self._main, ceilings)
+            absolute_gap = 0.0 if frontier.small else gap * np.ptp(frontier.points[:, self._main])
+            self._minimise(subproblem, self._hole_budget(planned - done), absolute_gap, _LNS_STEPS_BETWEEN)
+            region.mark_searched(ceilings, frontier.upper_bound(subproblem))
+
+    def _hole_budget(self, holes_left: int) -> TimeBudget:
+        """The time for the next hole."""
+        if self.frontier.small:
+            return self._budget.share(0.15)
+        # Each gets twice its even share, because the first holes are the largest. On a large farm it gets at least a
+        # few seconds, because a few good plans are worth more than many poor ones.
+        least = min(self._allowed_starts / _STARTS_PER_SECOND, 3)
+        return self._budget.at_most(max(2 * self._budget.remaining / max(holes_left, 2), least))
 
     def certify(self) -> None:
+        """Tell the run each plan's gap in the main objective, and the number of MILPs solved."""
         frontier = self.frontier
-        for schedule, point in zip(frontier.starts, frontier.points, strict=True):
-            if not frontier.objectives.unsure:
-                self._run.certify(schedule, frontier.gap(self._main, point))
-        self._run.effort["milp_solves"] = frontier.solves
+        if not frontier.objectives.without_valid_bound:
+            for schedule, point in zip(frontier.starts, frontier.points, strict=True):
+                self._run.certify(schedule, frontier.relative_gap(self._main, point))
+        self._run.effort["milp_solves"] = frontier.milp_solves
 
-    def _minimise(self, goal: int, ceilings: Floats, allowance: Clock, gap: float, repairs: int) -> bool:
-        if allowance.over:
+    def _minimise(self, subproblem: Subproblem, budget: TimeBudget, gap: float, lns_steps: int) -> bool:
+        """Work on one subproblem, report the progress, and return whether it is solved."""
+        if budget.expired:
             return False
-        self._run.report("solving with HiGHS", 1 - self._clock.remaining / self._seconds)
-        repairs //= 5 if self.frontier.large and self._count > 1 else 1
-        settled = self.frontier.minimise(goal, ceilings, allowance, gap, repairs)
+        self._run.report("solving with HiGHS", 1 - self._budget.remaining / self._seconds)
+        if self.frontier.large and self._goals > 1:
+            lns_steps //= 5
+        solved = minimise(self.frontier, subproblem, budget, gap, lns_steps)
         self._run.offer(self.frontier.starts)
-        return settled
-
-
-class _Holes:
-    """The corners below which a plan would be new to the front (Klamroth, Lacour and Vanderpooten's upper bounds)."""
-
-    def __init__(self, count: int, main: int) -> None:
-        self._main = main
-        self._corners = np.full((1, count), np.inf)
-        self._halved: set[bytes] = set()
-        self._searched = np.zeros((0, count))
-
-    def searched(self, ceilings: Floats, best: float) -> None:
-        self._searched = np.vstack([self._searched, ceilings + _STEP])
-        self._searched[-1, self._main] = best
-
-    def next_ceilings(self, points: Floats, ideal: Floats) -> Floats | None:
-        """The middle of the largest hole; or its very edge, once the middle has been tried. None if no hole is left."""
-        self._split_at(points)
-        low, high = points.min(axis=0), points.max(axis=0)
-        done = np.any((self._corners[:, None] <= self._searched + 1e-12).all(axis=2), axis=1)
-        self._corners = corners = self._corners[~done & (self._corners > ideal + NOISE).all(axis=1)]
-        if not len(corners):
-            return None
-        around = (points <= corners[:, None] + 1e-12).all(axis=2)
-        top = np.minimum(corners, high)
-        bottom = np.minimum(np.where(around[..., None], points, np.inf).min(axis=1), top)
-        size = ((top - bottom) / np.maximum(high - low, NOISE) + 1e-6).prod(axis=1)
-        again = np.array([corner.tobytes() in self._halved for corner in corners])
-        hole = int((size / (1 + again)).argmax())
-        self._halved.add(corners[hole].tobytes())
-        ceilings: Floats = corners[hole] - _STEP
-        if not again[hole] and size[hole] > _SLIVER:
-            ceilings = np.where(ceilings < np.inf, np.minimum(ceilings, (top[hole] + bottom[hole]) / 2), np.inf)
-        ceilings[self._main] = np.inf
-        return ceilings
-
-    def _split_at(self, points: Floats) -> None:
-        axes = np.eye(points.shape[1], dtype=bool)
-        for point in points[(points[:, None] < self._corners - 1e-12).all(axis=2).any(axis=1)]:
-            hit = (point < self._corners - 1e-12).all(axis=1)
-            new = np.unique(np.where(axes, point, self._corners[hit, None]).reshape(-1, len(point)), axis=0)
-            corners = np.vstack([self._corners[~hit], new])
-            inside = (new[:, None] <= corners).all(axis=2).sum(axis=1) > 1
-            self._corners = np.vstack([self._corners[~hit], new[~inside]])
+        return solved

@@ -1,4 +1,4 @@
-"""No plan beats a bound."""
+"""`--bound` is valid: no feasible plan is better than it says."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from support.enumeration import feasible_schedules
 from support.milp import Given, Wavy, tiny_problems, trading_farm
 from windpm.solving.pipeline import find_front
 from windpm_core import Run
-from windpm_core.engines.milp import frontier, levels, relaxation
+from windpm_core.engines.milp import frontier, levels, linear_relaxation
 from windpm_core.engines.milp.bounding import with_bound
 
 
@@ -48,16 +48,16 @@ def test_no_enumerated_plan_of_a_tiny_farm_beats_the_bound(problem, seed):
 
 @settings(max_examples=30)
 @given(tiny_problems(), st.integers(0, 99), st.booleans())
-def test_nor_does_it_by_the_methods_for_larger_farms(problem, seed, largest):
+def test_the_bound_also_holds_with_the_methods_for_larger_farms(problem, seed, largest):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(levels, "_MOST_SUMS", 0)
-        patch.setattr(frontier, "_SMALL_UP_TO", 0)
-        for module in (frontier, relaxation) if largest else ():
+        patch.setattr(frontier, "SMALL_UP_TO", 0)
+        for module in (frontier, linear_relaxation) if largest else ():
             patch.setattr(module, "LARGE_FROM", 0)
         assert_nothing_beats(bounded_at_random(problem, seed), problem)
 
 
-def test_the_bound_finds_out_a_poor_plan_and_says_so_in_words():
+def test_the_bound_states_the_gap_of_a_poor_plan_in_words():
     farm = small_farm(1, 2, period={"cost": [100, 80]})
     bound = find_front(small_problem(farm), Given([[0]]), bound=True).bound
     assert bound.gaps == pytest.approx([0.2])
@@ -72,14 +72,14 @@ def test_the_bound_proves_the_highlights_of_an_exact_front():
     }
 
 
-def test_a_formless_rule_is_left_out_and_the_bound_holds():
+def test_a_black_box_rule_is_left_out_and_the_bound_holds():
     problem = small_problem(trading_farm(3, 5), ["reliability", "cost"], ["period", EvenSum()])
     result = find_front(problem, Given(feasible_schedules(problem)[0]), bound=True)
     assert_nothing_beats(result, problem)
     assert "even-sum" in result.notes[-1]
 
 
-def test_a_formless_objective_gives_a_note_instead():
+def test_a_black_box_objective_gives_a_note_instead():
     result = find_front(small_problem(trading_farm(2, 5), [Span(), "cost"]), Given([[0, 1]]), bound=True)
     assert result.bound is None
     assert "no bound" in result.notes[-1]

@@ -1,4 +1,4 @@
-"""Why nothing fits, and whether the cure cures."""
+"""The diagnosis of infeasible problems, and whether its relaxations make them feasible."""
 
 from datetime import date, timedelta
 from itertools import pairwise
@@ -58,28 +58,36 @@ def rule(name, **parameters):
     return lambda problem: with_rule(problem, named(name, **parameters))
 
 
-def cured(problem, cure, spoiled):
-    """What a planner would do to the data on reading a cure."""
-    farm, periods = problem.given_farm, np.isin(np.arange(problem.farm.periods) + 1, cure.periods)
-    own, before = (next(rule for rule in each.constraints if rule.name == cure.plugin) for each in (problem, spoiled))
-    match cure.plugin:
+def relaxed(problem, relaxation, spoiled):
+    """What a planner would do to the data to apply a relaxation."""
+    farm, periods = problem.given_farm, np.isin(np.arange(problem.farm.periods) + 1, relaxation.periods)
+    own, before = (
+        next(rule for rule in each.constraints if rule.name == relaxation.plugin) for each in (problem, spoiled)
+    )
+    match relaxation.plugin:
         case "supply-demand":
-            demand = farm.per_period("demand_mw") - periods * cure.amount / (1 + own.margin)
+            demand = farm.per_period("demand_mw") - periods * relaxation.amount / (1 + own.margin)
             return with_column(problem, "period_columns", "demand_mw", demand)
         case "weather":
             return with_column(problem, "period_columns", "closed", farm.per_period("closed") * ~periods)
         case "deadline" | "release":
-            moved = np.where(np.isin(farm.turbines, cure.turbines), cure.periods[0], farm.turbine_columns[cure.plugin])
-            return with_column(problem, "turbine_columns", cure.plugin, moved)
+            moved = np.where(
+                np.isin(farm.turbines, relaxation.turbines),
+                relaxation.periods[0],
+                farm.turbine_columns[relaxation.plugin],
+            )
+            return with_column(problem, "turbine_columns", relaxation.plugin, moved)
         case "priority":
-            return with_rule(problem, attrs.evolve(own, pairs=tuple(p for p in own.pairs if p != cure.turbines)))
+            return with_rule(problem, attrs.evolve(own, pairs=tuple(p for p in own.pairs if p != relaxation.turbines)))
         case "greenhouse-gas":
-            return with_rule(problem, attrs.evolve(own, limit_kg=max(own.limit_kg, before.limit_kg + cure.amount)))
+            return with_rule(
+                problem, attrs.evolve(own, limit_kg=max(own.limit_kg, before.limit_kg + relaxation.amount))
+            )
         case "exclusion":
-            group = attrs.evolve(own.groups[0], at_most=max(own.groups[0].at_most, 1 + int(cure.amount)))
+            group = attrs.evolve(own.groups[0], at_most=max(own.groups[0].at_most, 1 + int(relaxation.amount)))
             return with_rule(problem, attrs.evolve(own, groups=(group,)))
-    column = CEILINGS[cure.resource]
-    return with_column(problem, "period_columns", column, farm.per_period(column) + periods * cure.amount)
+    column = CEILINGS[relaxation.resource]
+    return with_column(problem, "period_columns", column, farm.per_period(column) + periods * relaxation.amount)
 
 
 NAMES = [f"TR{i}" for i in range(1, 51)]
@@ -106,53 +114,55 @@ def farm50():
 
 
 @pytest.mark.parametrize("family", SPOILERS)
-def test_each_family_is_named_and_the_cure_makes_farm50_solvable(farm50, family):
+def test_each_family_is_named_and_the_relaxations_make_farm50_solvable(farm50, family):
     problem = spoiled = SPOILERS[family](farm50)
     diagnosis = explained(problem, Run(time_limit=3))
     assert diagnosis.proven
     assert family in diagnosis.conflict
     assert diagnosis.nearest.breaches
-    for cure in diagnosis.cures:
-        problem = cured(problem, cure, spoiled)
+    for relaxation in diagnosis.cures:
+        problem = relaxed(problem, relaxation, spoiled)
     starts = [outage.start - 1 for outage in diagnosis.nearest.plan]
     assert problem.evaluate(np.array(starts)).feasible.all()
 
 
-def test_a_cure_is_the_least_and_names_periods_and_dates():
+def test_a_relaxation_is_minimal_and_names_periods_and_dates():
     farm = small_farm(
         2, 4, turbine={"vessels": [2, 2], "deadline": [2, 2]}, period={"vessels": [2, 2, 9, 9]}, cost=1, duration=2
     )
     farm = attrs.evolve(farm, dates=tuple(date(2027, 5, 3) + timedelta(7 * week) for week in range(4)))
     diagnosis = explained(small_problem(farm, ["cost"], ["deadline", "vehicle"]))
     assert diagnosis.conflict == ("deadline", "vehicle")
-    assert [cure.message for cure in diagnosis.cures] == ["2 more vessels in periods 1 to 2 (2027-05-03 to 2027-05-16)"]
+    assert [relaxation.message for relaxation in diagnosis.cures] == [
+        "2 more vessels in periods 1 to 2 (2027-05-03 to 2027-05-16)"
+    ]
     assert "changing deadline instead" in diagnosis.findings[-1]
     assert "end in period 4 (2027-05-24 to 2027-05-30)" in diagnosis.findings[-1]
 
 
-def test_two_separate_troubles_are_both_cured():
+def test_two_separate_conflicts_are_both_relaxed():
     farm = small_farm(
         2, 2, turbine={"vessels": [2, 0], "crew_vessel": [0, 9]}, period={"vessels": [1, 0]}, crew=8, cost=1
     )
-    cures = explained(small_problem(farm, ["cost"], ["vehicle", "manpower"])).cures
-    assert [(cure.plugin, cure.amount) for cure in cures] == [("vehicle", 1), ("manpower", 1)]
-    assert cures[0].message == "1 more vessel in period 1"
+    relaxations = explained(small_problem(farm, ["cost"], ["vehicle", "manpower"])).cures
+    assert [(relaxation.plugin, relaxation.amount) for relaxation in relaxations] == [("vehicle", 1), ("manpower", 1)]
+    assert relaxations[0].message == "1 more vessel in period 1"
 
 
 def test_a_job_longer_than_the_horizon_asks_for_more_periods():
     diagnosis = explained(small_problem(small_farm(2, 3, turbine={"duration": [1, 9]}, cost=1)))
     assert diagnosis.proven
-    assert [(cure.amount, cure.turbines) for cure in diagnosis.cures] == [(6, ("B",))]
+    assert [(relaxation.amount, relaxation.turbines) for relaxation in diagnosis.cures] == [(6, ("B",))]
 
 
-def test_the_past_is_never_offered_as_a_cure():
+def test_the_past_is_never_offered_as_a_relaxation():
     farm = small_farm(3, 3, cost=1, max_turbines=1)
     diagnosis = explained(small_problem(farm, ["cost"], ["period"], past=Past(3, (Outage("A", 1, 1),))))
     assert set(diagnosis.conflict) == {"period", "replan"}
-    assert [cure.message for cure in diagnosis.cures] == ["1 more turbine down in period 3"]
+    assert [relaxation.message for relaxation in diagnosis.cures] == ["1 more turbine down in period 3"]
 
 
-def test_a_feasible_plan_is_handed_back_and_keeps_formless_rules():
+def test_a_feasible_plan_is_handed_back_and_keeps_black_box_rules():
     problem = small_problem(small_farm(3, 4, cost=1, max_turbines=1), ["cost"], ["period", EvenSum()])
     assert problem.evaluate(explained(problem)).feasible.all()
 
@@ -166,7 +176,7 @@ class Never(BatchConstraint):
 
 
 @pytest.mark.parametrize(("periods", "proven"), [(2, True), (30, False)])
-def test_a_formless_rule_is_only_proven_impossible_by_trying_every_plan(periods, proven):
+def test_a_black_box_rule_is_only_proven_impossible_by_trying_every_plan(periods, proven):
     diagnosis = explained(small_problem(small_farm(2, periods, cost=1), ["cost"], [Never()]))
     assert diagnosis.proven == proven
     assert "never" in diagnosis.findings[0]
@@ -181,11 +191,11 @@ def test_an_interrupted_diagnosis_claims_no_proof_and_still_shows_a_plan():
     assert diagnosis.nearest.breaches
 
 
-def test_a_large_farm_is_explained_through_its_relaxation():
+def test_a_large_farm_is_explained_through_its_lp_relaxation():
     farm = small_farm(120, 60, turbine={"deadline": np.where(np.arange(120) < 13, 4, 60)}, cost=1, max_turbines=3)
     diagnosis = find_front(small_problem(farm, ["cost"], ["period", "deadline"]), named("highs")).diagnosis
     assert (diagnosis.proven, diagnosis.conflict) == (True, ("deadline", "period"))
-    assert [cure.amount for cure in diagnosis.cures] == [1]
+    assert [relaxation.amount for relaxation in diagnosis.cures] == [1]
 
 
 RULES = [

@@ -1,0 +1,130 @@
+"""The search for the best plan of one epsilon-constraint subproblem."""
+
+import numpy as np
+
+from windpm_core.arrays import Floats, Ints
+from windpm_core.engines.milp import solver
+from windpm_core.engines.milp.budget import TimeBudget
+from windpm_core.engines.milp.frontier import SMALL_UP_TO, Frontier, Subproblem
+from windpm_core.engines.milp.linear_relaxation import LpSolution
+from windpm_core.model.forms import Use
+from windpm_core.model.plans import Schedules
+from windpm_plugins.optimizers.highs.neighbourhood_search import improve_incumbent
+
+_CORE_STARTS_PER_TURBINE = 4
+# The size and the node limit of the MILP that has fractional starts.
+_RELAXED_STARTS_PER_TURBINE = 10
+_RELAXED_NODES = 200
+
+
+def minimise(frontier: Frontier, subproblem: Subproblem, budget: TimeBudget, gap: float, lns_steps: int) -> bool:
+    """Seek the best plan of a subproblem. Every plan and bound that is found goes into the frontier.
+
+    The LP comes first. A small or linear subproblem is then solved exactly, and any other by a heuristic. Large
+    neighbourhood search (LNS) goes on from there while a gap remains.
+
+    Args:
+        frontier: The plans and bounds so far.
+        subproblem: What to minimise.
+        budget: When to stop at the latest.
+        gap: The absolute, scaled optimality gap at which to stop.
+        lns_steps: The most steps of LNS.
+
+    Returns:
+        Whether the subproblem is proven infeasible, or solved to within `gap`.
+    """
+    goal, ceilings = subproblem
+    lp = frontier.bound_by_lp(subproblem, budget.share(0.7))
+    nonlinear = any(each.goal == goal or ceilings[each.goal] < np.inf for each in frontier.objectives.envelopes)
+    if frontier.is_small(subproblem) or not nonlinear:
+        _solve_growing_core(frontier, subproblem, lp, budget.share(0.8), gap)
+    elif not frontier.is_solved(subproblem, gap):
+        _relax_and_round(frontier, subproblem, lp, budget.share(0.8), gap)
+    if frontier.incumbent(subproblem) is None:  # An infinite gap stops at the first feasible plan.
+        _solve_growing_core(frontier, subproblem, lp, budget, np.inf)
+    improve_incumbent(frontier, subproblem, lp, budget, gap, lns_steps)
+    return frontier.is_solved(subproblem, gap)
+
+
+def _solve_growing_core(
+    frontier: Frontier, subproblem: Subproblem, lp: LpSolution, budget: TimeBudget, gap: float
+) -> None:
+    """Solve the core problem, over the starts of least reduced cost, and enlarge the core until the gap is closed."""
+    count = max(_CORE_STARTS_PER_TURBINE * len(frontier.problem.farm.turbines), SMALL_UP_TO)
+    excluded: list[Ints] = []
+    small, possible = frontier.is_small(subproblem), frontier.objectives.starts_within(subproblem.ceilings)
+    options = solver.NO_HEURISTICS if small else solver.LIGHT_SETUP
+    while not (budget.expired or frontier.is_solved(subproblem, gap)):
+        core = possible if small else possible & lp.best_starts(count)
+        unrestricted = bool((core == possible).all())
+        outcome = frontier.solve_restricted(subproblem, lp, core, budget, options, gap=gap, excluded=excluded)
+        if not outcome.finished or (unrestricted and not outcome.schedules):
+            return
+        count *= 3
+        if outcome.schedules and not frontier.is_solved(subproblem, gap):
+            # The MILP may prefer this schedule only because an envelope is too low there, or because of a tolerance.
+            # It has been evaluated exactly by now, so it can safely be cut off.
+            _refine_envelopes(frontier, outcome.schedules[-1], split=small)
+            if unrestricted:
+                excluded.append(outcome.schedules[-1])
+
+
+def _refine_envelopes(frontier: Frontier, schedule: Ints, *, split: bool) -> None:
+    """Raise each envelope towards its curve, at the power that this schedule loses in that period."""
+    lost = (frontier.objectives.power * Schedules.of(frontier.problem.farm, schedule).active[0]).sum(axis=0)
+    for envelope in frontier.objectives.envelopes:
+        envelope.refine(lost[envelope.period], split=split)
+
+
+def _relax_and_round(
+    frontier: Frontier, subproblem: Subproblem, lp: LpSolution, budget: TimeBudget, gap: float
+) -> None:
+    """A heuristic for nonlinear objectives.
+
+    A solution with fractional starts decides how much power each period should lose. The curves are linearised at
+    those losses, and the root node of a small MILP then looks for integer starts near the fractional ones.
+    """
+    turbines = len(frontier.problem.farm.turbines)
+    fractions = _fractional_starts(frontier, subproblem, lp, budget, gap)
+    # On a large farm, only the turbines that are split between starts get further starts to choose from.
+    undecided = fractions.max(axis=1, keepdims=True) < 0.99
+    further = lp.best_starts(_CORE_STARTS_PER_TURBINE * turbines) & (undecided | (not frontier.large))
+    model = frontier.restricted_model(subproblem, (fractions > 1e-6) | further)
+    costs = np.array([model.by_column(table) for table in _linearised(frontier, _lost_power(frontier, fractions))])
+    frontier.solve_model(subproblem, model, costs, budget, solver.LIGHT_SETUP | {"mip_max_nodes": 1}, gap=gap)
+
+
+def _fractional_starts(
+    frontier: Frontier, subproblem: Subproblem, lp: LpSolution, budget: TimeBudget, gap: float
+) -> Floats:
+    """The LP's starts or, for a non-convex objective, those of a MILP that branches only on the envelopes' pieces."""
+    non_convex = any(each.is_split and each.goal == subproblem.goal for each in frontier.objectives.envelopes)
+    if frontier.large or not non_convex:
+        return lp.fractions
+    within = lp.best_starts(_RELAXED_STARTS_PER_TURBINE * len(frontier.problem.farm.turbines))
+    options = solver.NO_HEURISTICS | {"mip_max_nodes": _RELAXED_NODES}
+    outcome = frontier.solve_restricted(
+        subproblem, lp, within, budget.share(0.6), options, gap=gap, integer_starts=False
+    )
+    return lp.fractions if outcome.fractions is None else outcome.fractions
+
+
+def _lost_power(frontier: Frontier, fractions: Floats) -> Floats:
+    """The MW lost in each period by fractional starts of shape (turbines, periods)."""
+    turbine, start = fractions.nonzero()
+    # Each fraction is added where its outage starts, and subtracted where it ends.
+    changes = np.pad(fractions, ((0, 0), (0, 1)))
+    np.subtract.at(changes, (turbine, frontier.problem.farm.ends[turbine, start]), fractions[turbine, start])
+    return np.asarray((changes.cumsum(axis=1)[:, :-1] * frontier.objectives.power).sum(axis=0))
+
+
+def _linearised(frontier: Frontier, lost: Floats) -> list[Floats]:
+    """By objective, the cost of each start when each curve is replaced by its slope at `lost`. It gives no bound."""
+    farm, objectives = frontier.problem.farm, frontier.objectives
+    slopes, steps = np.zeros((len(objectives.start_costs), farm.periods)), objectives.power.mean(axis=0)
+    for each in objectives.envelopes:
+        slopes[each.goal, each.period] += each.slope(lost[each.period], steps[each.period])
+    return [
+        table + Use(while_active=objectives.power * slope).by_start(farm)
+        for table, slope in zip(objectives.start_costs, slopes, strict=True)
+    ]

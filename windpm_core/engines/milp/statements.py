@@ -1,0 +1,38 @@
+"""A plan's optimality gaps, in a planner's words."""
+
+import math
+
+import numpy as np
+
+from windpm_core.arrays import Floats
+from windpm_core.engines.milp.frontier import Frontier
+from windpm_core.wording import figure
+
+
+def statement(frontier: Frontier, point: Floats, first: int) -> str:
+    """A clause for each objective, beginning with objective `first`.
+
+    For example: "no plan this reliable is more than 1.2% cheaper; no plan this cheap is more reliable".
+    """
+    words = [_words(objective.name, objective.maximise) for objective in frontier.problem.objectives]
+    clauses = []
+    for goal in sorted(range(len(words)), key=lambda j: j != first):
+        as_good = " and ".join(equal for j, (equal, _) in enumerate(words) if j != goal)
+        gap, size = frontier.absolute_gap(goal, point), abs(frontier.objectives.unscaled(point)[goal])
+        by = f"more than {_percent(gap / size) if gap < size * 10 else figure(gap * 1.00001)} " if gap else ""
+        clauses.append(f"no plan {as_good} is {by}{words[goal][1]}".replace("  ", " "))
+    return "; ".join(clauses)
+
+
+def _words(name: str, maximise: bool) -> tuple[str, str]:
+    """How to say "as good as this" and "better" for an objective."""
+    plain = {"cost": ("this cheap", "cheaper"), "reliability": ("this reliable", "more reliable")}
+    return plain.get(
+        name, (f"this {'high' if maximise else 'low'} in {name}", f"{'higher' if maximise else 'lower'} in {name}")
+    )
+
+
+def _percent(share: float) -> str:
+    """A percentage of two significant digits, rounded up so that the sentence stays true."""
+    decimals = int(np.clip(1 - math.floor(math.log10(100 * share)), 0, 3))
+    return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
