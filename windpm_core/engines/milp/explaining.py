@@ -13,7 +13,7 @@ from windpm_core.engines.milp.feasibility import deletion_filter, seek_feasible
 from windpm_core.engines.milp.relaxations import longer_horizon, relaxations_for
 from windpm_core.interfaces.run import Run
 from windpm_core.model.checking import check_plan
-from windpm_core.model.plans import plan_of
+from windpm_core.model.plans import nearest_allowed, plan_of
 from windpm_core.model.problem import Problem
 from windpm_core.model.rules import without
 from windpm_core.results.diagnosis import Diagnosis
@@ -125,5 +125,5 @@ def _closest(problem: Problem, candidates: Ints, possible: Bools) -> Ints:
     wanted = np.arange(turbines) * periods // turbines
     if len(candidates):
         wanted = candidates[problem.evaluate(candidates).violation.argmin()]
-    schedule: Ints = np.where(preferred, np.abs(np.arange(periods) - wanted[:, None]), np.inf).argmin(axis=1)
+    schedule: Ints = nearest_allowed(preferred, wanted[None])[0]
     return schedule
