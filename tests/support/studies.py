@@ -6,7 +6,7 @@ import windpm
 
 # Each run notes in `desk` that it began, and waits, raises or dies while a file there tells it to.
 PLUGIN = """
-import os, time
+import os, resource, signal, time
 from pathlib import Path
 
 import attrs
@@ -32,6 +32,10 @@ class Guess(Optimizer):
             raise ValueError("told to")
         if (desk / f"die-{self.seed}").exists():
             os._exit(7)
+        for number in (signal.SIGSEGV, signal.SIGKILL):
+            if (desk / f"{number.name}-{self.seed}").exists():
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+                signal.raise_signal(number)
         return np.column_stack([run.rng.choice(np.flatnonzero(row), self.tries) for row in problem.allowed])
 
 

@@ -1,5 +1,7 @@
 import json
+import multiprocessing
 import os
+import pickle
 import signal
 import sys
 
@@ -11,7 +13,7 @@ from support import cli, process
 from support.results import contents
 from support.studies import Bench
 from support.waiting import HEAR_CTRL_C, PATIENCE, running, wait_for
-from windpm.studies.processes import share_cores
+from windpm.studies.processes import run_alone, share_cores
 from windpm_core import InputError
 from windpm_core.results.fronts import best_rows, score
 
@@ -91,6 +93,46 @@ def test_failed_and_infeasible_runs_are_recorded_and_only_the_failed_run_again(b
     assert bench.seeds_begun() == [1, 2]
 
 
+def test_a_crash_ends_only_its_own_run_and_not_one_that_is_under_way_beside_it(bench):
+    def release_the_first_run_last(message, _):
+        if message.startswith("[3/4]"):
+            (bench.desk / "hold-1").unlink()
+
+    bench.write("seeds = [1, 2, 3, 4]")
+    for order in ("hold-1", "die-2", "SIGSEGV-3", "SIGKILL-4"):
+        (bench.desk / order).touch()
+    survivor, *crashed = bench.run(workers=2, progress=release_the_first_run_last).runs
+    assert survivor.status == "feasible" and sorted(bench.seeds_begun()) == [1, 2, 3, 4]
+    assert [(run.status, run.message) for run in crashed] == [
+        ("failed", f"its process ended with {how}: a plugin crashed, or memory ran out")
+        for how in ("exit code 7", "signal 11", "signal 9")
+    ]
+
+
+def test_a_script_without_a_main_guard_runs_once_and_its_workers_start_as_they_should(bench, tmp_path):
+    site = bench.install_plugin(tmp_path / "site").parent
+    bench.write("")
+    # Python imports this module as it starts, and so before NumPy.
+    (site / "sitecustomize.py").write_text(
+        "import os; os.write(2, os.environ['OMP_NUM_THREADS'].encode() + b' threads')"
+    )
+    (bench.inputs / "queue.py").write_text("raise SystemExit('a worker imported from the working folder')")
+    (tmp_path / "script.py").write_text(
+        f"import sys; sys.path.insert(0, {str(site)!r})\n"
+        f"import windpm; print(windpm.study('study.toml', {str(bench.out)!r}).runs[0].status)"
+    )
+    environment = os.environ | {"WINDPM_THREADS": "3"}
+    with running([sys.executable, tmp_path / "script.py"], cwd=bench.inputs, env=environment) as script:
+        stdout, stderr = script.communicate(timeout=PATIENCE)
+    assert stdout == "feasible\n", stderr
+    assert "3 threads" in stderr and "a plugin may print" in stderr
+
+
+def test_a_daemon_process_such_as_a_dask_worker_can_start_a_run(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    assert pickle.loads(run_alone(b"")) == "EOFError: Ran out of input"
+
+
 def test_a_run_is_repeated_when_its_inputs_change_and_only_then(bench):
     def reused_after(file, addition):
         file.write_text(file.read_text() + addition)
@@ -113,8 +155,9 @@ def test_a_run_is_repeated_when_its_inputs_change_and_only_then(bench):
 def test_new_code_in_an_installed_plugin_counts_as_a_change(bench, tmp_path):
     module = bench.install_plugin(tmp_path / "site")
     bench.write("")
+    path = os.pathsep.join(filter(None, [str(module.parent), os.environ.get("PYTHONPATH")]))
     for kept in (False, True, False):
-        done = process(*bench.arguments("--json"), env=os.environ | {"PYTHONPATH": str(module.parent)})
+        done = process(*bench.arguments("--json"), env=os.environ | {"PYTHONPATH": path})
         (run,) = json.loads(done.stdout)["runs"]
         assert (run["status"], run["reused"]) == ("feasible", kept)
         module.write_text(module.read_text() + "# New code\n" * kept)
@@ -129,7 +172,7 @@ def test_a_study_stopped_half_way_resumes_with_what_is_missing(bench, stop):
         study.kill() if stop == "kill" else os.killpg(study.pid, signal.SIGINT)
         # The worker shares the pipe of standard error, so this returns only once it has ended too.
         stderr = study.communicate(timeout=PATIENCE)[1]
-    assert "Traceback" not in stderr
+    assert "Traceback" not in stderr and "Warning" not in stderr
     if stop == "ctrl-c":
         assert study.returncode == 130
         assert [row["status"] for row in bench.summary()] == ["feasible", "feasible", "not-run", "not-run"]
@@ -143,11 +186,11 @@ def test_a_study_stopped_half_way_resumes_with_what_is_missing(bench, stop):
 
 
 @pytest.mark.parametrize(
-    ("cores", "workers", "jobs", "expected"),
+    ("cores", "workers", "tasks", "expected"),
     [(8, None, 100, (8, 1)), (8, None, 3, (3, 2)), (8, 2, 100, (2, 4)), (8, 4, 1, (1, 8)), (2, 4, 9, (4, 1))],
 )
-def test_processes_and_threads_share_the_cores(cores, workers, jobs, expected):
-    assert share_cores(cores, workers, jobs) == expected
+def test_processes_and_threads_share_the_cores(cores, workers, tasks, expected):
+    assert share_cores(cores, workers, tasks) == expected
 
 
 def test_a_study_that_cannot_start_writes_nothing(bench):
