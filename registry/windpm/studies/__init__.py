@@ -1,4 +1,4 @@
-"""Many runs of one manifest, compared."""
+"""Studies: solving many variants of a manifest, and comparing the results."""
 
 from windpm.studies.runner import Study, study
 from windpm_core.aliases import serve_old_paths

@@ -1,19 +1,21 @@
-"""Runs on a dask.distributed cluster. Only bytes travel, so the scheduler needs no windpm."""
+"""Executing a study's tasks on a Dask cluster. Tasks travel as bytes, so the scheduler does not need windpm."""
 
 import pickle
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from windpm.studies.jobs import Job, Outcome
+from windpm.studies.tasks import Outcome, Task
 from windpm_core import InputError
 from windpm_core.interfaces.run import Progress
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str, progress: Progress) -> Generator[tuple[int, Outcome], None, None]:
-    """Each job's position and outcome, as they finish. Dask gives a lost worker's jobs to the others."""
+def run_on_cluster(
+    tasks: Sequence[Task], address: str, progress: Progress
+) -> Generator[tuple[int, Outcome], None, None]:
+    """Yield each task's position and outcome as it finishes. Dask gives a lost worker's tasks to the others."""
 
-    # Nested, so that it is sent as code and can speak for itself on a worker without windpm.
-    def windpm_run(parcel: bytes) -> bytes:
+    # Dask sends a nested function as code, so it runs even on a worker without windpm, and can report that.
+    def windpm_run(payload: bytes) -> bytes:
         import pickle
         import platform
 
@@ -21,14 +23,14 @@ def run_on_cluster(jobs: Sequence[Job], address: str, progress: Progress) -> Gen
             from windpm.studies.processes import run_alone
         except ImportError as error:
             return pickle.dumps(f"the worker on {platform.node()} lacks windpm; install it on every worker ({error})")
-        return run_alone(parcel)
+        return run_alone(payload)
 
-    with _connected(address) as client:
+    with _connect(address) as client:
         from distributed import as_completed
 
         if not client.nthreads():
             progress(f"the scheduler at {address} has no workers yet; waiting for one", None)
-        positions = {client.submit(windpm_run, pickle.dumps(job), pure=False): at for at, job in enumerate(jobs)}
+        positions = {client.submit(windpm_run, pickle.dumps(task), pure=False): at for at, task in enumerate(tasks)}
         for future in as_completed(positions, loop=client.loop):
             try:
                 outcome = pickle.loads(future.result())
@@ -38,7 +40,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, progress: Progress) -> Gen
             future.release()
 
 
-def _connected(address: str) -> Any:
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:

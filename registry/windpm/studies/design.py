@@ -1,4 +1,4 @@
-"""Reading a study file, and spelling out its variants and grid as the cases to solve."""
+"""Reading a study file, and expanding its variants and grid into the cases to solve."""
 
 import hashlib
 import json
@@ -24,25 +24,34 @@ MOST_RUNS = 10_000
 
 @attrs.frozen
 class Case:
-    """One variant at one point of the grid. It is run once per seed."""
+    """One variant at one point of the grid. It is run once per seed.
+
+    Attributes:
+        label: The name that tables and charts show.
+        slug: The label as a folder's name.
+        manifest: The manifest's path.
+        overrides: The manifest keys to change, by dotted name.
+    """
 
     label: str
     slug: str
-    """The label as a folder's name."""
     manifest: Path
     overrides: dict[str, Any]
 
 
 @attrs.frozen
 class Design:
+    """A study's cases and seeds. Without seeds, each case runs once, with its manifest's seed."""
+
     title: str
     cases: tuple[Case, ...]
     seeds: tuple[int, ...]
-    """Without any, each case runs once, with its manifest's seed."""
 
 
 @attrs.frozen
 class _File:
+    """The keys of a study file."""
+
     format: int = 1
     title: str = ""
     base: str = ""
@@ -54,6 +63,7 @@ class _File:
 
 
 def read_design(path: Path) -> Design:
+    """Read and check a study file, or the study.toml in a folder."""
     path = path / "study.toml" if path.is_dir() else path
     data = read_toml(path)
     check_format(data, path)
@@ -69,7 +79,7 @@ def read_design(path: Path) -> Design:
 
 
 def shown(value: object) -> str:
-    """A manifest's value in a label or a cell."""
+    """Format a manifest's value for a label or a table cell."""
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
 
 
@@ -80,13 +90,13 @@ def _faults(file: _File) -> Iterator[str]:
     for number, variant in enumerate(file.variant, 1):
         if not isinstance(variant, dict) or not isinstance(variant.get("name"), str) or not variant["name"].strip():
             yield f'[[variant]] {number} needs name = "NAME"'
-    axes = _dotted(file.grid)
+    axes = _flattened(file.grid)
     for key in (key for key, values in axes.items() if not isinstance(values, list) or not values):
         yield f"[grid] {key} must be a list of the values to try, as in {key} = [1, 2]"
     if len(set(file.seeds)) < len(file.seeds):
         yield "seeds holds a number twice"
     tables = [file.set, file.grid, *(variant for variant in file.variant if isinstance(variant, dict))]
-    if file.seeds and any("optimizer.seed" in _dotted(table) for table in tables):
+    if file.seeds and any("optimizer.seed" in _flattened(table) for table in tables):
         yield "optimizer.seed is set, and so is seeds; keep one"
     for key in (key for table in tables for key in table if key == "seeds"):
         yield f"'{key}' stands below a [heading], and so belongs to it; move it to the top of the file"
@@ -96,21 +106,23 @@ def _faults(file: _File) -> Iterator[str]:
 
 
 def _cases(file: _File, folder: Path) -> tuple[Case, ...]:
-    axes = _dotted(file.grid)
+    """Combine each variant with each point of the grid."""
+    axes = _flattened(file.grid)
     cases = []
     for variant in file.variant or ({},):
         own = {key: value for key, value in variant.items() if key not in ("name", "base", "example")}
         named = variant if variant.keys() & {"base", "example"} else {"base": file.base, "example": file.example}
         manifest = _manifest(str(named.get("base", "")), str(named.get("example", "")), folder)
         for values in product(*axes.values()):
-            point = _dotted(dict(zip(axes, values, strict=True)))
-            label = ", ".join(filter(None, [variant.get("name"), *_terms(point)])) or "base"
-            cases.append(Case(label, _slug(label), manifest, _dotted(file.set) | _dotted(own) | point))
-    if doubled := [label for label, count in Counter(case.label for case in cases).items() if count > 1]:
-        raise InputError(f"more than one variant or point of the grid is called {listed(doubled)}")
+            point = _flattened(dict(zip(axes, values, strict=True)))
+            label = ", ".join(filter(None, [variant.get("name"), *_label_parts(point)])) or "base"
+            cases.append(Case(label, _slug(label), manifest, _flattened(file.set) | _flattened(own) | point))
+    if repeated := [label for label, count in Counter(case.label for case in cases).items() if count > 1]:
+        raise InputError(f"more than one variant or point of the grid is called {listed(repeated)}")
     slugs = Counter(case.slug for case in cases)
     return tuple(
-        case if slugs[case.slug] == 1 else attrs.evolve(case, slug=f"{case.slug}-{_tag(case.label)}") for case in cases
+        case if slugs[case.slug] == 1 else attrs.evolve(case, slug=f"{case.slug}-{_short_hash(case.label)}")
+        for case in cases
     )
 
 
@@ -120,16 +132,16 @@ def _manifest(base: str, bundled: str, folder: Path) -> Path:
     return resolve_path(folder, base) if base else example(bundled)
 
 
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads `optimizer.use = 1` as a table in a table and `"optimizer.use" = 1` as one key. Both mean the same."""
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn nested tables into dotted keys, so that `optimizer.use` means the same with or without TOML's quotes."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) and value else {prefix + key: value}
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) and value else {prefix + key: value}
     return flat
 
 
-def _terms(point: Mapping[str, Any]) -> Iterator[str]:
-    """`anneal` and `teams=2`: each key by its last step, where that is enough."""
+def _label_parts(point: Mapping[str, Any]) -> Iterator[str]:
+    """Describe a point of the grid, as in `anneal` and `teams=2`. A key is cut to its last part if that is unique."""
     endings = [key.rpartition(".")[2] for key in point]
     for (key, value), ending in zip(point.items(), endings, strict=True):
         yield shown(value) if ending == "use" else f"{ending if endings.count(ending) == 1 else key}={shown(value)}"
@@ -137,8 +149,8 @@ def _terms(point: Mapping[str, Any]) -> Iterator[str]:
 
 def _slug(label: str) -> str:
     slug = re.sub(r"[^a-z0-9.]+", "-", label.lower()).strip("-.")
-    return slug if 0 < len(slug) <= 60 else f"{slug[:60]}-{_tag(label)}".lstrip("-")
+    return slug if 0 < len(slug) <= 60 else f"{slug[:60]}-{_short_hash(label)}".lstrip("-")
 
 
-def _tag(label: str) -> str:
+def _short_hash(label: str) -> str:
     return hashlib.sha256(label.encode()).hexdigest()[:8]

@@ -16,12 +16,13 @@ _POINTS_DRAWN = 250
 
 
 def study_page(title: str, runs: Sequence[StudyRun], notes: Sequence[str]) -> str:
+    """Return the HTML of a study's report."""
     groups = variants(runs)
     charts = _front_charts(groups)
     return render_page(
         _HERE / "study.html",
         title=title,
-        data={"variants": [_drawn(variant) for variant in groups], "charts": charts},
+        data={"variants": [_chart_data(variant) for variant in groups], "charts": charts},
         styles=[_HERE / "study.css"],
         scripts=[_HERE / "study.js"] if charts else [],
         runs=runs,
@@ -39,7 +40,7 @@ def _heading(measure: Measure) -> str:
 
 
 def _front_charts(groups: Sequence[Variant]) -> list[dict[str, Any]]:
-    """For each set of objectives, the first against each of the others."""
+    """Describe the charts: for each set of objectives, the first objective against each of the others."""
     members: dict[tuple[Measure, ...], list[int]] = {}
     for position, variant in enumerate(groups):
         if variant.typical:
@@ -57,7 +58,8 @@ def _front_charts(groups: Sequence[Variant]) -> list[dict[str, Any]]:
     ]
 
 
-def _drawn(variant: Variant) -> dict[str, Any]:
+def _chart_data(variant: Variant) -> dict[str, Any]:
+    """Return the data that study.js draws for a variant."""
     typical = variant.typical
     highlights = typical.highlights if typical else {}
     return {
@@ -73,5 +75,6 @@ def _drawn(variant: Variant) -> dict[str, Any]:
 
 
 def _thinned(run: StudyRun) -> list[list[float]]:
+    """Return evenly spaced points of the front, so that the page stays small."""
     rows = np.linspace(0, len(run.front) - 1, min(len(run.front), _POINTS_DRAWN)).round().astype(int)
     return list(run.front[rows].tolist())

@@ -1,4 +1,4 @@
-"""From a study file to its folder: find what is missing, run it, and sum it all up."""
+"""Running a study: find the runs that are missing, execute them, and write the summary."""
 
 import json
 from contextlib import closing
@@ -12,11 +12,11 @@ from windpm.manifest import check_format
 from windpm.saving import check_destination, check_writable, save
 from windpm.studies.cluster import run_on_cluster
 from windpm.studies.design import Case, Design, read_design
-from windpm.studies.jobs import Outcome
 from windpm.studies.page import study_page
 from windpm.studies.processes import run_locally
-from windpm.studies.runs import Loaded, StudyRun, load_case
+from windpm.studies.runs import LoadedCase, StudyRun, load_case
 from windpm.studies.summary import scored, summary_rows
+from windpm.studies.tasks import Outcome
 from windpm_core import InputError, PluginError, WindpmError
 from windpm_core.interfaces.run import Progress
 from windpm_core.results.storage.folders import drafting, is_vacant, recover
@@ -28,6 +28,14 @@ _MARKER, _MARK = "study.json", {"format": 1, "kind": "study"}
 
 @attrs.frozen
 class Study:
+    """What a study found.
+
+    Attributes:
+        runs: A run for each variant, point of the grid and seed, in the order of summary.csv.
+        interrupted: Whether Ctrl-C stopped the study. The unfinished runs then have the status "not-run".
+        notes: Warnings about the inputs, such as a column that nothing reads.
+    """
+
     runs: tuple[StudyRun, ...]
     interrupted: bool = False
     notes: tuple[str, ...] = ()
@@ -42,16 +50,32 @@ def study(
     progress: Progress | None = None,
     allow_local_plugins: bool = False,
 ) -> Study:
-    """Run a study file into the folder `out`, leaving out the runs that are already there with unchanged inputs.
+    """Solve every variant of a study file, and compare the results.
 
-    It runs on `workers` local processes, or on the Dask cluster whose `scheduler` has the given address.
+    Each run is saved as it ends. A run that is already in `out` is reused if its inputs have not changed. A run that
+    fails or crashes is recorded, and the others go on.
+
+    Args:
+        file: The study file, or a folder with a study.toml.
+        out: The folder for summary.csv, report.html and the runs' results. It must be new, empty or a study's folder.
+        scheduler: The address of a Dask scheduler, such as "tcp://HOST:8786". Without it, the study runs locally.
+        workers: The number of local processes, by default one per core. Leave it out with `scheduler`.
+        progress: Called as `progress(text, fraction)`, where `fraction` is the share done, or None for a message.
+        allow_local_plugins: Whether to run the Python files that a manifest lists under `plugins`.
+
+    Returns:
+        The study with all its runs. It is also returned after Ctrl-C stops the runs.
+
+    Raises:
+        InputError: The study file, `out` or `workers` is bad, no variant can be read, or the scheduler does not answer.
     """
     if workers is not None and (scheduler or workers < 1):
         raise InputError("workers counts local processes: give 1 or more, and leave it out with a scheduler")
     design, folder = read_design(Path(file)), Path(out)
     report: Progress = progress or (lambda doing, fraction: None)
     _check_folder(folder)
-    runs, missing, notes = _planned(design, folder, report, allow_local_plugins)
+    runs, missing, notes = _plan_runs(design, folder, report, allow_local_plugins)
+    _report_failed_and_reused(runs, report)
     interrupted = False
     try:
         if missing:
@@ -64,6 +88,7 @@ def study(
 
 
 def _check_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be written, or that holds something other than a study."""
     check_writable(folder)
     recover(folder)
     if folder.exists() and not is_vacant(folder):
@@ -78,83 +103,91 @@ def _check_folder(folder: Path) -> None:
         check_format(mark, folder / _MARKER)
 
 
-def _planned(
+def _plan_runs(
     design: Design, folder: Path, report: Progress, allow_local_plugins: bool
-) -> tuple[list[StudyRun], dict[int, Loaded], tuple[str, ...]]:
-    """Every run, what those that are still to do need by their position, and the notes on the inputs."""
+) -> tuple[list[StudyRun], dict[int, LoadedCase], tuple[str, ...]]:
+    """Read every case's inputs, and find the runs that are still to do.
+
+    Returns:
+        All runs; the inputs of those still to do, by their position among all runs; and the notes on the inputs.
+    """
     runs: list[StudyRun] = []
-    missing: dict[int, Loaded] = {}
+    missing: dict[int, LoadedCase] = {}
     problems: dict[str, int] = {}
     notes: list[str] = []
     for number, case in enumerate(design.cases):
         report("reading", number / len(design.cases))
-        own = _runs_of(case, design.seeds, folder)
+        case_runs = _runs_of(case, design.seeds, folder)
         try:
             loaded = load_case(case, allow_local_plugins)
         except WindpmError as error:
-            runs += [_failed(run, error) for run in own]
+            runs += [_failed(run, error) for run in case_runs]
             continue
         notes += loaded.notes
-        for run in own:
-            seed = loaded.job.seed if run.seed is None else run.seed
-            run = attrs.evolve(run, seed=seed, problem=problems.setdefault(loaded.problem_key, len(problems) + 1))
-            if result := loaded.finished_in(run.folder, seed):
-                run = run.ended_in(result, reused=True)
-            elif refusal := _refusal(run.folder):
-                run = _failed(run, refusal)
-            else:
-                missing[len(runs)] = attrs.evolve(loaded, job=attrs.evolve(loaded.job, seed=seed))
-            runs.append(run)
+        problem = problems.setdefault(loaded.problem_key, len(problems) + 1)
+        for run in case_runs:
+            seeded = loaded.with_seed(run.seed)
+            runs.append(_resumed(attrs.evolve(run, seed=seeded.task.seed, problem=problem), seeded))
+            if runs[-1].status == "not-run":
+                missing[len(runs) - 1] = seeded
     if not problems:
         raise InputError(*(fault for run in runs for fault in run.message.splitlines()))
-    for variant, message in {run.variant: run.message for run in runs if run.status == "failed"}.items():
-        report(f"{variant}: failed: {message}", None)
-    if reused := sum(run.reused for run in runs):
-        report(f"{reused} of {counted(len(runs), 'run')} kept from before", None)
     return runs, missing, tuple(dict.fromkeys(notes))
 
 
 def _runs_of(case: Case, seeds: tuple[int, ...], folder: Path) -> list[StudyRun]:
+    """Return a case's runs: one per seed, or a single one if the study lists no seeds."""
     run = StudyRun(variant=case.label, seed=None, settings=case.overrides, folder=folder / "runs" / case.slug)
     seeded = [attrs.evolve(run, seed=seed, folder=folder / "runs" / f"{case.slug}-seed-{seed}") for seed in seeds]
     return seeded or [run]
 
 
-def _refusal(folder: Path) -> str:
+def _resumed(run: StudyRun, loaded: LoadedCase) -> StudyRun:
+    """Reuse the result in the run's folder if it is up to date. Fail the run if that folder cannot be written."""
+    if result := loaded.reusable_result(run.folder):
+        return run.with_result(result, reused=True)
     try:
-        check_destination(folder)
+        check_destination(run.folder)
     except InputError as error:
-        return str(error)
-    return ""
+        return _failed(run, error)
+    return run
+
+
+def _report_failed_and_reused(runs: list[StudyRun], report: Progress) -> None:
+    for variant, message in {run.variant: run.message for run in runs if run.status == "failed"}.items():
+        report(f"{variant}: failed: {message}", None)
+    if reused := sum(run.reused for run in runs):
+        report(f"{reused} of {counted(len(runs), 'run')} kept from before", None)
 
 
 def _run_missing(
-    runs: list[StudyRun], missing: dict[int, Loaded], scheduler: str | None, workers: int | None, report: Progress
+    runs: list[StudyRun], missing: dict[int, LoadedCase], scheduler: str | None, workers: int | None, report: Progress
 ) -> None:
-    """Each run is saved and entered in `runs` as it ends."""
-    positions, jobs = list(missing), [loaded.job for loaded in missing.values()]
+    """Execute the missing runs. Save each as it ends, and update it in `runs`."""
+    positions, tasks = list(missing), [loaded.task for loaded in missing.values()]
     report("solving", 0)
-    with closing(run_on_cluster(jobs, scheduler, report) if scheduler else run_locally(jobs, workers)) as outcomes:
+    with closing(run_on_cluster(tasks, scheduler, report) if scheduler else run_locally(tasks, workers)) as outcomes:
         for done, (index, outcome) in enumerate(outcomes, 1):
             position = positions[index]
             with holding_ctrl_c():
                 run = runs[position] = _saved(runs[position], missing[position], outcome)
-            said = counted(len(run.front), "plan") if run.status == "feasible" else run.status
-            report(": ".join(filter(None, [f"[{done}/{len(jobs)}] {run.folder.name}", said, run.message])), None)
-            report("solving", done / len(jobs))
+            status = counted(len(run.front), "plan") if run.status == "feasible" else run.status
+            report(": ".join(filter(None, [f"[{done}/{len(tasks)}] {run.folder.name}", status, run.message])), None)
+            report("solving", done / len(tasks))
 
 
-def _saved(run: StudyRun, loaded: Loaded, outcome: Outcome) -> StudyRun:
+def _saved(run: StudyRun, loaded: LoadedCase, outcome: Outcome) -> StudyRun:
+    """Write a run's result folder, and return the run with its outcome."""
     if isinstance(outcome, str):
         return _failed(run, outcome)
-    result = attrs.evolve(outcome, manifest=loaded.manifest_with(loaded.job.seed))
+    result = attrs.evolve(outcome, manifest=loaded.seeded_manifest)
     try:
         save(result, run.folder, exporters=loaded.exporters)
     except InputError as error:
         return _failed(run, error)
     except PluginError as error:
-        return attrs.evolve(run.ended_in(result), message=str(error))
-    return run.ended_in(result)
+        return attrs.evolve(run.with_result(result), message=str(error))
+    return run.with_result(result)
 
 
 def _failed(run: StudyRun, cause: object) -> StudyRun:

@@ -1,4 +1,4 @@
-"""What a study knows of each run, before and after it."""
+"""What a study knows about each run: its inputs before it starts, and its outcome afterwards."""
 
 import hashlib
 import json
@@ -16,7 +16,7 @@ from windpm.manifest import manifest_file, read_manifest
 from windpm.saving import open_result
 from windpm.solving.provenance import resolved_manifest
 from windpm.studies.design import Case
-from windpm.studies.jobs import Job, packed, plugins_of
+from windpm.studies.tasks import Task, make_task, plugins_of
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.arrays import Floats
 from windpm_core.results.replays import Replay
@@ -27,6 +27,15 @@ from windpm_core.tables import resolve_path
 
 @attrs.frozen
 class Highlight:
+    """A notable plan of a front, such as the cheapest.
+
+    Attributes:
+        solution: The plan's number in the result, from 1.
+        values: Each objective's value, by name.
+        plan: The outages.
+        replay: How the plan does in past weather, or None if it was not replayed.
+    """
+
     solution: int
     values: dict[str, float]
     plan: list[Outage]
@@ -35,7 +44,25 @@ class Highlight:
 
 @attrs.frozen(eq=False, kw_only=True)
 class StudyRun:
-    """One row of a study's summary. `windpm.open_result(run.folder)` gives the whole result."""
+    """One row of a study's summary. `windpm.open_result(run.folder)` gives the whole result.
+
+    Attributes:
+        variant: The variant's name, with its point of the grid.
+        seed: The optimizer's seed. None if the study lists no seeds and the manifest cannot be read.
+        settings: The manifest keys that the study changes, by dotted name.
+        folder: The run's result folder. A failed or unfinished run may not have one.
+        status: "feasible", "infeasible", "none-found", "failed" or "not-run".
+        stop_reason: Why the search ended, as in `Result`. Empty without a result.
+        message: Why the run failed or has no plan, or else the notes about its optimizer.
+        reused: Whether the result was kept from an earlier call.
+        problem: A number from 1, the same for runs that solve the same problem. None if the inputs cannot be read.
+        hypervolume: The front's hypervolume, as a share of that of the joint front of the problem's runs. None if
+            there is nothing to compare with.
+        seconds: The wall-clock time of the search, or None without a result.
+        objectives: The name, unit and direction of each column of `front`.
+        front: Shape (plans, objectives), in each objective's unit.
+        highlights: The notable plans by label, such as "cheapest" and "compromise".
+    """
 
     variant: str
     seed: int | None
@@ -46,20 +73,19 @@ class StudyRun:
     message: str = ""
     reused: bool = False
     problem: int | None = None
-    """Runs with the same number solve the same problem."""
     hypervolume: float | None = None
-    """As a share of that of all the problem's fronts together; None where there is nothing to compare with."""
     seconds: float | None = None
     objectives: tuple[Measure, ...] = attrs.field(default=(), repr=False)
     front: Floats = attrs.field(factory=lambda: np.zeros((0, 0)), repr=False)
     highlights: dict[str, Highlight] = attrs.field(factory=dict, repr=False)
 
-    def ended_in(self, result: Result, *, reused: bool = False) -> "StudyRun":
+    def with_result(self, result: Result, *, reused: bool = False) -> "StudyRun":
+        """Return the run with the figures of its result."""
         return attrs.evolve(
             self,
             status=result.status,
             stop_reason=result.stop_reason,
-            message=_why_no_plan(result) or _about_the_optimizer(result),
+            message=_why_no_plan(result) or _optimizer_notes(result),
             reused=reused,
             seconds=result.effort.get("seconds"),
             objectives=result.objectives,
@@ -72,10 +98,20 @@ class StudyRun:
 
 
 @attrs.frozen
-class Loaded:
-    """A case with its data read."""
+class LoadedCase:
+    """A case whose manifest and data have been read.
 
-    job: Job
+    Attributes:
+        task: What a worker needs to solve it.
+        exporters: The manifest's exporters, which run where the result is saved.
+        manifest: The resolved manifest, with every parameter written out.
+        inputs: The SHA-256 of each input file, and of each plugin module from another package.
+        manifest_name: The manifest's key in `inputs`.
+        problem_key: Equal for cases that solve the same problem.
+        notes: Warnings about the inputs.
+    """
+
+    task: Task
     exporters: tuple[Exporter, ...]
     manifest: dict[str, Any]
     inputs: dict[str, str]
@@ -83,34 +119,45 @@ class Loaded:
     problem_key: str
     notes: tuple[str, ...]
 
-    def manifest_with(self, seed: int) -> dict[str, Any]:
-        return self.manifest | {"optimizer": self.manifest["optimizer"] | {"seed": seed}}
+    @property
+    def seeded_manifest(self) -> dict[str, Any]:
+        """The resolved manifest, with the task's seed."""
+        return self.manifest | {"optimizer": self.manifest["optimizer"] | {"seed": self.task.seed}}
 
-    def finished_in(self, folder: Path, seed: int) -> Result | None:
-        """The result in the folder, if solving again would start from just the same."""
+    def with_seed(self, seed: int | None) -> "LoadedCase":
+        """Return the case with another seed. None keeps the manifest's."""
+        return self if seed is None else attrs.evolve(self, task=attrs.evolve(self.task, seed=seed))
+
+    def reusable_result(self, folder: Path) -> Result | None:
+        """Return the result in the folder, if it is complete and has the same manifest, inputs and versions."""
         try:
             result = open_result(folder)
         except InputError:
             return None
-        # The resolved manifest stands for the manifest's file, so that a new comment there costs nothing.
+        # Compare the resolved manifest and not the file's hash, so that editing a comment repeats no run.
         before, now = ({**inputs, self.manifest_name: ""} for inputs in (result.inputs, self.inputs))
-        versions = {"windpm": version("windpm"), **dict(self.job.plugins.values())}
-        same = (result.manifest, before) == (self.manifest_with(seed), now)
+        versions = {"windpm": version("windpm"), **dict(self.task.plugins.values())}
+        same = (result.manifest, before) == (self.seeded_manifest, now)
         current = versions.items() <= result.versions.items() and result.stop_reason != "interrupted"
         return result if same and current else None
 
 
-def load_case(case: Case, allow_local_plugins: bool) -> Loaded:
+def load_case(case: Case, allow_local_plugins: bool) -> LoadedCase:
+    """Read a case's manifest and data."""
     setup = load(case.manifest, overrides=case.overrides, allow_local_plugins=allow_local_plugins)
-    setup = attrs.evolve(setup, inputs=setup.inputs | _outside_code(setup))
+    setup = attrs.evolve(setup, inputs=setup.inputs | _plugin_hashes(setup))
     manifest = strict(resolved_manifest(setup))
     path = manifest_file(case.manifest).absolute()
-    job = packed(setup, (resolve_path(path.parent, f) for f in read_manifest(path, case.overrides).get("plugins", [])))
-    return Loaded(job, setup.exporters, manifest, setup.inputs, path.name, _problem_key(setup, manifest), setup.notes)
+    task = make_task(
+        setup, (resolve_path(path.parent, f) for f in read_manifest(path, case.overrides).get("plugins", []))
+    )
+    return LoadedCase(
+        task, setup.exporters, manifest, setup.inputs, path.name, _problem_key(setup, manifest), setup.notes
+    )
 
 
-def _outside_code(setup: Setup) -> dict[str, str]:
-    """The modules of other packages' plugins, which change more often than their versions while they are written."""
+def _plugin_hashes(setup: Setup) -> dict[str, str]:
+    """Hash the modules of other packages' plugins, since their authors edit them without changing the version."""
     outside = {entry.plugin for entry in installed().entries if entry.package != "windpm"}
     modules = {type(plugin).__module__ for plugin in plugins_of(setup) if type(plugin) in outside}
     files = {name: Path(getattr(sys.modules[name], "__file__", None) or "") for name in sorted(modules)}
@@ -118,7 +165,7 @@ def _outside_code(setup: Setup) -> dict[str, str]:
 
 
 def _problem_key(setup: Setup, manifest: dict[str, Any]) -> str:
-    """Equal for setups that differ only in how they search, however their manifests are spelt."""
+    """Return a key that is equal for setups with the same data, objectives and constraints, whatever the optimizer."""
     problem, farm = setup.problem, setup.problem.farm
     tables = (farm.turbine_columns, farm.period_columns, farm.matrices)
     parts = [
@@ -134,13 +181,14 @@ def _problem_key(setup: Setup, manifest: dict[str, Any]) -> str:
     return json.dumps(strict(parts), sort_keys=True)
 
 
-def _about_the_optimizer(result: Result) -> str:
-    """Such as that it needed HiGHS's help, without which a comparison would flatter it."""
+def _optimizer_notes(result: Result) -> str:
+    """Return the notes about the optimizer. A fair comparison must show, for example, that it had HiGHS's help."""
     name = result.manifest.get("optimizer", {}).get("use")
     return "\n".join(note for note in result.notes if note.startswith(f"{name} "))
 
 
 def _why_no_plan(result: Result) -> str:
+    """Return the diagnosis's first finding, or else the rules in conflict."""
     if not (diagnosis := result.diagnosis):
         return ""
     conflict = [f"rules in conflict: {', '.join(diagnosis.conflict)}"] if diagnosis.conflict else []

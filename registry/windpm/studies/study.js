@@ -34,7 +34,7 @@ function drawFronts(chart, index) {
       opacity: run.typical ? 1 : 0.35,
       x: run.front.map((point) => point[chart.x]),
       y: run.front.map((point) => point[0]),
-      // With a third objective, neighbours on the front are no neighbours in the picture.
+      // With three or more objectives the points do not lie on one curve, so no line joins them.
       mode: chart.better.length > 2 ? "markers" : run.front.length > 60 ? "lines" : "lines+markers",
       line: { color: colour(position), dash: DASHES[Math.floor(position / PALETTE.length) % DASHES.length] },
       marker: { color: colour(position), size: 5 },

@@ -1,4 +1,4 @@
-"""Comparing a study's runs: their hypervolumes, a row for each, and each variant over its seeds."""
+"""Comparing a study's runs: their hypervolumes, the rows of summary.csv, and each variant's statistics."""
 
 from collections.abc import Iterable, Sequence
 from statistics import median
@@ -15,6 +15,8 @@ from windpm_core.results.result import Measure
 
 
 class Span(NamedTuple):
+    """The lowest, median and highest value of a figure over the seeds."""
+
     low: float
     median: float
     high: float
@@ -29,20 +31,23 @@ class Variant:
 
     @property
     def feasible(self) -> list[StudyRun]:
+        """The runs that found a plan."""
         return [run for run in self.runs if run.status == "feasible"]
 
     @property
     def outcome(self) -> str:
-        """`3 feasible`, or `1 feasible, 2 failed`."""
+        """The number of runs of each status, as in `1 feasible, 2 failed`."""
         statuses = [run.status for run in self.runs]
         return ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
 
     @property
     def hypervolume(self) -> Span | None:
+        """The hypervolume over the seeds, or None if no run has one."""
         return _span(run.hypervolume for run in self.runs)
 
     @property
     def seconds(self) -> Span | None:
+        """The search time over the seeds, or None if no run has one."""
         return _span(run.seconds for run in self.runs)
 
     @property
@@ -60,6 +65,7 @@ class Variant:
 
 
 def variants(runs: Iterable[StudyRun]) -> list[Variant]:
+    """Group the runs by variant."""
     grouped: dict[str, list[StudyRun]] = {}
     for run in runs:
         grouped.setdefault(run.variant, []).append(run)
@@ -67,16 +73,17 @@ def variants(runs: Iterable[StudyRun]) -> list[Variant]:
 
 
 def measures(runs: Iterable[StudyRun]) -> list[Measure]:
+    """Return every objective that occurs in the runs, once each."""
     return list({measure.name: measure for run in runs for measure in run.objectives}.values())
 
 
 def scored(runs: Sequence[StudyRun]) -> tuple[StudyRun, ...]:
-    """Hypervolumes against the joint front of the runs of the same problem, where it has more than one."""
-    rivals: dict[int | None, list[StudyRun]] = {}
+    """Give each run its hypervolume, relative to the joint front of its problem. A problem's only run gets none."""
+    by_problem: dict[int | None, list[StudyRun]] = {}
     for run in (run for run in runs if run.objectives):
-        rivals.setdefault(run.problem, []).append(run)
+        by_problem.setdefault(run.problem, []).append(run)
     shares: dict[StudyRun, float] = {}
-    for own in rivals.values():
+    for own in by_problem.values():
         joint = np.concatenate([_points(run) for run in own])
         if len(own) > 1 and len(joint):
             reference = joint[best_rows(joint)]
@@ -85,7 +92,7 @@ def scored(runs: Sequence[StudyRun]) -> tuple[StudyRun, ...]:
 
 
 def summary_rows(runs: Sequence[StudyRun]) -> list[dict[str, Any]]:
-    """The rows of summary.csv, each with every column."""
+    """Return the rows of summary.csv. Every row has every column."""
     keys = dict.fromkeys(key for run in runs for key in run.settings)
     names = [measure.name for measure in measures(runs)]
     rows = []
@@ -106,6 +113,7 @@ def _cell(value: object) -> object:
 
 
 def _points(run: StudyRun) -> Floats:
+    """Return the front with maximised objectives negated, so that less is better in every column."""
     return np.where([measure.maximise for measure in run.objectives], -run.front, run.front)
 
 

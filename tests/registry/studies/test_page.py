@@ -17,7 +17,7 @@ NAME = "</script><b>&amp; {{ 1 }}"
 def runs(tmp_path):
     def run(variant, seed, problem, result=None, **fields):
         planned = StudyRun(variant=variant, seed=seed, problem=problem, settings={}, folder=tmp_path / "run", **fields)
-        return planned.ended_in(result) if result else planned
+        return planned.with_result(result) if result else planned
 
     first, second = quick_result(1), quick_result(2)
     best = first.only(1)

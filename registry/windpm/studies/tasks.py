@@ -1,4 +1,4 @@
-"""A run as a parcel that needs no disk of the sender's, and what a worker does with it."""
+"""A task: one run of a study with all its data, so that a worker needs none of the sender's files."""
 
 import pickle
 import platform
@@ -17,55 +17,64 @@ from windpm_core import Result, WindpmError
 from windpm_core.interfaces import Plugin
 
 Outcome = Result | str
-"""A result, or why there is none."""
+"""A run's result, or the message that says why it failed."""
 
 
 @attrs.frozen
-class Job:
+class Task:
+    """Everything that a worker needs for one run.
+
+    Attributes:
+        setup: The pickled `Setup`. The worker unpickles it only after it has checked that it has the plugins.
+        seed: The optimizer's seed.
+        plugins: The package and version of each installed plugin that the run uses, by kind and name.
+        local_plugins: The code of the manifest's own plugin files, by path.
+        windpm: The sender's version of windpm.
+    """
+
     setup: bytes
-    """Pickled apart, so that a worker can first see whether it has the plugins."""
     seed: int
     plugins: dict[tuple[str, str], tuple[str, str]]
-    """By kind and name: the package and its version."""
     local_plugins: dict[str, bytes]
-    """The code of the manifest's own plugin files, by path."""
     windpm: str = attrs.field(factory=lambda: version("windpm"))
 
 
 def plugins_of(setup: Setup) -> list[Plugin]:
+    """Return the plugins that take part in the search."""
     problem = setup.problem
     return [*problem.objectives, *problem.constraints, *filter(None, [problem.attitude]), setup.optimizer]
 
 
-def packed(setup: Setup, local_plugins: Iterable[Path]) -> Job:
+def make_task(setup: Setup, local_plugins: Iterable[Path]) -> Task:
+    """Pack a setup and the manifest's own plugin files into a task."""
     used = {type(plugin) for plugin in plugins_of(setup)}
     entries = (entry for entry in installed().entries if entry.plugin in used)
     plugins = {(entry.plugin.kind, entry.plugin.name): (entry.package, entry.version) for entry in entries}
-    # Exporters run where the result is saved, and a path cannot be unpickled on another kind of system.
+    # Leave out the exporters, which run where the result is saved, and the paths, which do not unpickle on another OS.
     problem = setup.problem.replace(farm=attrs.evolve(setup.problem.given_farm, files=()))
     try:
-        parcel = pickle.dumps(attrs.evolve(setup, problem=problem, exporters=()), protocol=5)
+        payload = pickle.dumps(attrs.evolve(setup, problem=problem, exporters=()), protocol=5)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise WindpmError(f"a plugin cannot be sent to a worker: {error}") from None
-    return Job(parcel, setup.optimizer.seed, plugins, {str(file): file.read_bytes() for file in local_plugins})
+    return Task(payload, setup.optimizer.seed, plugins, {str(file): file.read_bytes() for file in local_plugins})
 
 
-def execute(parcel: bytes) -> bytes:
-    """From a pickled job to a pickled outcome."""
+def execute(payload: bytes) -> bytes:
+    """Solve a pickled task and return its pickled outcome. An error becomes the outcome."""
     try:
-        job: Job = pickle.loads(parcel)
-        if faults := _lacking(job):
+        task: Task = pickle.loads(payload)
+        if faults := _missing_packages(task):
             raise WindpmError("\n".join(faults))
         with tempfile.TemporaryDirectory() as folder:
-            installed().with_files(_at_hand(Path(name), code, folder) for name, code in job.local_plugins.items())
-            result = solve(pickle.loads(job.setup), seed=job.seed)
+            installed().with_files(_plugin_file(Path(name), code, folder) for name, code in task.local_plugins.items())
+            result = solve(pickle.loads(task.setup), seed=task.seed)
         return pickle.dumps(attrs.evolve(result, farm=attrs.evolve(result.farm, history=None)))
     except Exception as error:
         return pickle.dumps(str(error) if isinstance(error, WindpmError) else f"{type(error).__name__}: {error}")
 
 
-def _at_hand(original: Path, code: bytes, folder: str) -> Path:
-    """The plugin's own file where the worker has it, since the plugin may read what lies beside it. Else a copy."""
+def _plugin_file(original: Path, code: bytes, folder: str) -> Path:
+    """Return the original file if the worker has it, since a plugin may read files beside it. Otherwise, a copy."""
     with suppress(OSError):
         if original.read_bytes() == code:
             return original
@@ -74,14 +83,15 @@ def _at_hand(original: Path, code: bytes, folder: str) -> Path:
     return copy
 
 
-def _lacking(job: Job) -> list[str]:
+def _missing_packages(task: Task) -> list[str]:
+    """Return a message for each package that this worker lacks, or has in another version than the sender."""
     worker = f"the worker on {platform.node()}"
-    if (own := version("windpm")) != job.windpm:
-        return [f"{worker} has windpm {own}, and the study runs on {job.windpm}; install the same version on both"]
+    if (own := version("windpm")) != task.windpm:
+        return [f"{worker} has windpm {own}, and the study runs on {task.windpm}; install the same version on both"]
     here = {(entry.plugin.kind, entry.plugin.name): (entry.package, entry.version) for entry in installed().entries}
     return [
         f"{worker} lacks the {kind} plugin '{name}' of {package} {release}; install that on every worker"
         + "".join(f" (the plugin {broken})" for broken in installed().broken if broken.package == package)
-        for (kind, name), (package, release) in job.plugins.items()
+        for (kind, name), (package, release) in task.plugins.items()
         if here.get((kind, name)) != (package, release)
     ]
