@@ -36,7 +36,8 @@ def check_format(data: Mapping[str, Any], path: Path) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"{path}: format is {version!r}; expected format = {FORMAT}")
     if version > FORMAT:
-        raise InputError(f"{path}: is of format {version}, and this windpm reads up to {FORMAT}; upgrade windpm")
+        advice = "upgrade windpm from a clone, as it is not on PyPI"
+        raise InputError(f"{path}: is of format {version}, and this windpm reads up to {FORMAT}; {advice}")
 
 
 def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -22,7 +22,8 @@ def run_on_cluster(
         try:
             from windpm.studies.processes import run_alone
         except ImportError as error:
-            return pickle.dumps(f"the worker on {platform.node()} lacks windpm; install it on every worker ({error})")
+            advice = "install it on every worker from a clone, as it is not on PyPI"
+            return pickle.dumps(f"the worker on {platform.node()} lacks windpm; {advice} ({error})")
         return run_alone(payload)
 
     with _connect(address) as client:
@@ -44,7 +45,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with `pip install 'windpm[dask]'`") from None
+        raise InputError('--scheduler needs Dask; install it with `pip install "dask[distributed]"`') from None
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:

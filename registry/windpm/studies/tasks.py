@@ -87,7 +87,8 @@ def _missing_packages(task: Task) -> list[str]:
     """Return a message for each package that this worker lacks, or has in another version than the sender."""
     worker = f"the worker on {platform.node()}"
     if (own := version("windpm")) != task.windpm:
-        return [f"{worker} has windpm {own}, and the study runs on {task.windpm}; install the same version on both"]
+        advice = "install the same version on both from a clone, as it is not on PyPI"
+        return [f"{worker} has windpm {own}, and the study runs on {task.windpm}; {advice}"]
     here = {(entry.plugin.kind, entry.plugin.name): (entry.package, entry.version) for entry in installed().entries}
     return [
         f"{worker} lacks the {kind} plugin '{name}' of {package} {release}; install that on every worker"

@@ -125,8 +125,8 @@ def test_a_scheduler_that_does_not_answer_is_named(bench):
             bench.run(scheduler=address)
 
 
-def test_without_dask_the_message_names_the_extra(bench, monkeypatch):
+def test_without_dask_the_message_names_the_package_to_install(bench, monkeypatch):
     bench.write("")
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"windpm\[dask\]"):
+    with pytest.raises(InputError, match=r'pip install "dask\[distributed\]"'):
         bench.run(scheduler="tcp://127.0.0.1:0")
