@@ -9,6 +9,7 @@ import pytest
 
 import windpm
 from support import cli
+from windpm.cli.console import print_table
 from windpm_core.tables import write_csv
 
 QUICK = ("--set", "optimizer.effort=0.1")
@@ -171,6 +172,17 @@ def test_replan_refuses_a_moment_outside_the_horizon(farm, plan, tmp_path, start
     assert (done.exit_code, "cannot replan from" in done.stderr) == (2, True)
 
 
+def test_a_table_keeps_text_as_it_is_and_is_not_fitted_to_the_terminal(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "10")
+    print_table(["", "id", "cost"], [["[red]", "007", "1,234,567.50"], ["", "", ""], [":smile:", "1e3", ""]])
+    assert capsys.readouterr().out.splitlines() == [
+        "          id          cost",
+        "[red]    007  1,234,567.50",
+        "",
+        ":smile:  1e3",
+    ]
+
+
 def test_plugins_lists_them_all_and_explains_one():
     listing = cli("plugins").stdout
     assert all(f"  {plugin.name} " in listing for plugin in windpm.plugins())
@@ -182,7 +194,7 @@ def test_plugins_lists_them_all_and_explains_one():
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [
-        ("import windpm.cli", "numpy"),
+        ("import windpm.cli", "numpy tabulate"),
         ("import windpm; windpm.plugins()", "numba pandas pymoo platypus highspy matplotlib plotly openpyxl dask"),
     ],
 )

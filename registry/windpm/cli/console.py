@@ -59,15 +59,11 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """The first column to the left and the others to the right, and no figure cut to fit a narrow terminal."""
-    lines = [header, *rows]
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    for label, *cells in lines:
-        print(
-            "  ".join(
-                [label.ljust(first), *(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))]
-            ).rstrip()
-        )
+    """Print the first column aligned left and the others right. No cell is cut or wrapped in a narrow terminal."""
+    from tabulate import tabulate
+
+    # The header goes in as a row, since tabulate pads real headers. A name such as 007 or 1e3 must stay text.
+    print(tabulate([header, *rows], tablefmt="plain", stralign="right", colalign=["left"], disable_numparse=True))
 
 
 def print_notes(notes: Iterable[str]) -> None:
