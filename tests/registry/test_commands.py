@@ -5,11 +5,14 @@ import json
 import subprocess
 import sys
 
+import attrs
 import pytest
 
 import windpm
 from support import cli
 from windpm.cli.console import print_table
+from windpm.discovery import Entry, Registry
+from windpm_core import Optimizer
 from windpm_core.tables import write_csv
 
 QUICK = ("--set", "optimizer.effort=0.1")
@@ -189,6 +192,49 @@ def test_plugins_lists_them_all_and_explains_one():
     shown = cli("plugins", "greenhouse-gas").stdout
     for expected in ("constraint from windpm", "limit_kg (float; required)", "distance_km (per turbine"):
         assert expected in shown
+
+
+def test_plugins_prints_each_documented_argument_under_its_parameter(monkeypatch):
+    @attrs.frozen(kw_only=True)
+    class Base(Optimizer):
+        """A base.
+
+        Args:
+            rounds (int): How long to search.
+        """
+
+        rounds: int = 5
+
+    @attrs.frozen(kw_only=True)
+    class Climb(Base):
+        """Hill climbing.
+
+        Args:
+            step: The longest move,
+                unit: periods.
+
+        It needs no data.
+        """
+
+        name = "climb"
+        step: int
+
+    @attrs.frozen(kw_only=True)
+    class Stray(Base):
+        """Its docstring is out of date.
+
+        Args:
+            other: Not a parameter.
+        """
+
+        name = "stray"
+
+    monkeypatch.setattr("windpm.catalogue.installed", lambda: Registry((Entry(Climb, "mine"), Entry(Stray, "mine"))))
+    shown = cli("plugins", "climb").stdout
+    assert "Hill climbing.\n\nIt needs no data.\n\nparameters\n" in shown
+    assert "  rounds (int; default 5)\n      How long to search.\n" in shown
+    assert shown.endswith("  step (int; required)\n      The longest move, unit: periods.\n")
+    assert "other: Not a parameter." in cli("plugins", "stray").stdout
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,8 @@
+"""The command `windpm plugins`."""
+
 import json
 import sys
+import textwrap
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -45,12 +48,14 @@ def _print_all(found: "list[PluginInfo]") -> None:
 def _print_one(plugin: "PluginInfo") -> None:
     from windpm_core.columns import EXPECTED
 
-    print(f"{plugin.name}: {plugin.kind} from {plugin.package} {plugin.version}\n\n{plugin.description}")
+    print(f"{plugin.name}: {plugin.kind} from {plugin.package} {plugin.version}\n\n{plugin.prose}")
     if plugin.parameters:
         print("\nparameters")
     for each in plugin.parameters:
         default = "optional" if each.default is None else f"default {json.dumps(each.default)}"
         print(f"  {each.name} ({each.type}; {'required' if each.required else default})")
+        for line in textwrap.wrap(each.about, 100, break_long_words=False, break_on_hyphens=False):
+            print(f"      {line}")
     if plugin.needs:
         print("\ndata")
     for column in plugin.needs:
