@@ -1,4 +1,4 @@
-"""From a result to a decision: one plan as a file, and the report."""
+"""Using a result: picking one plan from it, and writing its report."""
 
 from pathlib import Path
 
@@ -18,7 +18,13 @@ from windpm_core.tables.drafts import replacing
 
 @attrs.frozen
 class Choice:
-    """One plan of a result."""
+    """One plan of a result.
+
+    Attributes:
+        solution: The plan's number in the result, from 1.
+        values: Each objective's value in its own unit, by name.
+        plan: The outages, as (turbine, start, end). Periods count from 1, and the end is included.
+    """
 
     solution: int
     values: dict[str, float]
@@ -35,10 +41,26 @@ def pick(
     solution: int | None = None,
     out: PathLike | None = None,
 ) -> Choice:
-    """Take one plan from a result or its folder, and write it to `out` in the format that the ending names.
+    """Take one plan from a result, and write it to a file if asked.
 
-    The strategy is "cost", "reliability" or "compromise". Left out, it is "cost" with only `min_reliability`,
-    "reliability" with only `budget`, and otherwise "compromise". Raises `NoSuchPlan` if no plan will do.
+    Args:
+        result: A result, or its folder.
+        strategy: "cost" takes the cheapest plan, "reliability" the most reliable, and "compromise" the best balance.
+            The default is "cost" with only `min_reliability`, "reliability" with only `budget`, else "compromise".
+        min_reliability: Consider only plans that are at least this reliable.
+        budget: Consider only plans that cost at most this much, in the result's currency.
+        weights: For the compromise, the importance of each objective, in the result's order or by name. Each objective
+            is first scaled to its range on the front. One that is not named gets the weight 0.
+        solution: Take the plan with this number, from 1. It cannot be combined with the four arguments above.
+        out: The file to write. Its ending selects the format: .csv, .xlsx, .ics, .png, .svg, or that of another
+            installed exporter.
+
+    Returns:
+        The plan, with its number and its objectives' values.
+
+    Raises:
+        NoSuchPlan: No plan meets the thresholds, or the result holds no plan.
+        InputError: The arguments do not fit each other or the result, or `out` cannot be written.
     """
     if solution is not None and any(option is not None for option in (strategy, min_reliability, budget, weights)):
         raise InputError("a solution's number leaves nothing to choose; give it without strategy, threshold or weights")
@@ -53,7 +75,17 @@ def pick(
 
 
 def report(folder: PathLike) -> Path:
-    """Write a result folder's report.html again, from the folder alone."""
+    """Write a result's report.html again. It needs only the result folder.
+
+    Args:
+        folder: The result folder, or one of the result's files in it.
+
+    Returns:
+        The path of the report.
+
+    Raises:
+        InputError: The folder holds no result that can be read.
+    """
     result, exporter = open_result(folder), plugin("report")
     place = Path(folder).parent if Path(folder).is_file() else Path(folder)
     with blamed_on(exporter.name):
@@ -62,11 +94,12 @@ def report(folder: PathLike) -> Path:
 
 
 def _export(result: Result, file: Path) -> None:
+    """Write a result with one plan to a file, but never over a file of a result or of the farm."""
     if file.is_dir():
         raise InputError(f"{file} is a folder; name a file, such as {file / 'plan.csv'}")
     if (target := file.resolve()).name.lower() in FILES and target.with_name(RECORD).exists():
         raise InputError(f"{file} is part of a result; give the plan another name")
-    # By name, since the inputs may have been edited or moved since the solve.
+    # Compare names only, because the inputs may have been edited or moved after the solve.
     if file.exists() and target.name.casefold() in {Path(name).name.casefold() for name in result.inputs}:
         raise InputError(f"{file} has the name of one of the farm's own files; give the plan another name")
     exporter = _exporter_for(file)
@@ -75,6 +108,7 @@ def _export(result: Result, file: Path) -> None:
 
 
 def _exporter_for(file: Path) -> Exporter:
+    """Return the one installed exporter that writes files with this ending."""
     classes = [entry.plugin for entry in installed().entries if issubclass(entry.plugin, Exporter)]
     able = [each for each in classes if file.name.lower().endswith(tuple(each.suffixes))]
     if not able:

@@ -1,4 +1,4 @@
-"""Finding plugins through their entry points, each on its own, so that a broken one stops nothing else."""
+"""Finding plugins through their entry points. Each is loaded separately, so a broken one does not stop the others."""
 
 import hashlib
 import sys
@@ -34,7 +34,7 @@ class Entry:
 
 @attrs.frozen
 class Broken:
-    """An entry point that could not be loaded, or a plugin whose name another has too."""
+    """An entry point that could not be loaded, or a plugin whose name is already taken."""
 
     name: str
     package: str
@@ -46,13 +46,17 @@ class Broken:
 
 @attrs.frozen
 class Registry:
+    """The plugins that were found, and those that are broken."""
+
     entries: tuple[Entry, ...] = ()
     broken: tuple[Broken, ...] = ()
 
     def of_kind(self, kind: str) -> list[Entry]:
+        """Return the plugins of one kind, such as "constraint"."""
         return [entry for entry in self.entries if entry.plugin.kind == kind]
 
     def find(self, name: str, kind: str | None = None) -> Entry:
+        """Return the plugin with this name, or raise `InputError` with the likely cause."""
         named = [entry for entry in self.entries if entry.plugin.name == name]
         if len(named) > 1:
             owners = " and ".join(map(str, named))
@@ -61,21 +65,21 @@ class Registry:
             raise InputError(f"'{name}' is of the kind {named[0].plugin.kind}, not {kind}")
         if named:
             return named[0]
-        if culprits := [broken for broken in self.broken if broken.name.replace("_", "-") == name.replace("_", "-")]:
-            raise InputError(f"the plugin {culprits[0]}")
+        if failed := [broken for broken in self.broken if broken.name.replace("_", "-") == name.replace("_", "-")]:
+            raise InputError(f"the plugin {failed[0]}")
         known = [entry.plugin.name for entry in (self.of_kind(kind) if kind else self.entries)]
-        # An entry point need not bear its plugins' names, so any broken one may be the cause.
+        # An entry point's name may differ from its plugins' names, so any broken one may be the cause.
         hints = "".join(f" (the plugin {broken})" for broken in self.broken)
         raise InputError(unknown(kind or "plugin", name, known) + hints)
 
     def with_files(self, files: Iterable[Path]) -> Self:
-        """This registry and the plugins in local Python files, which it runs."""
+        """Run local Python files, and return this registry with their plugins added."""
         entries = {entry.plugin: entry for entry in self.entries}
         for file in files:
             if file.suffix != ".py" or not file.is_file():
                 raise InputError(f"{file}: the manifest lists it under 'plugins', but there is no such Python file")
             try:
-                for plugin in _offered(partial(_run_file, file)):
+                for plugin in _registered_plugins(partial(_run_file, file)):
                     entries.setdefault(plugin, Entry(plugin, file.name))
             except (Exception, SystemExit) as error:
                 frames = traceback.extract_tb(error.__traceback__)
@@ -86,16 +90,17 @@ class Registry:
 
 @cache
 def installed() -> Registry:
+    """Load the plugins of every installed package, once per process."""
     entries: dict[type[Plugin], Entry] = {}
     broken = []
-    # pluggy's own loader stops at the first broken entry point and drops a repeated name without a word.
+    # pluggy's own loader stops at the first broken entry point, and silently drops a repeated name.
     for point in entry_points(group="windpm"):
         package, version = _package(point.dist)
         try:
-            entries |= {plugin: Entry(plugin, package, version) for plugin in _offered(point.load)}
+            entries |= {plugin: Entry(plugin, package, version) for plugin in _registered_plugins(point.load)}
         except (Exception, SystemExit) as error:
             broken.append(Broken(point.name, package, _reason(error)))
-    # Built-ins come first, so that a clash is laid at the newcomer's door.
+    # Built-ins come first, so that a name clash is reported against the other package.
     ordered = sorted(entries.values(), key=lambda entry: (entry.package != "windpm", entry.package))
     for first, second in combinations(ordered, 2):
         if first.plugin.name == second.plugin.name:
@@ -106,7 +111,7 @@ def installed() -> Registry:
 
 @cache
 def _package(distribution: Distribution | None) -> tuple[str, str]:
-    """Cached, since each look at a distribution parses its metadata again."""
+    """Return a distribution's name and version. It is cached, because each access parses the metadata again."""
     return (distribution.name, distribution.version) if distribution else ("an unknown package", "")
 
 
@@ -114,10 +119,11 @@ def _reason(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())
 
 
-def _offered(load: Callable[[], object]) -> list[type[Plugin]]:
+def _registered_plugins(load: Callable[[], object]) -> list[type[Plugin]]:
+    """Load a module, and return the checked classes that its hook `windpm_register` gives."""
     manager = pluggy.PluginManager("windpm")
     manager.add_hookspecs(hooks)
-    # A stray print must not spoil the one document of --json.
+    # What a plugin prints on import must stay out of the output of --json.
     with redirect_stdout(sys.stderr):
         manager.register(load())
         manager.check_pending()
@@ -131,7 +137,7 @@ def _offered(load: Callable[[], object]) -> list[type[Plugin]]:
 
 
 def _check_class(plugin: object) -> None:
-    """Whatever is read from every plugin, used or not, must be sound here."""
+    """Check the attributes that windpm reads from every plugin, even from one that no manifest uses."""
     if not (isinstance(plugin, type) and issubclass(plugin, Plugin) and getattr(plugin, "kind", None) in KINDS):
         raise TypeError(f"{plugin!r} is not a class derived from one of windpm_core's interfaces")
     title, name, needs = plugin.__name__, plugin.name, plugin.needs
@@ -149,7 +155,7 @@ def _check_class(plugin: object) -> None:
 
 
 def _run_file(file: Path) -> ModuleType:
-    """From its source each time that changes: cached bytecode would miss an edit made within a second."""
+    """Run a file as a module, again whenever it changes. Cached bytecode would miss an edit made within a second."""
     source = file.read_bytes()
     name = "windpm_local_" + hashlib.sha256(source).hexdigest()[:16]
     if name not in sys.modules:

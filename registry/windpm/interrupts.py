@@ -11,8 +11,8 @@ from windpm_core.interfaces.run import Run
 _GRACE_SECONDS = 0.8
 
 
-class _Hold:
-    """A handler of Ctrl-C that only takes note."""
+class _Defer:
+    """A Ctrl-C handler that only records that the key was pressed."""
 
     pressed = False
 
@@ -21,12 +21,12 @@ class _Hold:
 
 
 class _Stop:
-    """A handler of Ctrl-C that first asks a run to stop, and then breaks it off."""
+    """A Ctrl-C handler that first asks a run to stop. After a grace period or a second Ctrl-C, it raises."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
         self.over = threading.Event()
-        self.insisting = threading.Thread(target=self._insist, daemon=True)
+        self.repeater = threading.Thread(target=self._repeat_signal, daemon=True)
         self.asked = self.leaving = False
 
     def __call__(self, *_: object) -> None:
@@ -34,10 +34,10 @@ class _Stop:
         if asked and not self.leaving:
             raise KeyboardInterrupt
         if not self.leaving:
-            self.insisting.start()
+            self.repeater.start()
 
-    def _insist(self) -> None:
-        # Again and again, since a library may swallow the exception.
+    def _repeat_signal(self) -> None:
+        # Repeat until the block ends, since a library may catch the KeyboardInterrupt and go on.
         while not self.over.wait(_GRACE_SECONDS):
             if hasattr(signal, "pthread_kill"):
                 # Only a real signal ends a blocking call.
@@ -48,11 +48,11 @@ class _Stop:
 
 @contextmanager
 def holding_ctrl_c() -> Iterator[None]:
-    """Ctrl-C takes effect when the block has ended, unless a `stopping_on_ctrl_c` inside takes it up."""
-    if not _is_ours() or isinstance(signal.getsignal(signal.SIGINT), _Hold):
+    """Delay Ctrl-C until the block has ended, unless a `stopping_on_ctrl_c` inside the block handles it."""
+    if not _may_handle_ctrl_c() or isinstance(signal.getsignal(signal.SIGINT), _Defer):
         yield
         return
-    hold = _Hold()
+    hold = _Defer()
     before = signal.signal(signal.SIGINT, hold)
     try:
         yield
@@ -64,31 +64,31 @@ def holding_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def stopping_on_ctrl_c(run: Run) -> Iterator[None]:
-    """Ctrl-C asks the run to stop. A block that has not ended a moment later is broken off, without an exception."""
-    stop, ours = _Stop(run), _is_ours()
+    """Make Ctrl-C ask the run to stop. If the block does not end soon after, abort it without an exception."""
+    stop, ours = _Stop(run), _may_handle_ctrl_c()
     before = signal.signal(signal.SIGINT, stop) if ours else None
     try:
-        if isinstance(before, _Hold) and before.pressed:
+        if isinstance(before, _Defer) and before.pressed:
             before.pressed = False
             stop()
         yield
     except KeyboardInterrupt:
         run.interrupted = True
     except Exception:
-        # Broken off in the middle of an import or a compilation, a library may raise anything.
+        # A library that is interrupted during an import or a compilation may raise any exception.
         if not stop.asked:
             raise
     finally:
         stop.leaving = True
         stop.over.set()
-        with suppress(RuntimeError):  # It has not started unless Ctrl-C came.
-            stop.insisting.join()
+        with suppress(RuntimeError):  # The thread starts only on Ctrl-C.
+            stop.repeater.join()
         if ours:
             signal.signal(signal.SIGINT, before)
 
 
-def _is_ours() -> bool:
-    """Only the main thread gets signals, and a program with a handler of its own keeps it."""
+def _may_handle_ctrl_c() -> bool:
+    """Whether windpm may set a handler: only in the main thread, and only if the program has set none of its own."""
     handler = signal.getsignal(signal.SIGINT)
-    usual = handler is signal.default_int_handler or isinstance(handler, _Hold | _Stop)
+    usual = handler is signal.default_int_handler or isinstance(handler, _Defer | _Stop)
     return usual and threading.current_thread() is threading.main_thread()

@@ -1,4 +1,4 @@
-"""Reading a manifest, and changing its keys from outside."""
+"""Reading a manifest, and overriding its keys."""
 
 import copy
 import tomllib
@@ -17,11 +17,12 @@ _KEYS = ("format", "plugins", *_SINGLE, *_LISTS)
 
 
 def manifest_file(path: Path | str) -> Path:
-    """A folder stands for the windpm.toml in it."""
+    """Return the manifest's path. For a folder, that is the windpm.toml in it."""
     return Path(path) / "windpm.toml" if Path(path).is_dir() else Path(path)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file, or raise `InputError`."""
     try:
         return tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -32,6 +33,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def check_format(data: Mapping[str, Any], path: Path) -> None:
+    """Refuse a file whose `format` is not a version that this windpm reads."""
     version = data.get("format", FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"{path}: format is {version!r}; expected format = {FORMAT}")
@@ -41,7 +43,7 @@ def check_format(data: Mapping[str, Any], path: Path) -> None:
 
 
 def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The manifest's tables with the overrides applied, checked as far as that takes no plugin."""
+    """Return the manifest's tables with the overrides applied. Its layout is checked, but not the plugins' keys."""
     if path.suffix.lower() in (".xlsx", ".csv"):
         raise InputError(
             f"{path}: is a table, not a manifest; name the windpm.toml that lists it, which `windpm init` writes"
@@ -51,7 +53,7 @@ def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     if "farm" not in data and data.keys() & {"base", "example", "variant", "grid"}:
         raise InputError(f"{path}: is a study, not a manifest; run it with `windpm study`")
     _check_layout(data, path)
-    # Swaps come first, so that the other overrides reach the new plugin.
+    # Change `use` first, so that the other overrides apply to the new plugin.
     for key, value in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".use")):
         _override(data, key, copy.deepcopy(value))
     _check_layout(data, path)
@@ -61,11 +63,12 @@ def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def heading(key: str) -> str:
+    """Return a key as its TOML heading, such as `[farm]` or `[[objective]]`."""
     return f"[[{key}]]" if key in _LISTS else f"[{key}]"
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
-    """`key=value`, where the value is TOML or else plain text."""
+    """Split the `KEY=VALUE` of --set. The value is read as TOML, or else as plain text."""
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: expected KEY=VALUE, as in optimizer.generations=200")
@@ -91,7 +94,7 @@ def _check_layout(data: Mapping[str, Any], path: Path) -> None:
 
 
 def _override(data: dict[str, Any], key: str, value: Any) -> None:
-    """Set a dotted key. In a list of plugins, a step is a plugin's name or its number from 1."""
+    """Set a dotted key. Within a list of plugins, a part of the key is a plugin's name or its number from 1."""
     *steps, last = key.split(".")
     if steps == ["attitude"] and last == "use" and data.get("attitude", {}).get("use") != value:
         data["attitude"] = {}
@@ -107,6 +110,7 @@ def _override(data: dict[str, Any], key: str, value: Any) -> None:
 
 
 def _position(tables: list[Any], step: str, key: str) -> int:
+    """Return the index of the plugin that `step` names or numbers."""
     names = [str(table.get("use")) if isinstance(table, dict) else "" for table in tables]
     if step.isdecimal() and 1 <= int(step) <= len(tables):
         return int(step) - 1

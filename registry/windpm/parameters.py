@@ -1,9 +1,9 @@
-"""Between a manifest's keys and a plugin's fields."""
+"""Converting between a manifest's tables and the fields of a plugin's class."""
 
 import math
 from collections.abc import Callable, Mapping
 from datetime import date, time
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import attrs
@@ -22,12 +22,12 @@ _EXPECTED = {bool: "true or false", int: "a whole number", float: "a finite numb
 
 
 def parameters(cls: type) -> "dict[str, attrs.Attribute[Any]]":
-    """A class's fields, by the key that sets them."""
+    """Return a class's fields, by the manifest key that sets each."""
     return {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
 
 
 def configured(cls: type[T], given: Mapping[str, Any], place: str) -> T:
-    """An instance from a manifest's table. `place` begins every message."""
+    """Build an instance from a manifest's table. Raise `InputError` with every fault, each beginning with `place`."""
     try:
         return _converter().structure(_native(given), cls)
     except Exception as error:
@@ -35,7 +35,7 @@ def configured(cls: type[T], given: Mapping[str, Any], place: str) -> T:
 
 
 def _native(value: object) -> object:
-    """With NumPy's numbers and arrays, and ranges, as the values that a manifest would hold."""
+    """Replace NumPy's numbers and arrays, and ranges, by the plain values that a manifest would hold."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -46,7 +46,7 @@ def _native(value: object) -> object:
 
 
 def described(plugin: Plugin) -> dict[str, Any]:
-    """The manifest table that gives this plugin, with every parameter spelt out."""
+    """Return the manifest table that gives this plugin, with every parameter written out."""
     return {"use": plugin.name} | _fields(plugin)
 
 
@@ -55,6 +55,7 @@ def _fields(instance: object) -> dict[str, Any]:
 
 
 def plain(value: object) -> object:
+    """Convert a parameter's value to types that JSON can hold."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if attrs.has(type(value)):
@@ -67,6 +68,7 @@ def plain(value: object) -> object:
 
 
 def _faults(error: BaseException, path: str) -> list[str]:
+    """Flatten cattrs's nested errors into messages, each with the path of its key."""
     if isinstance(error, cattrs.ClassValidationError | cattrs.IterableValidationError):
         noted, plain = error.group_exceptions()
         faults = [fault for each in plain for fault in _faults(each, path)]
@@ -81,7 +83,7 @@ def _faults(error: BaseException, path: str) -> list[str]:
 
 
 def _scalar(value: object, kind: type) -> object:
-    """cattrs would make 2 of 2.7 and True of "false"."""
+    """Convert a single value strictly. cattrs alone would turn 2.7 into 2, and "false" into True."""
     if isinstance(value, int | float) and not isinstance(value, bool) and -1e300 < value < 1e300:
         if kind is float:
             return float(value)
@@ -96,43 +98,47 @@ def _scalar(value: object, kind: type) -> object:
 
 @cache
 def _converter() -> cattrs.Converter:
+    """Return a cattrs converter that is strict about types, and whose messages use a manifest's words."""
     converter = cattrs.Converter()
     for kind in _EXPECTED:
         converter.register_structure_hook(kind, _scalar)
     configure_union_passthrough(bool | int | float | str, converter)
-
-    def table(cls: type) -> Callable[[Any, type], Any]:
-        fields = parameters(attrs.resolve_types(cls))
-        structure: Callable[[Any, type], Any] = make_dict_structure_fn(cls, converter, _cattrs_use_alias=True)
-
-        def checked(given: Any, _: type) -> Any:
-            if not isinstance(given, Mapping):
-                raise ValueError(f"expected a table with the keys {', '.join(fields)}, found {given!r}")
-            faults = [unknown("key", key, fields) for key in given if key not in fields]
-            required = [key for key, field in fields.items() if field.default is attrs.NOTHING]
-            if faults := faults + [f"the key '{key}' is missing" for key in required if key not in given]:
-                raise InputError(*faults)
-            return structure(given, cls)
-
-        return checked
-
-    def array(kind: Any) -> Callable[[Any, Any], Any]:
-        def checked(given: Any, _: Any) -> Any:
-            # A text would be taken for a list of its letters.
-            if not isinstance(given, list | tuple):
-                raise ValueError(f"expected a list in square brackets, found {given!r}")
-            members = getattr(kind, "__args__", ())
-            if getattr(kind, "__origin__", None) is tuple and ... not in members:
-                if len(given) != len(members):
-                    raise ValueError(f"expected a list of {len(members)}, found {given!r}")
-                return tuple(converter.structure(each, member) for each, member in zip(given, members, strict=True))
-            items = list_structure_factory(list[members[0]] if members else list, converter)(given, kind)  # type: ignore[valid-type]
-            return items if getattr(kind, "__origin__", kind) is list else tuple(items)
-
-        return checked
-
-    converter.register_structure_hook_factory(attrs.has, table)
+    converter.register_structure_hook_factory(attrs.has, _table_hook)
     converter.register_structure_hook_factory(
-        lambda kind: is_sequence(kind) or getattr(kind, "__origin__", None) is tuple, array
+        lambda kind: is_sequence(kind) or _is_tuple(kind), lambda kind: partial(_sequence, kind)
     )
     return converter
+
+
+def _table_hook(cls: type) -> Callable[[Any, type], Any]:
+    """Return the hook that builds an attrs class from a table. It reports all unknown and missing keys together."""
+    fields = parameters(attrs.resolve_types(cls))
+    structure: Callable[[Any, type], Any] = make_dict_structure_fn(cls, _converter(), _cattrs_use_alias=True)
+
+    def checked(given: Any, _: type) -> Any:
+        if not isinstance(given, Mapping):
+            raise ValueError(f"expected a table with the keys {', '.join(fields)}, found {given!r}")
+        faults = [unknown("key", key, fields) for key in given if key not in fields]
+        required = [key for key, field in fields.items() if field.default is attrs.NOTHING]
+        if faults := faults + [f"the key '{key}' is missing" for key in required if key not in given]:
+            raise InputError(*faults)
+        return structure(given, cls)
+
+    return checked
+
+
+def _sequence(kind: Any, given: Any, _: Any) -> Any:
+    """Convert a list to the sequence type `kind`. A string is refused, as cattrs would split it into letters."""
+    if not isinstance(given, list | tuple):
+        raise ValueError(f"expected a list in square brackets, found {given!r}")
+    members = getattr(kind, "__args__", ())
+    if _is_tuple(kind) and ... not in members:
+        if len(given) != len(members):
+            raise ValueError(f"expected a list of {len(members)}, found {given!r}")
+        return tuple(_converter().structure(each, member) for each, member in zip(given, members, strict=True))
+    items = list_structure_factory(list[members[0]] if members else list, _converter())(given, kind)  # type: ignore[valid-type]
+    return items if getattr(kind, "__origin__", kind) is list else tuple(items)
+
+
+def _is_tuple(kind: Any) -> bool:
+    return getattr(kind, "__origin__", None) is tuple

@@ -13,7 +13,20 @@ from windpm_core.tables import write_farm
 
 
 def write_tables(setup: Setup, folder: PathLike) -> Path:
-    """Write the farm's tables into a new folder, and return a manifest that states the same problem on them."""
+    """Write a setup's farm as CSV tables, with a manifest that states the same problem on them.
+
+    Use it to see or edit the data that a source such as `site` has computed.
+
+    Args:
+        setup: What `windpm.load` returned.
+        folder: A new or empty folder.
+
+    Returns:
+        The path of the new manifest.
+
+    Raises:
+        InputError: `folder` exists and is not an empty folder.
+    """
     folder = Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already exists and is not an empty folder; nothing was overwritten")
@@ -27,7 +40,7 @@ def write_tables(setup: Setup, folder: PathLike) -> Path:
 
 
 def _without_none(value: Any) -> Any:
-    """TOML has no null; an absent key means the same."""
+    """Drop the keys whose value is None. TOML has no null, and an absent key means the same."""
     if isinstance(value, dict):
         return {key: _without_none(each) for key, each in value.items() if each is not None}
     return [_without_none(each) for each in value] if isinstance(value, list) else value

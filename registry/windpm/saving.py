@@ -16,11 +16,18 @@ from windpm_core.errors import blamed_on
 from windpm_core.results.storage import FILES, RECORD, read_document, read_result
 from windpm_core.results.storage.folders import drafting, is_vacant, recover
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def open_result(folder: PathLike) -> Result:
-    """Read a result folder. It needs neither the inputs nor the plugins that it was solved with."""
+    """Read a result folder. It needs neither the inputs nor the plugins that it was solved with.
+
+    Args:
+        folder: The result folder, or one of the result's files in it, such as result.json.
+
+    Raises:
+        InputError: The folder holds no result, a damaged one, or one in a newer format.
+    """
     path = Path(folder)
     if path.name in FILES and path.is_file():
         path = path.parent
@@ -29,7 +36,7 @@ def open_result(folder: PathLike) -> Result:
 
 
 def check_destination(out: Path) -> None:
-    """Refuse a place that a result cannot be written to, or that holds something else."""
+    """Refuse a folder that cannot be written, or that holds something other than a result."""
     check_writable(out)
     recover(out)
     if not out.exists() or is_vacant(out):
@@ -49,13 +56,13 @@ def check_destination(out: Path) -> None:
 
 
 def check_writable(out: Path) -> None:
-    """By trying, since permission bits say nothing of a full or read-only disk."""
+    """Refuse a folder that cannot be written. Permissions do not show a full disk, so this tries a write."""
     try:
         nearest = next(path for path in (out, *out.absolute().parents) if path.is_symlink() or path.exists())
         if not nearest.is_dir():
             raise InputError(f"cannot write to {out}: {nearest} is not a folder")
         for name in out.absolute().parts[len(nearest.absolute().parts) :]:
-            with suppress(FileNotFoundError):  # What is left is a name that the disk cannot take.
+            with suppress(FileNotFoundError):  # Any other error means an invalid name, such as one too long.
                 (nearest / name).stat()
         with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
             probe.write(b"probe")
@@ -64,9 +71,22 @@ def check_writable(out: Path) -> None:
 
 
 def save(result: Result, out: PathLike, *, exporters: Iterable[Exporter] = ()) -> Path:
-    """Write a result folder, whole or not at all. Other files in it stay.
+    """Write a result folder, completely or not at all.
 
-    If the report or one of `exporters` fails, the rest is saved and then `PluginError` is raised.
+    An earlier result in the folder is replaced. Other files in it stay.
+
+    Args:
+        result: What `solve`, `replan` or `open_result` returned.
+        out: The result folder. It must be new, empty or an earlier result's.
+        exporters: Exporters to run in addition to the result's files and its report, such as `Setup.exporters`.
+
+    Returns:
+        The path of the folder.
+
+    Raises:
+        InputError: The folder cannot be written, or holds something else. The plans are then saved in a temporary
+            folder if possible, and the message names it.
+        PluginError: The report or one of `exporters` failed. Everything else has been saved.
     """
     folder = Path(out)
     with holding_ctrl_c():
@@ -74,10 +94,10 @@ def save(result: Result, out: PathLike, *, exporters: Iterable[Exporter] = ()) -
             check_destination(folder)
             with drafting(folder, FILES) as draft:
                 _export(_installed("files"), result, draft)
-                failures, interrupted = _add_to(draft, result, exporters)
+                failures, interrupted = _run_exporters(draft, result, exporters)
         except (InputError, OSError) as error:
             cause = f"cannot write to {folder}: {error.strerror or error}" if isinstance(error, OSError) else error
-            raise InputError(f"{cause}{_rescued(result)}") from None
+            raise InputError(f"{cause}{_save_elsewhere(result)}") from None
     if interrupted:
         raise KeyboardInterrupt
     if failures:
@@ -92,19 +112,21 @@ def _installed(name: str) -> Exporter:
 
 
 def _export(exporter: Exporter, result: Result, draft: Path) -> None:
+    """Run one exporter. A full disk is raised as an `OSError`, since it is not the plugin's fault."""
     try:
         with blamed_on(exporter.name):
             exporter.write(result, draft)
     except PluginError as error:
-        if isinstance(error.__cause__, OSError) and error.__cause__.errno in _NO_ROOM:
+        if isinstance(error.__cause__, OSError) and error.__cause__.errno in _DISK_FULL:
             raise error.__cause__ from None
         raise
 
 
-def _add_to(draft: Path, result: Result, exporters: Iterable[Exporter]) -> tuple[list[str], bool]:
-    """The report and the other exporters' files. Returns what failed, and whether Ctrl-C came."""
+def _run_exporters(draft: Path, result: Result, exporters: Iterable[Exporter]) -> tuple[list[str], bool]:
+    """Write the report and the other exporters' files. Return the failures, and whether Ctrl-C was pressed."""
     given = [exporter for exporter in exporters if exporter.name != "files"]
     failures, run = [], Run()
+    # None stands for the default report, which Ctrl-C does not stop.
     for exporter in given if any(each.name == "report" for each in given) else [None, *given]:
         before, done = set(draft.iterdir()), False
         try:
@@ -123,8 +145,8 @@ def _add_to(draft: Path, result: Result, exporters: Iterable[Exporter]) -> tuple
     return failures, run.interrupted
 
 
-def _rescued(result: Result) -> str:
-    """A search may have taken hours, and the temporary folder may be on another disk."""
+def _save_elsewhere(result: Result) -> str:
+    """Try to save the result in a temporary folder, so that a long search is not lost. Return the message's ending."""
     spare = None
     try:
         spare = Path(tempfile.mkdtemp(prefix="windpm-result-"))

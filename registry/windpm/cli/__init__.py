@@ -37,11 +37,12 @@ def _main(
 
 
 def main() -> None:
+    """Run the command line."""
     # A turbine's name must not crash a console that cannot show it.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Imports make many objects and no garbage; collecting at the usual pace would take a tenth of a small solve.
+    # Collect garbage less often: imports create many objects, and scanning them takes a tenth of a small solve.
     gc.set_threshold(50_000)
     try:
         app(prog_name="windpm")
@@ -50,5 +51,5 @@ def main() -> None:
             # A thread that is still compiling would crash the interpreter's shutdown.
             sys.stdout.flush()
             os._exit(130)
-        gc.freeze()
+        gc.freeze()  # Exit sooner, by skipping the last garbage collection.
         raise

@@ -11,7 +11,7 @@ import typer
 
 @contextmanager
 def clear_errors(as_json: bool = False) -> Iterator[None]:
-    """End in a message and an exit code, never a traceback, unless WINDPM_DEBUG is set."""
+    """Turn an error into a message and an exit code. With WINDPM_DEBUG set, show the traceback instead."""
     try:
         from windpm_core import InputError, WindpmError
 
@@ -37,7 +37,7 @@ def clear_errors(as_json: bool = False) -> Iterator[None]:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
-    """A bar on a terminal. Elsewhere, only the messages that stand alone."""
+    """Yield a progress callback. It draws a bar on a terminal, and elsewhere prints only the messages."""
     if not sys.stderr.isatty():
         yield lambda doing, fraction: print(doing, file=sys.stderr, flush=True) if fraction is None else None
         return
@@ -67,9 +67,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_notes(notes: Iterable[str]) -> None:
+    """Print notes to standard error."""
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
 
 
 def print_json(document: object) -> None:
+    """Print the one document of --json."""
     print(json.dumps(document, indent=2, default=str))

@@ -1,3 +1,5 @@
+"""The command `windpm init`."""
+
 import shlex
 from pathlib import Path
 from typing import Annotated

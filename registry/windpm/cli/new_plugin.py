@@ -1,3 +1,5 @@
+"""The command `windpm new-plugin`."""
+
 import shlex
 from pathlib import Path
 from typing import Annotated

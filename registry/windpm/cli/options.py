@@ -25,6 +25,7 @@ WithBound = Annotated[bool, typer.Option("--bound", help="Also work out what no 
 
 
 def manifest_path(manifest: Path | None, example: str | None) -> Path:
+    """Return the given path or the bundled example's. Exactly one of the two must be given."""
     import windpm
 
     if manifest and not example:
@@ -35,6 +36,7 @@ def manifest_path(manifest: Path | None, example: str | None) -> Path:
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
+    """Parse the values of --set into dotted keys and their values."""
     from windpm.manifest import parse_setting
 
     return dict(map(parse_setting, settings or []))

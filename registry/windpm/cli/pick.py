@@ -1,3 +1,5 @@
+"""The command `windpm pick`."""
+
 import re
 import sys
 from pathlib import Path
@@ -10,6 +12,7 @@ from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json, print_table
 
 if TYPE_CHECKING:
+    from windpm.decisions import Choice
     from windpm_core import Farm, Outage
 
 
@@ -37,11 +40,7 @@ def command(
 ) -> None:
     """Take one plan from a result, and write it as a table, calendar or chart."""
     with clear_errors(as_json):
-        from windpm.choosing import NoSuchPlan
-        from windpm.saving import open_result
-        from windpm_core.wording import figure
-
-        opened = open_result(result)
+        opened = windpm.open_result(result)
         try:
             choice = windpm.pick(
                 opened,
@@ -52,24 +51,35 @@ def command(
                 solution=solution,
                 out=out,
             )
-        except NoSuchPlan as refusal:
-            print(refusal, file=sys.stderr)
-            if as_json:
-                print_json({"status": "no-such-plan", "message": str(refusal), "nearest": refusal.nearest})
+        except windpm.NoSuchPlan as refusal:
+            _print_refusal(refusal, as_json)
             raise typer.Exit(1) from None
-
         if as_json:
-            plan = [outage._asdict() for outage in choice.plan]
-            print_json(
-                {"status": "picked", "solution": choice.solution, "values": choice.values, "plan": plan, "out": out}
-            )
-            return
-        values = ", ".join(f"{name} {figure(value)}" for name, value in choice.values.items())
-        print(f"Solution {choice.solution}: {values}")
-        if out:
-            print(f"The plan is in {out}")
+            print_json(_document(choice, out))
         else:
-            _print_plan(choice.plan, opened.farm)
+            _print_choice(choice, opened.farm, out)
+
+
+def _print_refusal(refusal: "windpm.NoSuchPlan", as_json: bool) -> None:
+    print(refusal, file=sys.stderr)
+    if as_json:
+        print_json({"status": "no-such-plan", "message": str(refusal), "nearest": refusal.nearest})
+
+
+def _document(choice: "Choice", out: Path | None) -> dict[str, object]:
+    plan = [outage._asdict() for outage in choice.plan]
+    return {"status": "picked", "solution": choice.solution, "values": choice.values, "plan": plan, "out": out}
+
+
+def _print_choice(choice: "Choice", farm: "Farm", out: Path | None) -> None:
+    from windpm_core.wording import figure
+
+    values = ", ".join(f"{name} {figure(value)}" for name, value in choice.values.items())
+    print(f"Solution {choice.solution}: {values}")
+    if out:
+        print(f"The plan is in {out}")
+    else:
+        _print_plan(choice.plan, farm)
 
 
 def _print_plan(plan: "list[Outage]", farm: "Farm") -> None:
@@ -82,7 +92,7 @@ def _print_plan(plan: "list[Outage]", farm: "Farm") -> None:
 
 
 def _amount(text: str) -> float:
-    """Figures are printed with commas between the thousands, so they may be typed that way."""
+    """Parse --budget. It may have commas between the thousands, as printed figures do."""
     try:
         return float(re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text))
     except ValueError:
@@ -90,6 +100,7 @@ def _amount(text: str) -> float:
 
 
 def _weights(text: str) -> list[float] | dict[str, float]:
+    """Parse --weights: numbers in the objectives' order, or NAME=NUMBER pairs."""
     parts = text.split(",")
     try:
         if "=" not in text:

@@ -1,3 +1,5 @@
+"""The command `windpm replay`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 

@@ -1,3 +1,5 @@
+"""The command `windpm report`."""
+
 from pathlib import Path
 from typing import Annotated
 

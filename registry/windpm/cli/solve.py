@@ -1,3 +1,5 @@
+"""The command `windpm solve`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `windpm study`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,8 +28,6 @@ def command(
 ) -> None:
     """Run many variants of a manifest and compare them. Run it again to do only what is missing."""
     with clear_errors(as_json):
-        from windpm.studies.summary import summary_rows
-
         if bool(file) == bool(example):
             raise windpm.InputError("give either a study file or --example NAME")
         with progress_bar() as progress:
@@ -39,17 +39,24 @@ def command(
                 progress=progress,
                 allow_local_plugins=allow_local_plugins,
             )
-        print_notes(study.notes)
-        statuses = {run.status for run in study.runs}
-        status = "interrupted" if study.interrupted else "incomplete" if "failed" in statuses else "finished"
-        if as_json:
-            rows = [row | {"reused": run.reused} for row, run in zip(summary_rows(study.runs), study.runs, strict=True)]
-            print_json({"status": status, "runs": rows, "notes": study.notes, "out": out})
-        else:
-            _print_variants(study)
-            again = "" if status == "finished" else "; the same command runs what is missing"
-            print(f"\nThe study is {status}{again}. Open {out / 'report.html'}")
-        raise typer.Exit(130 if study.interrupted else 0 if status == "finished" and "feasible" in statuses else 1)
+        _finish(study, out, as_json)
+
+
+def _finish(study: "Study", out: Path, as_json: bool) -> None:
+    """Print the study, and exit with the code for its status."""
+    from windpm.studies.summary import summary_rows
+
+    print_notes(study.notes)
+    statuses = {run.status for run in study.runs}
+    status = "interrupted" if study.interrupted else "incomplete" if "failed" in statuses else "finished"
+    if as_json:
+        rows = [row | {"reused": run.reused} for row, run in zip(summary_rows(study.runs), study.runs, strict=True)]
+        print_json({"status": status, "runs": rows, "notes": study.notes, "out": out})
+    else:
+        _print_variants(study)
+        again = "" if status == "finished" else "; the same command runs what is missing"
+        print(f"\nThe study is {status}{again}. Open {out / 'report.html'}")
+    raise typer.Exit(130 if study.interrupted else 0 if status == "finished" and "feasible" in statuses else 1)
 
 
 def _print_variants(study: "Study") -> None:

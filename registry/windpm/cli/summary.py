@@ -1,4 +1,4 @@
-"""How a solve ends on the terminal."""
+"""What `solve` and `replan` print when they end."""
 
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ _BREACHES_SHOWN = 10
 
 
 def finish(result: Result, out: Path, as_json: bool) -> None:
+    """Print the result, and exit with the code for its status."""
     print_notes(result.notes)
     if as_json:
         print_json(_document(result, out))
@@ -71,7 +72,7 @@ def _print_diagnosis(result: Result) -> None:
     sections = {
         "Why": diagnosis.findings,
         "Rules in conflict": [", ".join(diagnosis.conflict)] if diagnosis.conflict else [],
-        "What would make room": [f"{cure.plugin}: {cure.message}" for cure in diagnosis.cures],
+        "What would make room": [f"{relaxation.plugin}: {relaxation.message}" for relaxation in diagnosis.cures],
         "The nearest plan breaks": breaches[:_BREACHES_SHOWN] + [f"... and {hidden} more"] * (hidden > 0),
     }
     for title, lines in sections.items():

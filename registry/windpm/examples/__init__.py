@@ -1,4 +1,4 @@
-"""The bundled examples, a folder each."""
+"""The bundled examples, each in its own folder."""
 
 import os
 import re
@@ -16,11 +16,22 @@ _WORKBOOK = "farm.xlsx"
 
 
 def names() -> list[str]:
+    """Return the names of the bundled examples."""
     return sorted({file.parent.name for file in Path(__file__).parent.glob("*/*.toml")})
 
 
 def example(name: str) -> Path:
-    """A bundled example's manifest, or its study file."""
+    """Find a bundled example. To edit one, copy it with `init`.
+
+    Args:
+        name: The example's name, such as "starter", "site", "farm50" or "paper-study".
+
+    Returns:
+        The path of its manifest, or of its study file if it is a study.
+
+    Raises:
+        InputError: No example has this name.
+    """
     if name not in names():
         raise InputError(unknown("example", name, names()))
     folder = Path(__file__).parent / name
@@ -28,14 +39,24 @@ def example(name: str) -> Path:
 
 
 def init(folder: str | os.PathLike[str], name: str = "starter", *, xlsx: bool = False) -> Path:
-    """Copy an example to edit, and return its manifest. With `xlsx`, its tables become the sheets of one workbook.
+    """Copy a bundled example into a folder, to edit it there.
 
-    Nothing is written if that would change a file that is there.
+    Args:
+        folder: Where the copy goes. It is created if it does not exist.
+        name: The example's name, as for `example`.
+        xlsx: Whether to put the example's tables in one workbook, farm.xlsx, with a sheet for each.
+
+    Returns:
+        The path of the copy's manifest or study file.
+
+    Raises:
+        InputError: The example is unknown or has no tables for `xlsx`, the folder cannot be written, or the copy would
+            change an existing file. No file is ever overwritten.
     """
     source, folder = example(name), Path(folder)
     with tempfile.TemporaryDirectory() as scratch:
         staged = Path(scratch, name)
-        # An installed example may be read-only, which its copy must not be.
+        # Work on a writable copy, since an installed example may be read-only.
         _copy(source.parent, staged)
         if xlsx:
             _into_workbook(staged)
@@ -65,6 +86,7 @@ def _would_change(old: Path, new: Path) -> bool:
 
 
 def _into_workbook(folder: Path) -> None:
+    """Move the CSV files that the manifest names into one workbook, and point the manifest at its sheets."""
     manifest = folder / "windpm.toml"
     text = read_text(manifest) if manifest.exists() else ""
     files = [folder / name for name in re.findall(r'"([\w-]+\.csv)"', text) if (folder / name).exists()]
@@ -82,7 +104,7 @@ def _into_workbook(folder: Path) -> None:
 
 
 def _typed(text: str) -> object:
-    """A cell of a bundled table, as a spreadsheet should hold it."""
+    """Convert a cell's text to a number or a date where it is one, so that a spreadsheet treats it as such."""
     if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", text):
         return float(text)
     with suppress(ValueError):

@@ -1,4 +1,4 @@
-"""A new plugin's package, ready to install and test."""
+"""Writing the package of a new plugin, ready to install and test."""
 
 import keyword
 import os
@@ -19,7 +19,20 @@ _TABLES = {"constraint": "[[constraint]]", "objective": "[[objective]]"}
 
 
 def new_plugin(folder: str | os.PathLike[str], kind: str, name: str) -> Path:
-    """Write a package with one working plugin and its tests into `folder`, and return the plugin's module."""
+    """Write an installable package with one working plugin and its tests.
+
+    Args:
+        folder: Where to write the package. It is created if it does not exist.
+        kind: "constraint", "objective", "attitude" or "optimizer".
+        name: What manifests will call the plugin, such as "cable-cap". It has up to 40 lower-case letters, digits and
+            single hyphens, and begins with a letter.
+
+    Returns:
+        The path of the plugin's module, which is the file to edit.
+
+    Raises:
+        InputError: The kind or the name is invalid, the name is taken, or one of the files exists already.
+    """
     folder = Path(folder)
     module = f"windpm_{name.replace('-', '_')}"
     _check_choice(kind, name, module)
@@ -48,6 +61,7 @@ def _template(name: str) -> str:
 
 
 def _check_choice(kind: str, name: str, module: str) -> None:
+    """Refuse an unknown kind, and a name that is invalid or already in use."""
     if kind not in _KINDS:
         raise InputError(unknown("kind", kind, _KINDS))
     if not _NAME.fullmatch(name) or len(name) > _LONGEST_NAME:
@@ -63,7 +77,7 @@ def _check_choice(kind: str, name: str, module: str) -> None:
 
 
 def _class_name(kind: str, name: str) -> str:
-    """A name such as `limit` or `none` must not hide what the templates import, nor be a keyword."""
+    """Return the class's name. It gets the suffix Plugin if it would be a keyword, or hide an imported name."""
     plain = name.title().replace("-", "")
     code = _template(f"{kind}.py") + _template(f"test_{kind}.py")
     clashes = keyword.iskeyword(plain) or re.search(rf"import .*\b{plain}\b", code)
