@@ -1,4 +1,8 @@
-"""The one reader behind every table, plan and series, and the writers whose files it reads back."""
+"""Readers and writers of users' files: tables, plans and time series, as CSV or xlsx.
+
+`read_table`, `Table`, `Spelling`, `resolve_path`, `write_csv` and `write_workbook` are stable for authors of sources
+and exporters.
+"""
 
 from windpm_core.tables.farms import farm_columns, turbine_names
 from windpm_core.tables.files import read_text, resolve_path

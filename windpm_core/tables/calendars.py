@@ -9,7 +9,7 @@ from windpm_core.model.plans import Outage
 
 
 def read_calendar(path: Path, farm: Farm) -> list[Outage]:
-    """An outage for each event, whose location is the turbine's name."""
+    """Read an outage from each event. The event's location is the turbine's name."""
     from icalendar import Calendar, Event
 
     try:
@@ -34,7 +34,7 @@ def read_calendar(path: Path, farm: Farm) -> list[Outage]:
 
 
 def _day(moment: date, *, before: bool = False) -> date:
-    """With `before`, the day of the instant just before it: an event's end is not part of it."""
+    """Return the day of `moment` or, with `before`, of the instant before it. An event's end is exclusive."""
     if isinstance(moment, datetime):
         return (moment - timedelta(seconds=before)).date()
     return moment - timedelta(days=before)

@@ -1,19 +1,19 @@
-"""What a cell's text stands for: a number, a flag or a name."""
+"""Parsing the text of one cell as a number, a flag or a name."""
 
 import re
 from collections.abc import Iterable
 
 
-class Exact(str):
-    """A workbook's number, whose point is a decimal point whatever the rest of the sheet does."""
+class WorkbookNumber(str):
+    """A number cell of a workbook. Its decimal mark is always a point, whatever the text cells use."""
 
 
-class Verbatim(str):
-    """A workbook's text, which no apostrophe guards."""
+class WorkbookText(str):
+    """A text cell of a workbook. It is never escaped, so a leading apostrophe is part of the text."""
 
 
-class Unstored(str):
-    """A workbook's formula whose value was never worked out."""
+class UncalculatedFormula(str):
+    """A formula cell of a workbook that has no stored value."""
 
 
 _FLAGS = {
@@ -23,66 +23,78 @@ _FLAGS = {
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|WERT!|BEZUG!|#+)")
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _MONEY = re.compile(r"\s*(?:[€$£¥]|EUR|USD|GBP|DKK|NOK|SEK|CHF)\s*")
-_GAPS = " \u00a0\u202f\u2009'\u2019"
-_EITHER_WAY = r"[1-9]\d{0,2}[.,]\d{3}"
+_GROUP_SEPARATORS = " \u00a0\u202f\u2009'\u2019"
+_AMBIGUOUS = r"[1-9]\d{0,2}[.,]\d{3}"
 
 
 def _number_pattern(mark: str) -> re.Pattern[str]:
-    group = f"[{'.' if mark == ',' else ','}{_GAPS}]"
-    whole = rf"(?:[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}|\d+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+    """Match a number with the decimal mark `mark`. Digits may be grouped as in 1,234,567 or 12,34,567."""
+    group = f"[{'.' if mark == ',' else ','}{_GROUP_SEPARATORS}]"
+    integer = rf"(?:[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}|\d+)"
+    return re.compile(rf"[+-]?(?:{integer}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
 _NUMBERS = {mark: _number_pattern(mark) for mark in ".,"}
-_DROPPED = {".": str.maketrans("", "", "," + _GAPS), ",": str.maketrans(",", ".", "." + _GAPS)}
-AMBIGUOUS_LINE = re.compile(rf"^[+-]?{_EITHER_WAY}$", re.MULTILINE)
+_TO_PYTHON_SYNTAX = {
+    ".": str.maketrans("", "", "," + _GROUP_SEPARATORS),
+    ",": str.maketrans(",", ".", "." + _GROUP_SEPARATORS),
+}
+AMBIGUOUS_LINE = re.compile(rf"^[+-]?{_AMBIGUOUS}$", re.MULTILINE)
 
 
-def readings(text: str) -> dict[str, float]:
-    """A number's value under each decimal mark that fits it. `1,234` has two that differ, and a word has none."""
-    if isinstance(text, Exact):
+def possible_numbers(text: str) -> dict[str, float]:
+    """Return the value of `text` under each decimal mark, "." or ",", with which it is a valid number.
+
+    `1,234` gives two different values, `2,5` gives one, and a word gives none.
+    """
+    if isinstance(text, WorkbookNumber):
         return dict.fromkeys(".,", float(text))
-    text = _MONEY.sub("", unguarded(text).removeprefix("'"), count=1).replace("\u2212", "-").replace("\u2013", "-")
+    text = _MONEY.sub("", unescaped(text).removeprefix("'"), count=1).replace("\u2212", "-").replace("\u2013", "-")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
-    return {mark: float(text.translate(_DROPPED[mark])) for mark in ".," if _NUMBERS[mark].fullmatch(text)}
+    return {mark: float(text.translate(_TO_PYTHON_SYNTAX[mark])) for mark in ".," if _NUMBERS[mark].fullmatch(text)}
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells prove to be in use."""
-    marked = {text for text in texts if ("," in text or "." in text) and not isinstance(text, Exact)}
-    return {mark for fitting in map(readings, marked) if len(fitting) == 1 for mark in fitting}
+    """Return the decimal marks of the unambiguous numbers among `texts`."""
+    marked = {text for text in texts if ("," in text or "." in text) and not isinstance(text, WorkbookNumber)}
+    return {mark for fitting in map(possible_numbers, marked) if len(fitting) == 1 for mark in fitting}
 
 
 def flag(text: str) -> float | None:
-    values = set(readings(text).values())
+    """Return 1 for a yes, 0 for a no, and None for any other text."""
+    values = set(possible_numbers(text).values())
     return values.pop() if values in ({0.0}, {1.0}) else _FLAGS.get(text.casefold())
 
 
-def is_broken(text: str) -> bool:
-    """Whether a spreadsheet failed to fill the cell."""
-    return isinstance(text, Unstored) or (not isinstance(text, Verbatim) and bool(_SPREADSHEET_ERROR.fullmatch(text)))
+def is_error(text: str) -> bool:
+    """Return whether the cell holds a spreadsheet error, such as `#N/A`, or a formula without a value."""
+    return isinstance(text, UncalculatedFormula) or (
+        not isinstance(text, WorkbookText) and bool(_SPREADSHEET_ERROR.fullmatch(text))
+    )
 
 
-def guarded(text: str) -> str:
-    """A text that no spreadsheet will run as a formula when it opens a CSV file."""
+def escaped(text: str) -> str:
+    """Put an apostrophe before a text that a spreadsheet would run as a formula when it opens a CSV file."""
     return f"'{text}" if _FORMULA_START.match(text) else text
 
 
-def unguarded(text: str) -> str:
-    if isinstance(text, Verbatim):
+def unescaped(text: str) -> str:
+    """Return the text without the apostrophe that `escaped` adds, and without a surrounding `="..."`."""
+    if isinstance(text, WorkbookText):
         return str(text)
-    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from making 7 of 007.
+    if text.startswith('="') and text.endswith('"'):  # Exports write this so that Excel keeps 007 as text.
         return text[2:-1]
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else str(text)
 
 
 def described(text: str) -> str:
-    """A cell as a message shows it."""
-    if isinstance(text, Unstored):
+    """Describe a cell for an error message."""
+    if isinstance(text, UncalculatedFormula):
         return f"the formula {shortened(text)} with no stored value (open the workbook in a spreadsheet and save it)"
     return f"'{shortened(text)}'" if text else "an empty cell"
 
 
 def shortened(text: str) -> str:
+    """Cut a text to one short line, for an error message."""
     return " ".join(text[:57].splitlines()) + ("..." if len(text) > 57 else "")

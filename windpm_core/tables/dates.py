@@ -1,4 +1,4 @@
-"""Calendar dates as people spell them."""
+"""Parsing calendar dates in their common formats."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -24,8 +24,11 @@ _TIME = re.compile(r"(?:t|,?\s)\s*\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
-def readings(text: str) -> dict[bool, date]:
-    """The day that a text names if the day comes first (True) and if the month does (False), where that fits."""
+def possible_days(text: str) -> dict[bool, date]:
+    """Return the dates that `text` may mean: under True if the day comes first, under False if the month does.
+
+    An order that gives no valid date is left out.
+    """
     if len(text) > 60:
         return {}
     text = _TIME.sub("", _WEEKDAY.sub("", text.strip().casefold())).strip()
@@ -37,27 +40,31 @@ def readings(text: str) -> dict[bool, date]:
     return found
 
 
-def day(text: str, proven: Collection[bool] = ()) -> date | None:
-    """The day that a text names, given the orders of day and month that are known to be in use."""
-    found = readings(text)
+def day(text: str, known_orders: Collection[bool] = ()) -> date | None:
+    """Return the date that `text` means, or None if it is invalid or ambiguous.
+
+    `known_orders` holds the orders that the table is known to use: True for day first, False for month first.
+    """
+    found = possible_days(text)
     if len(found) == 2 and found[True] == found[False]:
         return found[True]
-    if proven:
-        return found.get(next(iter(proven))) if len(proven) == 1 else None
-    # Where points part the numbers, as in 01.02.2027, the day comes first by convention.
+    if known_orders:
+        return found.get(next(iter(known_orders))) if len(known_orders) == 1 else None
+    # With points between the numbers, as in 01.02.2027, the day comes first by convention.
     return next(iter(found.values())) if len(found) == 1 or (found and text.count(".") == 2) else None
 
 
 def day_orders(texts: Iterable[str]) -> set[bool]:
-    """The orders of day and month that these cells prove to be in use."""
+    """Return the orders that the unambiguous dates among `texts` use: True for day first, False for month first."""
     dated = {text for text in texts if any(text.count(mark) >= 2 for mark in "/-.")}
-    return {order for fitting in map(readings, dated) if len(fitting) == 1 for order in fitting}
+    return {order for fitting in map(possible_days, dated) if len(fitting) == 1 for order in fitting}
 
 
 def _parsed(text: str, day_first: bool) -> date:
+    """Parse a lower-case date that has no weekday and no time of day, or raise `ValueError`."""
     if re.fullmatch(r"\d{8}|\d{4}-?w\d\d(-?\d)?", text):
         return date.fromisoformat(text.upper())
-    if re.fullmatch(r"[2-7]\d{4}(\.0+)?", text):  # A spreadsheet's date that lost its format.
+    if re.fullmatch(r"[2-7]\d{4}(\.0+)?", text):  # A spreadsheet's serial number of a date.
         return _SPREADSHEET_EPOCH + timedelta(int(text[:5]))
     parts = re.findall(r"\d+|[^\W\d]+|[^\s./,-]", re.sub(r"(?<=\d)(st|nd|rd|th)\b( of\b)?", "", text))
     words, numbers = [part for part in parts if not part.isdecimal()], [part for part in parts if part.isdecimal()]
@@ -66,7 +73,7 @@ def _parsed(text: str, day_first: bool) -> date:
             year, month, day = numbers
         case [], [4, 2] if "-" in text:
             year, month, day = *numbers, "1"
-        # 27-01-04 is as likely to begin with its year as to end with it.
+        # 27-01-04 is not accepted, because its year could be the first or the last number.
         case [], [1 | 2, 1 | 2, 2 | 4 as digits] if " " not in text.replace(". ", ".") and (
             digits == 4 or "-" not in text
         ):
@@ -83,6 +90,7 @@ def _parsed(text: str, day_first: bool) -> date:
 
 
 def _month(word: str) -> str:
+    """Return the number of the month whose name begins with `word`. Raise `ValueError` unless exactly one does."""
     (month,) = (
         number
         for number, names in enumerate(_MONTH_NAMES, 1)

@@ -1,4 +1,4 @@
-"""From text to rows of cells."""
+"""Splitting delimited text, such as CSV, into rows of cells."""
 
 import csv
 import io
@@ -9,10 +9,10 @@ from pathlib import Path
 
 from windpm_core.errors import InputError
 from windpm_core.tables import limits
-from windpm_core.tables.limits import Most, Rows, filled_rows
+from windpm_core.tables.limits import RowLimit, Rows, non_empty_rows
 
-KnownNames = Callable[[Sequence[str]], int]
-"""Counts the expected headings in a row."""
+HeadingCounter = Callable[[Sequence[str]], int]
+"""A function that counts the expected headings in a row."""
 
 # A comma comes last, since a file with another delimiter may be full of decimal commas.
 _DELIMITERS = "\t;|,"
@@ -21,15 +21,15 @@ _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**20
 
 
-def split_text(text: str, path: Path, known_names: KnownNames, most: Most) -> tuple[Rows, str]:
-    """The rows, and the delimiter."""
+def split_text(text: str, path: Path, count_expected: HeadingCounter, most: RowLimit) -> tuple[Rows, str]:
+    """Return the non-empty rows and the delimiter, which is guessed unless a first line `sep=;` states it."""
     text = text.replace("\r\r\n", "\n").replace("\u200b", "")
     if stated := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text = text[stated.end() :]
     limits.check_size(path, max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
-    delimiter = stated[1] if stated and stated[1] in _DELIMITERS else _delimiter(text, known_names)
+    delimiter = stated[1] if stated and stated[1] in _DELIMITERS else _guess_delimiter(text, count_expected)
     if delimiter == SPACES:
-        return filled_rows((line.split(maxsplit=limits.COLUMNS) for line in _lines(text)), path, most), delimiter
+        return non_empty_rows((line.split(maxsplit=limits.COLUMNS) for line in _lines(text)), path, most), delimiter
     limits.check_size(path, text.count(delimiter), limits.CELLS, "cells")
 
     def lines() -> Iterator[str]:
@@ -39,9 +39,9 @@ def split_text(text: str, path: Path, known_names: KnownNames, most: Most) -> tu
             yield line
 
     try:
-        return filled_rows(_reader(lines(), delimiter, strict=True), path, most), delimiter
+        return non_empty_rows(_reader(lines(), delimiter, strict=True), path, most), delimiter
     except csv.Error:
-        return filled_rows(_despite_stray_quotes(lines(), delimiter, path), path, most), delimiter
+        return non_empty_rows(_lenient_rows(lines(), delimiter, path), path, most), delimiter
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -53,8 +53,8 @@ def _reader(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> It
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _despite_stray_quotes(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[list[str]]:
-    """A quote in the wrong place is harmless unless it swallows the lines after it."""
+def _lenient_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[list[str]]:
+    """Parse text that has misplaced quotation marks. Refuse it only if a cell then spans several lines."""
     number = 1
     try:
         for row in _reader(lines, delimiter):
@@ -69,26 +69,29 @@ def _despite_stray_quotes(lines: Iterable[str], delimiter: str, path: Path) -> I
         ) from None
 
 
-def _delimiter(text: str, known_names: KnownNames) -> str:
-    """The one that brings out the expected headings, or else the one that splits most rows."""
+def _guess_delimiter(text: str, count_expected: HeadingCounter) -> str:
+    """Choose the delimiter that reveals the expected headings, or else one that splits most rows."""
     sample = list(islice(filter(str.strip, _lines(text[:_SAMPLE_CHARACTERS])), _SAMPLE_LINES))
-    merits = {}
+    scores = {}
     for delimiter in _DELIMITERS:
         try:
             rows = list(_reader(sample, delimiter))
         except csv.Error:
             rows = [line.split(delimiter) for line in sample]
-        names = max((known_names(row) for row in rows[: limits.HEADER_WITHIN] if len(row) > 1), default=0)
-        merits[delimiter] = (names > 1, _mostly_split(rows), names)
-    best = max(merits, key=merits.__getitem__)
-    if any(merits[best]):
+        names = max((count_expected(row) for row in rows[: limits.HEADER_WITHIN] if len(row) > 1), default=0)
+        scores[delimiter] = (names > 1, _mostly_split(rows), names)
+    best = max(scores, key=scores.__getitem__)
+    if any(scores[best]):
         return best
-    # One column of names such as `Nord 1` is not two.
+    # Do not split a single column of names such as `Nord 1` at its spaces.
     words = [line.split(maxsplit=2) for line in sample]
-    one_column = any(known_names([line.strip()]) for line in sample) and all(known_names(row) < 2 for row in words)
+    one_column = any(count_expected([line.strip()]) for line in sample) and all(
+        count_expected(row) < 2 for row in words
+    )
     return SPACES if _mostly_split(words) and not one_column else ","
 
 
 def _mostly_split(rows: list[list[str]]) -> bool:
+    """Return whether most rows have several cells. The first half is skipped, because it may hold titles."""
     body = rows[len(rows) // 2 :]
     return sum(len(row) > 1 for row in body) * 2 > len(body)

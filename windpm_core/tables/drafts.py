@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the former one whole."""
+"""Atomic replacement of a file: if writing fails, the old file stays as it was."""
 
 import shutil
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from windpm_core.errors import InputError
 
 @contextmanager
 def replacing(file: Path) -> Iterator[Path]:
-    """A path of the same name to write to, which takes the file's place once the block has ended without an error."""
+    """Yield a temporary path with the same file name. It replaces `file` if the block ends without an error."""
     target = file.resolve()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

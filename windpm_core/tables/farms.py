@@ -1,4 +1,4 @@
-"""From a table's columns to a farm's, each checked against what the plugins declare."""
+"""Converting a table's columns to a farm's columns, with the checks and units that the plugins declare."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -13,17 +13,17 @@ from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.model.farm import plain_name
 from windpm_core.tables import cells, limits
-from windpm_core.tables.headings import Heading, Unit, heading, is_money, split_rate, squashed, unit_of
+from windpm_core.tables.headings import Heading, Unit, heading, is_money, normalised, split_rate, unit_of
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.table import Table
 
 _LONGEST_NAME = 200
 _TEXT_CHARACTERS = 20_000_000
-_SUMS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"}
+_SUMMARY_ROW_NAMES = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"}
 
 
 def turbine_names(table: Table, column: int) -> list[str]:
-    """A column of distinct names. A faulty one gives an empty text."""
+    """Read a column of distinct turbine names. A bad or repeated name is a fault, and gives an empty text."""
     limits.check_farm_size(table.place, len(table), 1)
     if not len(table):
         raise InputError(f"{table.place}: has no turbines under its header")
@@ -32,24 +32,26 @@ def turbine_names(table: Table, column: int) -> list[str]:
     for row, name in enumerate(names):
         if len(name) > _LONGEST_NAME:
             table.refuse(row, column, f"a name of at most {_LONGEST_NAME} characters")
-        elif name.casefold().rstrip(":").replace(" ", "") in _SUMS:
+        elif name.casefold().rstrip(":").replace(" ", "") in _SUMMARY_ROW_NAMES:
             table.refuse(row, column, "a turbine, and not a row that sums up the others")
         elif name and (first := rows.setdefault(plain_name(name), row)) != row:
             table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}")
-    sound = set(rows.values())
-    return [name if row in sound else "" for row, name in enumerate(names)]
+    valid = set(rows.values())
+    return [name if row in valid else "" for row, name in enumerate(names)]
 
 
-class Turbines:
-    """Finds a turbine by a name that another program may have spaced or composed in its own way."""
+class TurbineIndex:
+    """Looks up turbines by name, ignoring differences in spacing, Unicode form and formula escaping."""
 
     def __init__(self, names: Sequence[str]) -> None:
+        """Index `names`, which are in the farm's order."""
         self.names = names
         exact = {name: i for i, name in enumerate(names)}
         self._positions = {plain_name(name): i for name, i in exact.items()} | exact
 
     def position(self, name: str) -> int | None:
-        spellings = (name, plain_name(name), cells.guarded(name))
+        """Return the turbine's position from 0, or None if the name is unknown."""
+        spellings = (name, plain_name(name), cells.escaped(name))
         return next((self._positions[each] for each in spellings if each in self._positions), None)
 
 
@@ -62,32 +64,53 @@ def farm_columns(
     skip: Collection[int] = (),
     currency: str = "",
 ) -> dict[str, NDArray[Any]]:
-    """Every column but those in `skip`: strictly where a plugin reads it, else as numbers if they are, or as text."""
+    """Read the columns of a turbines table or a periods table, and record their faults in the table.
+
+    A column that a plugin declares is checked and converted to the declared unit. Any other is kept unchecked, as
+    numbers if possible and otherwise as text.
+
+    Args:
+        table: The table to read.
+        per: What a row of the table stands for.
+        needs: The columns that the plugins declare.
+        periods: The horizon, to convert dates and lengths of time to periods.
+        skip: The positions of undeclared columns to leave out, such as the turbines' names.
+        currency: The farm's currency. If it is set, a heading in another currency is a fault.
+
+    Returns:
+        An array of shape (rows,) for each column's name.
+    """
     wanted: dict[str, list[Column]] = {}
     for need in (need for need in needs if need.per in (per, "both")):
         wanted.setdefault(need.name, []).append(need)
-    places = {name: column for name in wanted if (column := table.find(name)) is not None}
-    # `Crew (vessel)` is crew_vessel, and so it is not also crew.
-    exact = {column for name, column in places.items() if table.headings[column].closeness(name) == 2}
-    places = {name: at for name, at in places.items() if at not in exact or table.headings[at].closeness(name) == 2}
+    positions = _find_columns(table, wanted)
 
     found: dict[str, NDArray[Any]] = {}
-    for name in sorted(places, key=lambda name: wanted[name][0].kind != "label"):
-        column = places[name]
+    # Labels are read first, so that the table does not infer the decimal mark from them.
+    for name in sorted(positions, key=lambda name: wanted[name][0].kind != "label"):
+        column = positions[name]
         for need in sorted(wanted[name], key=lambda need: need.is_text):
             if need.is_text:
                 found[name] = _texts(table, column, need)
             else:
-                unit = table.headings[column]
-                found[name] = quantity(table, column, need, periods, scale(table, unit, need, periods, currency))
+                factor = unit_factor(table, table.headings[column], need, periods, currency)
+                found[name] = read_quantity(table, column, need, periods, factor)
     for column, each in enumerate(table.headings):
-        if each.text and column not in skip and column not in places.values():
-            found.setdefault(each.text if each.name in wanted else each.name, _lenient(table, column))
+        if each.text and column not in skip and column not in positions.values():
+            found.setdefault(each.text if each.name in wanted else each.name, _undeclared_column(table, column))
     return found
 
 
-def quantity(table: Table, column: int, need: Column, periods: Periods, factor: float = 1) -> Floats:
-    """A column of the kind that a plugin declares."""
+def _find_columns(table: Table, names: Iterable[str]) -> dict[str, int]:
+    """Return the position of each of these columns that the table has."""
+    positions = {name: column for name in names if (column := table.find(name)) is not None}
+    # A heading that matches one name exactly matches no other: `Crew (vessel)` is crew_vessel, and not also crew.
+    exact = {column for name, column in positions.items() if table.headings[column].closeness(name) == 2}
+    return {name: at for name, at in positions.items() if at not in exact or table.headings[at].closeness(name) == 2}
+
+
+def read_quantity(table: Table, column: int, need: Column, periods: Periods, factor: float = 1) -> Floats:
+    """Read a numeric column, multiply it by `factor`, and record a fault for each value that `need` rejects."""
     if need.kind == "flag":
         return table.flags(column, blanks=need.blanks)
     if need.kind == "period":
@@ -98,7 +121,7 @@ def quantity(table: Table, column: int, need: Column, periods: Periods, factor: 
     values = table.numbers(column, blanks=need.blanks, expected=expected)
     if factor != 1:
         with np.errstate(over="ignore"):
-            # Rounding takes off what the conversion alone added: 1100 kW is 1.1 MW.
+            # Round away the floating-point error of the conversion, so that 1100 kW is exactly 1.1 MW.
             values = np.array([float(f"{value:.15g}") for value in (values * factor).tolist()])
         if need.kind == "length":
             expected += f"; in the heading's unit, that is a multiple of {1 / factor:.6g}"
@@ -111,18 +134,18 @@ def quantity(table: Table, column: int, need: Column, periods: Periods, factor: 
     return values
 
 
-def scale(table: Table, given: Heading, need: Column, periods: Periods, currency: str = "") -> float:
-    """What turns values in a heading's unit into the unit of a plugin's column."""
+def unit_factor(table: Table, given: Heading, need: Column, periods: Periods, currency: str = "") -> float:
+    """Return the factor from the unit of the heading `given` to that of `need`. If none exists, record a fault."""
     if not given.unit or need.kind in ("flag", "period") or given.closeness(need.name) == 2:
         return 1
     stated, *per = split_rate(given.unit)
     have, want = unit_of(stated), unit_of(heading(need.name).unit)
     place = f"{table.place}: '{cells.shortened(given.text)}' is in {cells.shortened(given.unit)}"
-    # `(peak)` is a remark, but `(working days)` is a unit that nothing here knows.
+    # `(peak)` is a remark and is ignored, but `(working days)` is an unknown unit and is refused.
     is_remark = have is None and not any(map(unit_of, re.findall(r"\w{2,}", stated)))
     if want:
         expected = heading(need.name).unit
-        if squashed(given.stem) == squashed(need.name):  # The name has its own unit, as in `demand_mw (peak)`.
+        if normalised(given.stem) == normalised(need.name):  # The name has its own unit, as in `demand_mw (peak)`.
             if is_remark or have == want:
                 return 1
         elif have and have.measures == want.measures:
@@ -137,16 +160,15 @@ def scale(table: Table, given: Heading, need: Column, periods: Periods, currency
             return 1
     else:
         expected = f"plain figures for each period{f', with money in {currency}' if currency else ''}"
-        rate = unit_of(per[0]) if per else None
-        per_period = not (rate and rate.measures == "time" and periods.hours not in (None, rate.size))
-        if per_period and (factor := 1 if is_remark else _multiple(have, currency)):
+        is_per_period = not (per and periods.differs_from(unit_of(per[0])))
+        if is_per_period and (factor := 1 if is_remark else _multiple(have, currency)):
             return factor
     table.fault(f"{place}, which cannot be converted for '{need.name}'; expected {expected}")
     return 1
 
 
 def _multiple(unit: Unit | None, currency: str) -> float | None:
-    """The factor for a column whose name states no unit, if the heading's suits it."""
+    """Return the factor for a column that is declared without a unit: 1000 for kEUR, or None if `unit` is unfit."""
     if unit and is_money(unit):
         ours = unit_of(currency) or Unit(unit.measures, 1)
         same = ours.measures == unit.measures or {ours.measures, unit.measures} == {"$", "usd"}
@@ -161,14 +183,15 @@ def _texts(table: Table, column: int, need: Column) -> NDArray[np.str_]:
         texts = table.texts(column, blanks=need.blanks)
     else:
         texts = [_profile(table, row, column, need) for row in range(len(table))]
-    # NumPy gives every text the room of the longest.
+    # In a NumPy array, every text takes as much memory as the longest.
     limits.check_size(table.place, max(map(len, texts)) * len(texts), _TEXT_CHARACTERS, f"characters in '{need.name}'")
     return np.array(texts, dtype=str)
 
 
 def _profile(table: Table, row: int, column: int, need: Column) -> str:
+    """Parse a cell that lists a number for each period of an outage. Return the numbers with spaces between."""
     text = table.columns[column][row]
-    parts = [text] if isinstance(text, cells.Exact) else re.split(r",?\s+|\s*[;|]\s*", text.strip("[]"))
+    parts = [text] if isinstance(text, cells.WorkbookNumber) else re.split(r",?\s+|\s*[;|]\s*", text.strip("[]"))
     values = [table.number(part, column) for part in parts]
     if not all(value is not None and 0 <= value < np.inf for value in values):
         if text or not need.blanks:
@@ -177,12 +200,13 @@ def _profile(table: Table, row: int, column: int, need: Column) -> str:
     return " ".join(repr(value).removesuffix(".0") for value in values)
 
 
-def _lenient(table: Table, column: int) -> NDArray[Any]:
+def _undeclared_column(table: Table, column: int) -> NDArray[Any]:
+    """Read a column that no plugin declares: as numbers if every cell is one, and otherwise as text."""
     found = table.columns[column]
     if not any(re.match(r"0\d", text) or " " in text for text in found):
         with suppress(ValueError):
             return np.array([_number(table, text, column) for text in found])
-    return np.array([cells.unguarded(text)[: _TEXT_CHARACTERS // limits.TURBINES] for text in found], dtype=str)
+    return np.array([cells.unescaped(text)[: _TEXT_CHARACTERS // limits.TURBINES] for text in found], dtype=str)
 
 
 def _number(table: Table, text: str, column: int) -> float:

@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""Finding a file, reading its bytes, and decoding them as text."""
 
 import codecs
 import gzip
@@ -13,8 +13,8 @@ from windpm_core.errors import InputError
 from windpm_core.tables import limits
 from windpm_core.wording import nearest
 
-# UTF-32's little-endian mark begins with UTF-16's.
-_MARKS = (
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,23 +26,31 @@ GUESSED_ENCODING = "cp1252"
 
 
 def resolve_path(folder: Path, text: str) -> Path:
-    """A path as a manifest spells it, on Windows or elsewhere."""
+    """Turn a path from a manifest into a `Path`. The file need not exist.
+
+    Args:
+        folder: The folder that a relative path starts from: the one that `Source.load` receives.
+        text: The path as the user wrote it, with slashes or backslashes. A leading `~` is the home folder.
+
+    Returns:
+        The path below `folder`, or the path itself if it is absolute.
+    """
     return folder / os.path.expanduser(text.strip().replace("\\", "/"))  # noqa: PTH111 (Path's raises on ~nobody)
 
 
 def split_sheet(path: Path) -> tuple[Path, str | None]:
-    """`book.xlsx#power` is a sheet of book.xlsx."""
+    """Split `book.xlsx#power` into the file and the sheet's name. The name is None if the path gives no sheet."""
     match = re.fullmatch(r"(.+?\.xls[xm])#(.+)", path.name, re.IGNORECASE)
     return (path.with_name(match[1]), match[2]) if match else (path, None)
 
 
 def read_text(path: Path) -> str:
-    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, without its byte-order mark."""
+    """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with Unix line ends and no byte-order mark."""
     return re.sub(r"\r+\n?", "\n", decoded(read_bytes(Path(path)), path)[0])
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+    """Read a file, and decompress it if it is gzipped."""
     try:
         if not path.is_file():
             raise InputError(f"{path}: {_why_no_file(path)}")
@@ -53,7 +61,7 @@ def read_bytes(path: Path) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
-        # The size that a gzip file states can lie, so it is measured in a pass that keeps nothing.
+        # The size stored in a gzip file may be wrong, so a first pass measures it without keeping the data.
         with gzip.open(io.BytesIO(data)) as stream:
             limits.check_size(path, stream.seek(limits.UNPACKED_BYTES + 1), limits.UNPACKED_BYTES, "bytes unpacked")
         return gzip.decompress(data)
@@ -62,8 +70,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decoded(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the encoding it was read in. `encoding` serves files that are not in a Unicode one."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    """Return the text and the encoding that was used. `encoding` applies only if the data is not Unicode."""
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     chosen = marked or ("utf-8" if _is_utf8(data) else encoding or _legacy_encoding(data))
     try:
         text = data.decode(chosen)
@@ -74,7 +82,7 @@ def decoded(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, 
         text = "\0"
     if _BINARY.search(text):
         raise InputError(f"{path}: is not a text file")
-    # Joined files have marks in the middle, and DOS ended a file with Ctrl-Z.
+    # Concatenated files have byte-order marks in the middle, and DOS files end with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a"), chosen
 
 
@@ -85,11 +93,15 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _legacy_encoding(data: bytes) -> str:
-    """A file that is partly UTF-8 is damaged, and Windows-1252 would garble the good part."""
+    """Guess the encoding of data that is not valid UTF-8.
+
+    Data that is partly UTF-8 is damaged. It gets "utf-8", so that decoding fails instead of garbling the valid part.
+    """
     return "utf-8" if re.search(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]", data) else GUESSED_ENCODING
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """Detect UTF-16 without a byte-order mark: in Latin text, every second byte is zero."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) * 4 > len(data[:400]):
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -1,4 +1,4 @@
-"""A column's heading: the name in it, and the unit."""
+"""Splitting a column's heading into a name and a unit."""
 
 import re
 import unicodedata
@@ -32,8 +32,14 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 class Unit(NamedTuple):
+    """A unit of measurement.
+
+    Args:
+        measures: A dimension such as "power", a currency such as "eur", or "number" for a factor such as "thousands".
+        size: The unit as a multiple of the dimension's base unit: W, Wh, m, kg, hours, or 1 of the currency.
+    """
+
     measures: str
-    """A dimension such as "power", a currency, or "number" for a bare multiple."""
     size: float
 
 
@@ -52,26 +58,34 @@ _UNITS = {
 }
 
 
-def squashed(text: str) -> str:
-    """What is left of a name without its case, spaces and punctuation."""
+def normalised(text: str) -> str:
+    """Return `text` in lower case and without spaces or punctuation, for comparing names."""
     return re.sub(r"[^\w€$£%]|_", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def unit_of(text: str) -> Unit | None:
-    return _UNITS.get(squashed(text.casefold().removeprefix("in ")))
+    """Return the unit that `text` names, or None if it is not a known unit."""
+    return _UNITS.get(normalised(text.casefold().removeprefix("in ")))
 
 
 def split_rate(text: str) -> list[str]:
-    """`EUR/day` or `EUR per day` as its two units."""
+    """Split a rate such as `EUR/day` or `EUR per day` into its units."""
     return re.split(r"/|\bper\s", text)
 
 
 def is_money(unit: Unit) -> bool:
+    """Return whether the unit is a currency or a multiple of one."""
     return unit.measures in _CURRENCIES.values()
 
 
 class Heading(NamedTuple):
-    """`Wind speed (m/s)` has the stem `wind_speed` and the unit `m/s`; `demand_mw` has `demand` and `mw`."""
+    """A column's heading, such as `Wind speed (m/s)` or `demand_mw`.
+
+    Args:
+        text: The heading as it is written.
+        stem: Its words without the unit, in lower case: `wind_speed` or `demand`.
+        unit: Its unit: `m/s` or `mw`. It is empty if the heading has none.
+    """
 
     text: str
     stem: str
@@ -79,22 +93,23 @@ class Heading(NamedTuple):
 
     @property
     def name(self) -> str:
-        """What the column is called when no plugin gives it a name."""
+        """The name under which the farm keeps this column if no plugin declares it."""
         unit = unit_of(self.unit)
         if self.unit and unit and unit.measures in ("power", "energy", "length", "mass"):
-            return f"{self.stem}_{squashed(self.unit)}"
+            return f"{self.stem}_{normalised(self.unit)}"
         return self.text if self.text.isidentifier() and self.text.islower() else self.stem or self.text
 
     def closeness(self, name: str) -> int:
-        """2 if the heading is the name, 1 if they differ in the unit alone, else 0."""
-        if squashed(self.text) == squashed(name):
+        """Return 2 if the heading matches `name`, 1 if only their units differ, and 0 otherwise."""
+        if normalised(self.text) == normalised(name):
             return 2
         wanted = heading(name)
-        return int(bool(self.unit) and squashed(self.stem) in (squashed(name), squashed(wanted.stem)))
+        return int(bool(self.unit) and normalised(self.stem) in (normalised(name), normalised(wanted.stem)))
 
 
 @lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
+    """Parse a heading. Its unit is either in brackets or the last word."""
     brackets = _BRACKETS.findall(text[:200])
     rest = unicodedata.normalize("NFKC", _BRACKETS.sub(" ", text[:200]))
     words = re.findall(r"[^\W_]+[€$£]?|[€$£%]", rest.casefold())
@@ -106,8 +121,11 @@ def heading(text: str) -> Heading:
 
 
 def stated_unit(title: str, measures: Collection[str]) -> str:
-    """The unit in a title such as `Power (kW)`, `power_kw` or `Costs in kEUR`, if it is money or of `measures`."""
-    title = re.sub(r"\d\s*[kMG]?W\b", "", title[:500])  # A farm of 1.2 GW does not count in GW.
+    """Return the unit in a title such as `Power (kW)`, `power_kw` or `Costs in kEUR`, or an empty text.
+
+    Only currencies and units of the dimensions in `measures` are recognised.
+    """
+    title = re.sub(r"\d\s*[kMG]?W\b", "", title[:500])  # In "Farm of 1.2 GW", GW is not the unit.
     after_in = re.findall(r"\b(?:in|units?:)\s+(?=([^\s,;]+(?: [^\s,;]+)?))", title, re.IGNORECASE)
     for each in (*_BRACKETS.findall(title), *after_in, *(words.split()[0] for words in after_in), heading(title).unit):
         unit = unit_of(split_rate(each)[0])

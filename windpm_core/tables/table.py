@@ -1,4 +1,4 @@
-"""A table with typed access to its columns, which collects its faults."""
+"""A table that parses its columns as names, numbers, flags or dates, and collects the faults it finds."""
 
 import codecs
 import re
@@ -21,12 +21,21 @@ from windpm_core.wording import listed, nearest
 
 V = TypeVar("V")
 _FAULTS_KEPT = 1000
-_UNUSUAL = re.compile(r"[^0-9.,eE+\-\n]")
+_NOT_PLAIN_NUMBER = re.compile(r"[^0-9.,eE+\-\n]")
 
 
 @attrs.frozen(kw_only=True)
 class Spelling:
-    """What the user says about files that do not settle it themselves."""
+    """How numbers, dates and text are written, for files that leave it unclear. None means: detect it.
+
+    Args:
+        decimal: The decimal mark, "." or ",".
+        day_first: True if `03/04/2027` is 3 April, and False if it is 4 March.
+        encoding: The encoding of files that are not Unicode, such as "cp1250". By default, it is Windows-1252.
+
+    Raises:
+        InputError: If `decimal` or `encoding` is not valid.
+    """
 
     decimal: str | None = attrs.field(default=None)
     day_first: bool | None = None
@@ -47,31 +56,55 @@ class Spelling:
 
 @attrs.define(eq=False, slots=False, repr=False)
 class Table:
-    """Rows and columns count from 0 here. A bad cell adds to `faults` and reads as empty; `check` raises them all."""
+    """The headings and cells of a table, as `read_table` returns them.
+
+    Look up a column with `find` or `require`, and parse it with `texts`, `numbers`, `flags` or `dates`. A bad cell
+    raises nothing: it is read as empty and recorded in `faults`. Call `check` at the end, so that the user sees all
+    faults at once. Rows and columns count from 0.
+
+    Args:
+        file: The file that was read. A source lists it in `Farm.files`.
+        place: The table's name in messages: the file, followed by `#sheet` for a workbook.
+        headings: The heading of each column. It has the attributes `text` (as written), `stem` (its words without the
+            unit) and `unit`. No method of the table converts units.
+        columns: The cells of each column, as unparsed text without surrounding spaces.
+        row_numbers: The number of each data row in the file, counted from 1 as in a spreadsheet.
+        titles: The non-empty cells of each row above the header.
+        spelling: The user's settings for numbers, dates and encoding.
+        point_by_default: Whether the point in 1.234 is a decimal point when no other cell shows the decimal mark.
+        faults: The error messages recorded so far.
+        notes: Warnings for the user, such as a guessed encoding. A source passes them on in `Farm.notes`.
+    """
 
     file: Path
     place: str
-    """How messages name it: the file, and the sheet of a workbook."""
     headings: list[Heading]
     columns: list[Sequence[str]]
-    """Each column's cells, trimmed but otherwise as they stand."""
     row_numbers: Sequence[int]
-    """As a spreadsheet shows them."""
     titles: list[list[str]]
-    """The rows above the header."""
     spelling: Spelling
     point_by_default: bool
-    """Whether 1.234 is a little over one when nothing else in the table says so."""
     faults: list[str] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
-    _labels: set[int] = attrs.field(factory=set, init=False)
-    _doubts: set[str] = attrs.field(factory=set, init=False)
+    _text_columns: set[int] = attrs.field(factory=set, init=False)
+    _reported_ambiguities: set[str] = attrs.field(factory=set, init=False)
 
     def __len__(self) -> int:
+        """Return the number of data rows."""
         return len(self.row_numbers)
 
     def find(self, *names: str) -> int | None:
-        """The column with the first of these names that there is, in any case and with any spaces or unit."""
+        """Look up a column by its heading, ignoring case, spaces and punctuation.
+
+        A heading that differs only in its unit matches too, if none matches exactly: `demand_mw` finds `Demand (kW)`.
+        If several columns match equally well, a fault is recorded and the first is returned.
+
+        Args:
+            *names: The names that the column may have, in order of preference.
+
+        Returns:
+            The column's position, or None if there is no such column.
+        """
         for closeness in (2, 1):
             for name in names:
                 if found := [i for i, each in enumerate(self.headings) if each.closeness(name) == closeness]:
@@ -82,7 +115,17 @@ class Table:
         return None
 
     def require(self, *names: str) -> int:
-        """As `find`, but a missing column is raised at once, with the faults so far."""
+        """Look up a column that must exist, in the same way as `find`.
+
+        Args:
+            *names: The names that the column may have, in order of preference. The error message uses the first.
+
+        Returns:
+            The column's position.
+
+        Raises:
+            InputError: If there is no such column. The error includes the faults recorded so far.
+        """
         if (column := self.find(*names)) is not None:
             return column
         texts = [cells.shortened(each.text) for each in self.headings if each.text]
@@ -91,21 +134,39 @@ class Table:
         raise InputError(*self.faults, f"{self.place}: has no column '{names[0]}'; {hint}")
 
     def texts(self, column: int, *, blanks: bool = False) -> list[str]:
-        """Names, as typed."""
-        self._labels.add(column)
+        """Read a column of names, exactly as typed: `007` stays `007`.
+
+        Args:
+            column: The column's position.
+            blanks: Whether cells may be empty. Otherwise an empty cell is a fault.
+
+        Returns:
+            A text for each row. It is empty for a bad cell, such as `#N/A`.
+        """
+        self._text_columns.add(column)
         found = self.columns[column]
-        bad = [cells.is_broken(text) or not (text or blanks) for text in found]
+        bad = [cells.is_error(text) or not (text or blanks) for text in found]
         self.refuse(np.array(bad, dtype=bool), column, "a name")
-        return ["" if is_bad else cells.unguarded(text) for text, is_bad in zip(found, bad, strict=True)]
+        return ["" if is_bad else cells.unescaped(text) for text, is_bad in zip(found, bad, strict=True)]
 
     def numbers(
         self, column: int, *, blanks: bool = False, missing: Collection[str] = (), expected: str = "a number"
     ) -> Floats:
-        """Finite numbers. An empty cell, where `blanks` allows it, and any text in `missing` give NaN."""
+        """Read a column of finite numbers.
+
+        Args:
+            column: The column's position.
+            blanks: Whether cells may be empty. Otherwise an empty cell is a fault.
+            missing: Texts that mean "no value" and are not faults, such as "NA". They must match exactly.
+            expected: What a fault's message says was expected, such as "a wind speed".
+
+        Returns:
+            Shape (rows,), in the unit of the file. Empty, missing and bad cells are NaN.
+        """
         found = self.columns[column]
         values = self._plain_numbers(column)
         if values is None:
-            values = np.array(self._each(column, lambda text: self.number(text, column)), dtype=float)
+            values = np.array(self._parse_cells(column, lambda text: self.number(text, column)), dtype=float)
         values[np.isinf(values)] = np.nan
         if missing:
             values[[text in missing for text in found]] = np.nan
@@ -115,9 +176,19 @@ class Table:
         return values
 
     def flags(self, column: int, *, blanks: bool = False) -> Floats:
-        """1 for yes and 0 for no. Where cells are ticked and none says no, an empty one is a no."""
+        """Read a column of yes or no, also written as 1 or 0, true or false, or a tick such as `x`.
+
+        If no cell in the column says no, its empty cells mean no.
+
+        Args:
+            column: The column's position.
+            blanks: Whether cells may be empty in a column that also says no. Otherwise such a cell is a fault.
+
+        Returns:
+            Shape (rows,), with 1 for yes, 0 for no and NaN for any other cell.
+        """
         found = self.columns[column]
-        values = np.array(self._each(column, cells.flag), dtype=float)
+        values = np.array(self._parse_cells(column, cells.flag), dtype=float)
         empty = np.array([not text for text in found], dtype=bool)
         if empty.any() and not (values == 0).any():
             values[empty] = 0
@@ -125,49 +196,106 @@ class Table:
         return values
 
     def dates(self, column: int, *, blanks: bool = False) -> list[date | None]:
-        """Calendar days. A time of day is left out."""
-        days = self._each(column, self.day)
+        """Read a column of dates. A time of day is ignored.
+
+        Args:
+            column: The column's position.
+            blanks: Whether cells may be empty. Otherwise an empty cell is a fault.
+
+        Returns:
+            A date for each row, or None for an empty or bad cell.
+        """
+        days = self._parse_cells(column, self.day)
         for row, text in enumerate(self.columns[column]):
             if days[row] is None and (text or not blanks):
                 self.refuse_day(row, column, "a date such as 2027-01-31")
         return days
 
     def number(self, text: str, column: int) -> float | None:
-        """A text as a number, if it is one and the table leaves no doubt which."""
-        found = cells.readings(text)
+        """Parse one text as a number, without recording a fault.
+
+        Args:
+            text: A cell, or a part of one.
+            column: The position of the column whose cells show the decimal mark, in case `text` is ambiguous.
+
+        Returns:
+            The number, or None if the text is not a number or is still ambiguous.
+        """
+        found = cells.possible_numbers(text)
         if len(set(found.values())) < 2:
             return found.get(self.spelling.decimal) if self.spelling.decimal else next(iter(found.values()), None)
         return found.get(self._decimal_mark(column, text))
 
     def day(self, text: str) -> date | None:
-        """A text as a date, if it is one and the table leaves no doubt which."""
+        """Parse one text as a date, without recording a fault.
+
+        Args:
+            text: A cell or a heading. The table's other dates show whether the day or the month comes first.
+
+        Returns:
+            The date, or None if the text is not a date or is still ambiguous.
+        """
         return dates.day(text, self._day_orders if self.spelling.day_first is None else [self.spelling.day_first])
 
     def only(self, rows: Bools) -> "Table":
-        """The rows that a mask picks, with the faults so far."""
+        """Select some of the rows.
+
+        Args:
+            rows: Shape (rows,), True for each row to keep.
+
+        Returns:
+            A table of those rows. It shares its lists of faults and notes with this one.
+        """
         columns: list[Sequence[str]] = [list(compress(column, rows)) for column in self.columns]
         return attrs.evolve(self, columns=columns, row_numbers=list(compress(self.row_numbers, rows)))
 
     def where(self, row: int, column: int) -> str:
+        """Name a cell for a message.
+
+        Args:
+            row: The row's position among the data rows.
+            column: The column's position.
+
+        Returns:
+            A text such as "turbines.csv, row 3, column 'duration'".
+        """
         name = self.headings[column].text
         return f"{self.place}, row {self.row_numbers[row]}, " + (
             f"column '{cells.shortened(name)}'" if name else "the column without a heading"
         )
 
     def fault(self, message: str) -> None:
+        """Record a fault for `check` to raise. Only the first 1,000 are kept.
+
+        Args:
+            message: The place and the cause. Begin it with `place` or with the result of `where`.
+        """
         if len(self.faults) < _FAULTS_KEPT:
             self.faults.append(message)
 
     def refuse(self, rows: int | Bools, column: int, expected: str) -> None:
-        """Record that a cell, or each cell that a mask picks, is not what was expected."""
+        """Record a fault of the form "PLACE: found CELL; expected ..." for one or more cells of a column.
+
+        Args:
+            rows: One row's position as a Python int, or a mask of shape (rows,) that is True for each bad cell.
+            column: The column's position.
+            expected: What the cells should hold, such as "a number from 0 to 1".
+        """
         for row in [rows] if isinstance(rows, int) else np.flatnonzero(rows)[:_FAULTS_KEPT].tolist():
             if len(self.faults) < _FAULTS_KEPT:
                 found = cells.described(self.columns[column][row])
                 self.fault(f"{self.where(row, column)}: found {found}; expected {expected}")
 
     def refuse_number(self, row: int, column: int, expected: str) -> None:
+        """Record that a cell is not a number. If the decimal mark is the cause, the message says so.
+
+        Args:
+            row: The row's position among the data rows.
+            column: The column's position.
+            expected: What the cell should hold.
+        """
         text = self.columns[column][row]
-        found = cells.readings(text)
+        found = cells.possible_numbers(text)
         if len(set(found.values())) == 2:
             low, high = sorted(found.values(), key=abs)
             self._ambiguous(
@@ -181,8 +309,15 @@ class Table:
             self.refuse(row, column, expected)
 
     def refuse_day(self, row: int, column: int, expected: str) -> None:
+        """Record that a cell is not a date. If the order of day and month is the cause, the message says so.
+
+        Args:
+            row: The row's position among the data rows.
+            column: The column's position.
+            expected: What the cell should hold.
+        """
         text = self.columns[column][row]
-        found = dates.readings(text)
+        found = dates.possible_days(text)
         if len(set(found.values())) == 2:
             self._ambiguous(
                 "date",
@@ -195,28 +330,33 @@ class Table:
             self.refuse(row, column, "day and month in the same order throughout" if found else expected)
 
     def check(self) -> None:
+        """Raise the recorded faults, if there are any.
+
+        Raises:
+            InputError: With every fault in `faults`.
+        """
         if self.faults:
             raise InputError(*self.faults)
 
     def _ambiguous(self, kind: str, message: str) -> None:
-        """One setting mends every such cell, so only the first is named."""
-        if kind not in self._doubts:
-            self._doubts.add(kind)
+        """Record only the first ambiguous cell of each kind, because one setting resolves them all."""
+        if kind not in self._reported_ambiguities:
+            self._reported_ambiguities.add(kind)
             self.fault(message)
 
-    def _each(self, column: int, read: Callable[[str], V]) -> list[V]:
-        """Read each distinct cell once. A workbook's number and its text may look alike, so the type counts."""
+    def _parse_cells(self, column: int, read: Callable[[str], V]) -> list[V]:
+        """Parse each distinct cell once. A workbook's number and text may look alike, so their types are compared."""
         found = self.columns[column]
         keys = list(zip(found, map(type, found), strict=True))
         known = {key: read(key[0]) for key in set(keys)}
         return [known[key] for key in keys]
 
     def _plain_numbers(self, column: int) -> Floats | None:
-        """The fast way, for a column with nothing but digits and one decimal mark."""
+        """Parse a column of only digits and one decimal mark with NumPy, which is faster. Return None for others."""
         found = self.columns[column]
         joined = "\n".join(found)
         marks = [mark for mark in ".," if mark in joined]
-        if len(marks) > 1 or _UNUSUAL.search(joined) or joined.count("\n") >= len(found):
+        if len(marks) > 1 or _NOT_PLAIN_NUMBER.search(joined) or joined.count("\n") >= len(found):
             return None
         if marks and not self._is_decimal_mark(marks[0], joined):
             return None
@@ -226,6 +366,7 @@ class Table:
         return None
 
     def _is_decimal_mark(self, mark: str, joined: str) -> bool:
+        """Return whether `mark` is the decimal mark of a column, given as its cells joined by line breaks."""
         if self.spelling.decimal:
             return mark == self.spelling.decimal
         if mark == "." and self.point_by_default and not self._has_commas:
@@ -233,7 +374,7 @@ class Table:
         return len(cells.AMBIGUOUS_LINE.findall(joined)) < joined.count(mark)
 
     def _decimal_mark(self, column: int, text: str) -> str:
-        """The column has the first say, then the other columns of numbers, and last the delimiter."""
+        """Infer the decimal mark from the column, then from other columns, then from the delimiter; "" if unclear."""
         if self.spelling.decimal:
             return self.spelling.decimal
         marks = self._marks[column] or self._shared_marks
@@ -251,19 +392,21 @@ class Table:
 
     @cached_property
     def _shared_marks(self) -> set[str]:
-        # A turbine called 1.2 says nothing about numbers, and nor does a remark.
+        # Skip names and remarks: a turbine called 1.2 is no evidence of the decimal mark.
         return {
             mark
             for column, marks in enumerate(self._marks)
-            if marks and column not in self._labels and self._holds_numbers(column)
+            if marks and column not in self._text_columns and self._holds_numbers(column)
             for mark in marks
         }
 
     def _holds_numbers(self, column: int) -> bool:
         sample = [text for text in self.columns[column] if text][:50]
-        return sum(bool(cells.readings(text)) for text in sample) * 2 > len(sample)
+        return sum(bool(cells.possible_numbers(text)) for text in sample) * 2 > len(sample)
 
     @cached_property
     def _day_orders(self) -> set[bool]:
-        texts = (text for column, found in enumerate(self.columns) if column not in self._labels for text in found)
+        texts = (
+            text for column, found in enumerate(self.columns) if column not in self._text_columns for text in found
+        )
         return dates.day_orders(chain(texts, (each.text for each in self.headings)))

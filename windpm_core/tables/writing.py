@@ -1,4 +1,4 @@
-"""Tables that spreadsheets open safely and the reader takes back unchanged."""
+"""Writing tables that are safe to open in a spreadsheet, and that `read_table` reads back unchanged."""
 
 import math
 import re
@@ -11,44 +11,53 @@ from typing import Any
 import numpy as np
 
 from windpm_core.model.farm import Farm
-from windpm_core.tables.cells import guarded
+from windpm_core.tables.cells import escaped
 
 Sheet = tuple[Sequence[object], Iterable[Iterable[object]]]
 
 
 def write_csv(path: Path, header: Sequence[object], rows: Iterable[Iterable[object]]) -> None:
-    """UTF-8 with commas. None and NaN are empty cells, and numbers keep every digit."""
+    """Write a table as a CSV file, in UTF-8 and with commas.
+
+    Numbers keep every digit, and None and NaN become empty cells. A text that a spreadsheet would run as a formula
+    gets a leading apostrophe, which `Table.texts` removes again.
+
+    Args:
+        path: The file to write or overwrite. Its folder must exist.
+        header: The heading of each column.
+        rows: The cells of each row: texts, Python or NumPy numbers, dates or None.
+
+    Raises:
+        OSError: If the file cannot be written.
+    """
     with Path(path).open("w", encoding="utf-8", newline="") as stream:
         for row in chain([header], rows):
             stream.write(",".join(map(csv_cell, row)) + "\n")
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
-    """A sheet for each table. Texts are never formulas, and numbers keep every digit."""
+    """Write tables as the sheets of an .xlsx workbook.
+
+    Numbers keep every digit, and None and NaN become empty cells. A text is never stored as a formula.
+
+    Args:
+        path: The file to write or overwrite. Its folder must exist.
+        sheets: For each sheet's name, a pair of the header and the rows, as `write_csv` takes them.
+
+    Raises:
+        OSError: If the file cannot be written.
+    """
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, (header, rows) in sheets.items():
-        sheet = book.create_sheet(name)
-        widths: dict[int, int] = {}
-        for number, row in enumerate(chain([header], rows), 1):
-            for column, value in enumerate(map(_plain, row), 1):
-                if value is not None and value != "":
-                    _fill(sheet.cell(number, column), value)
-                    shown = min(len(str(value)), 12 if isinstance(value, float) else 60)
-                    widths[column] = max(widths.get(column, 6), shown)
-        for column, width in widths.items():
-            sheet.column_dimensions[get_column_letter(column)].width = width + 3
-            sheet.cell(1, column).font = Font(bold=True)
-        sheet.freeze_panes = "B2"
+        _fill_sheet(book.create_sheet(name), chain([header], rows))
     book.save(path)
 
 
 def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:
-    """Write a farm as ordinary tables, and return the `[farm]` table that reads them."""
+    """Write a farm as CSV files in `folder`, and return the manifest's `[farm]` table that reads them."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     numbers = range(1, farm.periods + 1)
@@ -60,6 +69,15 @@ def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:
         columns = keys | {name: values for name, values in given.items() if name not in keys}
         write_csv(folder / f"{file}.csv", list(columns), zip(*columns.values(), strict=True))
 
+    files = _write_matrices(farm, folder)
+    constants = {name: float(value) for name, value in farm.constants.items()}
+    extras = {"matrices": files, "constants": constants, "currency": farm.currency}
+    table = {"use": "tables", "turbines": "turbines.csv", "periods": "periods.csv"}
+    return table | {key: value for key, value in extras.items() if value}
+
+
+def _write_matrices(farm: Farm, folder: Path) -> dict[str, str]:
+    """Write each matrix to a file of its own, and return the file names by matrix."""
     files: dict[str, str] = {}
     for name, matrix in farm.matrices.items():
         stem = re.sub(r"[^\w-]", "_", name)
@@ -67,14 +85,12 @@ def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:
             stem += "_"
         files[name] = f"{stem}.csv"
         rows = ([turbine, *row] for turbine, row in zip(farm.turbines, matrix.tolist(), strict=True))
-        write_csv(folder / files[name], ["turbine", *numbers], rows)
-    constants = {name: float(value) for name, value in farm.constants.items()}
-    extras = {"matrices": files, "constants": constants, "currency": farm.currency}
-    table = {"use": "tables", "turbines": "turbines.csv", "periods": "periods.csv"}
-    return table | {key: value for key, value in extras.items() if value}
+        write_csv(folder / files[name], ["turbine", *range(1, farm.periods + 1)], rows)
+    return files
 
 
 def _plain(value: object) -> object:
+    """Convert a NumPy scalar to a Python value, NaN to None, and a float such as 3.0 to an int."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float):
         return None if math.isnan(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
@@ -82,17 +98,35 @@ def _plain(value: object) -> object:
 
 
 def csv_cell(value: object) -> str:
-    """One cell as `write_csv` writes it, quotes included."""
+    """Format one cell as `write_csv` writes it, with quotes where they are needed."""
     value = _plain(value)
     if not isinstance(value, str):
         return "" if value is None else str(value)
-    # A spreadsheet set to semicolons would split a bare `a;=1+1`, and run the second half.
-    return '"{}"'.format(guarded(value).replace('"', '""')) if re.search(r'[",;|\t\r\n]', value) else guarded(value)
+    # Quote every common delimiter: a spreadsheet set to semicolons would split `a;=1+1` and run the second half.
+    return '"{}"'.format(escaped(value).replace('"', '""')) if re.search(r'[",;|\t\r\n]', value) else escaped(value)
 
 
-def _fill(cell: Any, value: object) -> None:
+def _fill_sheet(sheet: Any, rows: Iterable[Iterable[object]]) -> None:
+    """Write the rows, fit the column widths to them, and keep the header and the first column in view."""
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    widths: dict[int, int] = {}
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(map(_plain, row), 1):
+            if value is not None and value != "":
+                _fill_cell(sheet.cell(number, column), value)
+                shown = min(len(str(value)), 12 if isinstance(value, float) else 60)
+                widths[column] = max(widths.get(column, 6), shown)
+    for column, width in widths.items():
+        sheet.column_dimensions[get_column_letter(column)].width = width + 3
+        sheet.cell(1, column).font = Font(bold=True)
+    sheet.freeze_panes = "B2"
+
+
+def _fill_cell(cell: Any, value: object) -> None:
     if isinstance(value, float) and math.isfinite(value):
-        # openpyxl would round a float to 16 digits, and writes a text as it stands.
+        # openpyxl rounds a float to 16 digits, so pass its text and mark the cell as a number.
         cell.value, cell.data_type = repr(value), "n"
     elif isinstance(value, int | date):
         cell.value = value

@@ -20,7 +20,7 @@ from windpm_core.tables import (
 )
 from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
-from windpm_core.tables.limits import PERIODS, TURBINES, Most
+from windpm_core.tables.limits import PERIODS, TURBINES, RowLimit
 from windpm_core.tables.workbooks import sheet_names
 from windpm_core.wording import listed
 
@@ -109,7 +109,7 @@ class Tables(Source):
 
     def _table(self, folder: Path, key: str, most: int, expect: Sequence[str]) -> Table:
         path = self._path(folder, getattr(self, key) or key)
-        return read_table(path, expect, sheets=[key], spelling=self._spelling(), most=Most(most, key))
+        return read_table(path, expect, sheets=[key], spelling=self._spelling(), most=RowLimit(most, key))
 
     def _matrix_paths(self, folder: Path, needs: Sequence[Column]) -> dict[str, Path]:
         paths = {name: self._path(folder, text) for name, text in self.matrices.items()}

@@ -9,7 +9,7 @@ import attrs
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.tables import Spelling, Table, read_table, resolve_path
-from windpm_core.tables.headings import squashed
+from windpm_core.tables.headings import normalised
 from windpm_core.wording import listed, unknown
 
 Units = Mapping[str, tuple[str, float]]
@@ -52,7 +52,7 @@ def several(files: str | Sequence[str]) -> Sequence[str]:
 
 def matching(table: Table, pattern: str, unless: str = "^$") -> list[int]:
     """The columns whose heading, without case, spaces and punctuation, holds one pattern and not the other."""
-    names = [squashed(each.text) for each in table.headings]
+    names = [normalised(each.text) for each in table.headings]
     return [column for column, name in enumerate(names) if re.search(pattern, name) and not re.search(unless, name)]
 
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from windpm_core.arrays import Floats
 from windpm_core.tables import Table
-from windpm_core.tables.cells import unguarded
-from windpm_core.tables.headings import squashed
+from windpm_core.tables.cells import unescaped
+from windpm_core.tables.headings import normalised
 from windpm_plugins.sources.site.files import matching, the_column
 
 NAMES = ("time", "timestamp", "datetime", "valid_time", "date", "MTU", "Datum von", "YY", "DD", "hh", "year", "hour")
@@ -64,7 +64,7 @@ def read_times(table: Table, named: str | None) -> Times:
     else:
         found = matching(table, _TIME_COLUMN, _END_COLUMN) if chosen is None else [chosen]
         # Of a local and a UTC column, UTC is the one without clock changes.
-        found = sorted(found, key=lambda each: "utc" not in squashed(table.headings[each].text))
+        found = sorted(found, key=lambda each: "utc" not in normalised(table.headings[each].text))
         if not found and not table.headings[0].text:
             found = [0]
         clocks = [each for each in found if _is_clock(table.columns[each][0])]
@@ -140,7 +140,7 @@ def _parsed(table: Table, column: int, texts: Sequence[str]) -> Times:
 
 def _split(text: str) -> tuple[str, str]:
     """The day and the time of day."""
-    text = _INTERVAL.split(unguarded(text).removeprefix("'"), maxsplit=1)[0]
+    text = _INTERVAL.split(unescaped(text).removeprefix("'"), maxsplit=1)[0]
     if compact := _COMPACT.fullmatch(text):
         return compact[1], f"{compact[2]}:{compact[3] or '00'}{compact[4]}"
     if serial := _SERIAL.fullmatch(text):  # A spreadsheet's time that lost its format.
@@ -183,7 +183,7 @@ def _stated_zone(table: Table, columns: list[int]) -> tzinfo | None:
         return ZoneInfo("Europe/Brussels")
     # Open-Meteo puts a table of one row above its header.
     for names, values in zip(table.titles, table.titles[1:], strict=False):
-        offset = dict(zip(map(squashed, names), values, strict=False)).get("utcoffsetseconds", "")
+        offset = dict(zip(map(normalised, names), values, strict=False)).get("utcoffsetseconds", "")
         if (seconds := table.number(offset, columns[0])) is not None and abs(seconds) < 86_400:
             return timezone(timedelta(seconds=seconds))
     is_ndbc_or_era5 = matching(table, r"^(wspd|wvht|validtime|swh|[uv]10)")
