@@ -1,1 +1,1 @@
-"""The built-in sources, a module each."""
+"""The built-in sources, which load a farm from the user's files."""

@@ -1,13 +1,16 @@
-"""A farm from CSV files or a workbook."""
+"""The `tables` source: a farm from CSV files or a workbook."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 
 from windpm_core import Column, Farm, InputError, Source, hookimpl
+from windpm_core.arrays import Floats
 from windpm_core.tables import (
+    Periods,
     Spelling,
     Table,
     check_farm_size,
@@ -25,12 +28,44 @@ from windpm_core.tables.workbooks import sheet_names
 from windpm_core.wording import listed
 
 
+class _TurbineRows(NamedTuple):
+    """The turbines table, with its turbines identified."""
+
+    table: Table
+    names: list[str]
+    key_column: int
+
+
+class _PeriodRows(NamedTuple):
+    """The periods table, with what `read_periods` returns for it."""
+
+    table: Table
+    periods: Periods
+    order: list[int]
+    key_columns: set[int]
+
+
 @attrs.frozen(kw_only=True)
 class Tables(Source):
-    """A table of turbines, a table of periods, and any matrices by turbine and period: CSV, TSV or xlsx.
+    """Reads a farm from CSV, TSV or xlsx tables of turbines, periods, and values by turbine and period.
 
-    In a `workbook`, the sheets `turbines` and `periods` are those tables, and a sheet named after a quantity is its
-    matrix. `decimal`, `day_first` and `encoding` settle what the files leave open.
+    Give either `turbines` and `periods`, or a `workbook`. Paths are relative to the manifest, and "book.xlsx#name"
+    selects one sheet of a workbook.
+
+    Args:
+        turbines: The file with a row per turbine. The column `turbine` holds the names.
+        periods: The file with a row per period. The column `period` numbers them from 1, or `date` gives their first
+            days, or both.
+        matrices: A file for each quantity that varies by turbine and period, such as { power_mw = "power.csv" }.
+        constants: Quantities with one value for all turbines and periods, such as { duration = 2 }. Each is in the
+            unit of the column that it replaces.
+        workbook: An .xlsx file that holds the tables. By default, the sheets `turbines` and `periods` are read, and a
+            sheet named after a quantity, such as `power_mw`, is its matrix. With a workbook, a name without a dot in
+            `turbines`, `periods` or `matrices` is one of its sheets.
+        currency: The unit of money, such as "EUR". A column whose heading states another currency is refused.
+        decimal: The decimal mark, "." or ",". Set it if numbers such as 1,234 are ambiguous.
+        day_first: Whether 03/04/2027 is 3 April (true) or 4 March (false). Set it if dates are ambiguous.
+        encoding: The encoding of text files that are neither Unicode nor Windows-1252, such as "cp1250".
     """
 
     name = "tables"
@@ -46,25 +81,15 @@ class Tables(Source):
     encoding: str | None = None
 
     def __attrs_post_init__(self) -> None:
+        """Refuse an invalid spelling, and a table that has neither a file nor a workbook."""
         self._spelling()
         if missing := [key for key in ("turbines", "periods") if not (getattr(self, key) or self.workbook)]:
             raise InputError(*(f"the key '{key}' is missing; give its file, or a workbook" for key in missing))
 
     def load(self, folder: Path, needs: Sequence[Column]) -> Farm:
-        faults: list[str] = []
-        tables: list[Table] = []
-        names = [need.name for need in needs]
-        with _collecting(faults):
-            turbine_table = self._table(folder, "turbines", TURBINES, [*TURBINE_NAMES, *names])
-            key = turbine_table.require(*TURBINE_NAMES)
-            turbines = turbine_names(turbine_table, key)
-            tables.append(turbine_table)
-        with _collecting(faults):
-            period_table = self._table(folder, "periods", PERIODS, [*PERIOD_NAMES, *DATE_NAMES, *names])
-            periods, order, keys = read_periods(period_table)
-            tables.append(period_table)
-        if faults:
-            raise InputError(*(fault for table in tables for fault in table.faults), *faults)
+        turbine_rows, period_rows = self._read_turbines_and_periods(folder, needs)
+        turbine_table, turbines, key = turbine_rows
+        period_table, periods, order, keys = period_rows
         check_farm_size(f"{turbine_table.place} with {period_table.place}", len(turbines), periods.count)
 
         by_turbine = farm_columns(turbine_table, "turbine", needs, periods, skip={key}, currency=self.currency)
@@ -72,24 +97,16 @@ class Tables(Source):
         faults = [*turbine_table.faults, *period_table.faults]
         if not (named := [turbine for turbine in turbines if turbine]):
             raise InputError(*faults)
-        matrices = {}
-        for name, path in self._matrix_paths(folder, needs).items():
-            # What no plugin reads may hold any numbers, and gaps.
-            wanted = [need for need in needs if need.name == name and not need.is_text]
-            need = wanted[0] if wanted else Column(name, "both", "number", blanks=True)
-            with _collecting(faults):
-                matrices[name], table = read_matrix(
-                    path, need, named, periods, spelling=self._spelling(), currency=self.currency
-                )
-                tables.append(table)
+        matrices = self._read_matrices(folder, needs, named, periods, faults)
         if faults:
             raise InputError(*faults)
+        tables = [turbine_table, period_table, *(table for _, table in matrices.values())]
         return Farm(
             turbines,
             periods.count,
             turbine_columns=by_turbine,
             period_columns={name: values[order] for name, values in by_period.items()},
-            matrices=matrices,
+            matrices={name: values for name, (values, _) in matrices.items()},
             constants=self.constants,
             dates=periods.dates,
             last_day=periods.last_day,
@@ -99,11 +116,44 @@ class Tables(Source):
             notes=(*dict.fromkeys(note for table in tables for note in table.notes), *self._unread(folder, tables)),
         )
 
+    def _read_turbines_and_periods(self, folder: Path, needs: Sequence[Column]) -> tuple[_TurbineRows, _PeriodRows]:
+        """Read both tables. If one is unusable, still read the other, so that the faults of both are raised."""
+        names = [need.name for need in needs]
+        cell_faults: list[str] = []
+        fatal_faults: list[str] = []
+        with _collecting(fatal_faults):
+            table = self._table(folder, "turbines", TURBINES, [*TURBINE_NAMES, *names])
+            key = table.require(*TURBINE_NAMES)
+            turbine_rows = _TurbineRows(table, turbine_names(table, key), key)
+            cell_faults += table.faults
+        with _collecting(fatal_faults):
+            table = self._table(folder, "periods", PERIODS, [*PERIOD_NAMES, *DATE_NAMES, *names])
+            period_rows = _PeriodRows(table, *read_periods(table))
+            cell_faults += table.faults
+        if fatal_faults:
+            raise InputError(*cell_faults, *fatal_faults)
+        return turbine_rows, period_rows
+
+    def _read_matrices(
+        self, folder: Path, needs: Sequence[Column], turbines: Sequence[str], periods: Periods, faults: list[str]
+    ) -> dict[str, tuple[Floats, Table]]:
+        """Return the values and the table of each valid matrix, and add the faults of the others to `faults`."""
+        matrices = {}
+        for name, path in self._matrix_paths(folder, needs).items():
+            wanted = [need for need in needs if need.name == name and not need.is_text]
+            # A matrix that no plugin reads may hold any numbers, and empty cells.
+            need = wanted[0] if wanted else Column(name, "both", "number", blanks=True)
+            with _collecting(faults):
+                matrices[name] = read_matrix(
+                    path, need, turbines, periods, spelling=self._spelling(), currency=self.currency
+                )
+        return matrices
+
     def _spelling(self) -> Spelling:
         return Spelling(decimal=self.decimal, day_first=self.day_first, encoding=self.encoding)
 
     def _path(self, folder: Path, text: str) -> Path:
-        """Beside a workbook, a name without an ending is one of its sheets."""
+        """Resolve a table's path. If there is a workbook, a name without a dot is one of its sheets."""
         is_sheet = self.workbook and "." not in text
         return resolve_path(folder, f"{self.workbook}#{text.removeprefix('#')}" if is_sheet else text)
 
@@ -112,6 +162,7 @@ class Tables(Source):
         return read_table(path, expect, sheets=[key], spelling=self._spelling(), most=RowLimit(most, key))
 
     def _matrix_paths(self, folder: Path, needs: Sequence[Column]) -> dict[str, Path]:
+        """Return the matrices that the manifest lists, and the sheets that are named after a needed quantity."""
         paths = {name: self._path(folder, text) for name, text in self.matrices.items()}
         sheets = self._sheets(folder)
         for need in (need for need in needs if need.per == "both" and need.name not in paths):
@@ -126,7 +177,7 @@ class Tables(Source):
         return {sheet: book.with_name(f"{book.name}#{sheet}") for sheet in sheet_names(read_bytes(book), book)}
 
     def _unread(self, folder: Path, tables: Sequence[Table]) -> Iterator[str]:
-        """A sheet with a misspelt name would otherwise drop out unseen."""
+        """Yield a note on the sheets that were not read, so that the user notices a misspelt name."""
         read = {table.place for table in tables}
         if unread := [sheet for sheet, path in self._sheets(folder).items() if str(path) not in read]:
             yield f"{self.workbook}: nothing reads the sheet{'s' * (len(unread) > 1)} {listed(unread)}"
@@ -134,6 +185,7 @@ class Tables(Source):
 
 @contextmanager
 def _collecting(faults: list[str]) -> Iterator[None]:
+    """Catch an `InputError` in the block, and add its faults to `faults`."""
     try:
         yield
     except InputError as error:

@@ -1,4 +1,4 @@
-"""From a site's files to a farm."""
+"""Building a farm from a site's files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,138 +10,148 @@ from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.history import History
 from windpm_core.tables import Spelling
-from windpm_core.wording import counted, listed, year_ranges
 from windpm_plugins.sources.site import jobs
 from windpm_plugins.sources.site.climate import Climate, climate_of
 from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.horizon import Horizon, nearby, usual
-from windpm_plugins.sources.site.layout import OWN, read_given
-from windpm_plugins.sources.site.power_curves import read_curve
+from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean, shifted_copies
+from windpm_plugins.sources.site.layout import SITE_COLUMNS, read_given
+from windpm_plugins.sources.site.power_curves import PowerCurve, read_curve
 from windpm_plugins.sources.site.prices import read_prices
 from windpm_plugins.sources.site.settings import Settings
+from windpm_plugins.sources.site.summary import advice, summary_lines
 from windpm_plugins.sources.site.weather import read_weather
 
-_KM_PER_NAUTICAL_MILE = 1.852
+
+@attrs.frozen(eq=False)
+class _Roster:
+    """When teams are available, whatever the weather.
+
+    Args:
+        teams: Shape (periods,), the number of teams.
+        closed: Shape (periods,), True where the user closes the period.
+        working: Shape (days,), True on the working days of the week.
+        is_open: Shape (days,), True on a working day that has a team and is not closed.
+    """
+
+    teams: Floats
+    closed: Bools
+    working: Bools
+    is_open: Bools
 
 
 def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
+    """Read the site's files, and add the quantities derived from them to the data that the user gives."""
     horizon = Horizon(site.year, 7 if site.period == "week" else 1)
     reader = Reader(folder, Spelling(decimal=site.decimal, day_first=site.day_first, encoding=site.encoding))
     price, currency = read_prices(site, reader, horizon)
     given = read_given(site, reader, horizon, needs, currency)
-    price, work_days = _price(given, horizon, price), _work_days(site, given)
+    price, work_days = _daily_price(given, horizon, price), jobs.shifts_needed(site, given)
     if price is None and any(need.name == "price" and not need.optional for need in needs):
         raise InputError("[farm] has no prices; set prices = 60 for one price per MWh, or name a file")
-    own_curves = given.labels("power_curve") if "power_curve" in given.turbine_columns else [""] * len(given.turbines)
-    curve_files, curve = np.unique([own or site.power_curve for own in own_curves], return_inverse=True)
-    curves = [read_curve(site, reader, str(file)) for file in curve_files]
+    curves, curve = _power_curves(site, reader, given)
     climate = climate_of(site, reader, horizon, read_weather(site, reader), curves)
 
-    teams, shut = given.per_period("max_turbines", site.teams), given.per_period("closed", 0) != 0
-    working = np.isin([day.weekday() for day in horizon.days], site.weekdays)
-    is_open = working & (horizon.by_day(teams * ~shut) > 0)
+    roster = _roster(site, given, horizon)
     history = History(
         years=tuple(climate.years),
         planned_years=tuple(climate.planned_years),
-        workable=(climate.workable == 1) & is_open,
+        workable=(climate.workable == 1) & roster.is_open,
         energy_mwh=climate.energy_mwh,
         curve=curve,
         efficiency=1 - given.per_turbine("losses", site.losses),
         work_days=work_days,
-        teams=horizon.by_day(np.minimum(teams, len(given.turbines))).astype(np.int64),
+        teams=horizon.by_day(np.minimum(roster.teams, len(given.turbines))).astype(np.int64),
         price=price,
     )
-    chance = np.nan_to_num(usual(climate.workable[climate.planned], site.smoothing_days))
-    if not chance.any():
-        raise InputError("no day of the weather record is workable; check max_wave_m, max_wind_ms and the units")
-    matrices = _matrices(site, horizon, climate, history, chance, is_open)
-    by_period = {
-        "workable": horizon.means(chance),
-        "closed": shut | (horizon.means(chance) < site.min_workable),
-        "max_turbines": teams,
-        "demand_mw": given.per_period("demand_mw", site.demand_mw),
-    } | ({} if price is None else {"price": horizon.means(price)})
-    by_turbine, rates = _costs(site, given, horizon, working)
-    by_turbine["work_days"] = work_days.astype(float)
-    _describe(site, reader, history, matrices, by_period, chance)
-
-    ours = {*matrices, *by_period}
-    # These two bind only through their constraints, so a manifest without them deserves a warning.
-    unread = set(by_period) - {need.name for need in needs}
-    if "max_turbines" in unread and teams.min() < len(given.turbines):
-        reader.notes.append('teams has no effect on the plan; add [[constraint]] with use = "period" to keep to it')
-    if "closed" in unread and np.any(by_period["closed"]):
-        reader.notes.append('the plan may work in closed periods; add [[constraint]] with use = "weather" to keep out')
-    return attrs.evolve(
-        given,
-        turbine_columns=given.turbine_columns | by_turbine,
-        period_columns=given.period_columns | by_period | rates,
-        matrices=matrices,
-        constants={name: value for name, value in given.constants.items() if name not in ours},
-        history=attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary))),
-        files=tuple(dict.fromkeys(reader.files)),
-        derived=frozenset({*ours, *by_turbine, *rates, *(own.name for own in OWN)}),
-        notes=tuple(dict.fromkeys(reader.notes)),
-    )
+    chance = _workable_chance(site, climate)
+    matrices = _matrices(site, horizon, climate, history, chance, roster.is_open)
+    by_period = _period_columns(site, given, horizon, roster, chance, price)
+    by_turbine = _turbine_columns(site, given, work_days)
+    by_period |= _rates(site, given, horizon, roster.working)
+    reader.summary += summary_lines(site, history, chance, matrices["duration"], by_period["closed"])
+    reader.notes += advice(site, history, chance, by_period, needs)
+    return _combined(given, reader, history, matrices, by_turbine, by_period)
 
 
-def _price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats | None:
-    """By day. A price in the periods table replaces the other."""
+def _daily_price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats | None:
+    """Return the price of each day. A price in the periods table overrides the one from `prices`."""
     if not given.has("price", "period"):
         return price
     own = horizon.by_day(given.per_period("price", np.nan if price is not None else None))
     return own if price is None else np.where(np.isnan(own), price, own)
 
 
-def _work_days(site: Settings, given: Farm) -> Ints:
-    """By turbine: the shifts that its service takes, after the way out and back."""
-    if site.service_hours is None and not given.has("service_hours", "turbine"):
-        raise InputError(f"service_hours is missing: set it in [farm], or as a column of {given.origins['turbine']}")
-    hours = given.per_turbine("service_hours", site.service_hours)
-    on_site = np.full(len(hours), site.shift_span[1] - site.shift_span[0])
-    if site.vessel_speed_kn:
-        if not given.has("distance_km", "turbine"):
-            raise InputError("vessel_speed_kn needs a distance: set port in [farm], or give distance_km")
-        on_site -= 2 * given.per_turbine("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
-    for wrong, cause in (
-        (on_site <= 0, "the way from port and back takes the whole shift"),
-        (hours == 0, "service_hours is 0"),
-    ):
-        if wrong.any():
-            raise InputError(
-                f"{given.origins['turbine']}: {cause} for {listed(np.array(given.turbines)[wrong].tolist())}"
-            )
-    days: Ints = np.ceil(np.minimum(hours, 1000 * on_site) / on_site - 1e-9).clip(1).astype(np.int64)
-    return days
+def _power_curves(site: Settings, reader: Reader, given: Farm) -> tuple[list[PowerCurve], Ints]:
+    """Read each distinct power curve once. Return the curves, and the position of each turbine's curve."""
+    own = given.labels("power_curve") if "power_curve" in given.turbine_columns else [""] * len(given.turbines)
+    files, positions = np.unique([file or site.power_curve for file in own], return_inverse=True)
+    return [read_curve(site, reader, str(file)) for file in files], positions
+
+
+def _roster(site: Settings, given: Farm, horizon: Horizon) -> _Roster:
+    teams, closed = given.per_period("max_turbines", site.teams), given.per_period("closed", 0) != 0
+    working = np.isin([day.weekday() for day in horizon.days], site.weekdays)
+    return _Roster(teams, closed, working, is_open=working & (horizon.by_day(teams * ~closed) > 0))
+
+
+def _workable_chance(site: Settings, climate: Climate) -> Floats:
+    """Return each day's probability of workable weather, estimated from the planned years."""
+    chance = np.nan_to_num(seasonal_mean(climate.workable[climate.planned], site.smoothing_days))
+    if not chance.any():
+        raise InputError("no day of the weather record is workable; check max_wave_m, max_wind_ms and the units")
+    return chance
 
 
 def _matrices(
     site: Settings, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
 ) -> dict[str, Floats]:
-    reach, energy = site.smoothing_days, climate.energy_mwh[:, climate.planned]
+    """Derive `power_mw`, `duration` and, if there are prices, `expected_loss`. Shape (turbines, periods)."""
+    max_shift, energy = site.smoothing_days, climate.energy_mwh[:, climate.planned]
     efficiency = history.efficiency[:, None]
-    power = np.array([horizon.means(usual(daily, reach)) / 24 for daily in energy])
+    power = np.array([horizon.means(seasonal_mean(daily, max_shift)) / 24 for daily in energy])
+    # Turbines with the same power curve and the same work share one calculation.
     kinds, kind = np.unique(np.column_stack([history.curve, history.work_days]), axis=0, return_inverse=True)
     duration = np.array([jobs.durations(horizon, chance * is_open, days) for _, days in kinds])
     matrices = {"power_mw": power[history.curve] * efficiency, "duration": duration[kind.ravel()].astype(float)}
     if history.price is not None:
-        # The weather moves by some days; weekends, closures and prices stay where they are.
+        # Only the weather is shifted to get more samples. Weekends, closures and prices keep their dates.
         seen = climate.workable[climate.planned]
-        workable = nearby(np.where(np.isnan(seen), chance > 0.5, seen), reach).astype(bool) & is_open
-        losses = [jobs.expected_losses(workable, nearby(energy[c], reach) * history.price, days) for c, days in kinds]
-        matrices["expected_loss"] = np.array(losses)[:, horizon.firsts][kind.ravel()] * efficiency
+        workable = shifted_copies(np.where(np.isnan(seen), chance > 0.5, seen), max_shift).astype(bool) & is_open
+        losses = [
+            jobs.expected_losses(workable, shifted_copies(energy[c], max_shift) * history.price, days)
+            for c, days in kinds
+        ]
+        matrices["expected_loss"] = np.array(losses)[:, horizon.first_days][kind.ravel()] * efficiency
     return matrices
 
 
-def _costs(
-    site: Settings, given: Farm, horizon: Horizon, working: Bools
-) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """The paper's columns by turbine and by period, where the user gave none. A day lost to weather is paid for too."""
-    by_turbine, rates = {}, {}
+def _period_columns(
+    site: Settings, given: Farm, horizon: Horizon, roster: _Roster, chance: Floats, price: Floats | None
+) -> dict[str, Floats]:
+    """Derive each period's workable share, closure, number of teams, demand and price."""
+    workable = horizon.means(chance)
+    columns: dict[str, Floats] = {
+        "workable": workable,
+        "closed": (roster.closed | (workable < site.min_workable)).astype(float),
+        "max_turbines": roster.teams,
+        "demand_mw": given.per_period("demand_mw", site.demand_mw),
+    }
+    return columns if price is None else columns | {"price": horizon.means(price)}
+
+
+def _turbine_columns(site: Settings, given: Farm, work_days: Ints) -> dict[str, Floats]:
+    """Derive each job's `work_days`, and its vessels and crew unless the user gives them."""
+    columns = {}
     if "vessels" not in given.turbine_columns:
-        by_turbine["vessels"] = np.ones(len(given.turbines))
+        columns["vessels"] = np.ones(len(given.turbines))
     if site.team_size and not given.has("crew_vessel", "turbine"):
-        by_turbine["crew_vessel"] = np.full(len(given.turbines), float(site.team_size))
+        columns["crew_vessel"] = np.full(len(given.turbines), float(site.team_size))
+    return columns | {"work_days": work_days.astype(float)}
+
+
+def _rates(site: Settings, given: Farm, horizon: Horizon, working: Bools) -> dict[str, Floats]:
+    """Convert the day rates to the costs per period that `cost` reads. Days lost to weather are paid for too."""
+    rates = {}
     for key, name, days in (
         ("vessel_day_rate", "vessel_trip_cost", horizon.lengths),
         ("technician_day_rate", "wage_vessel", horizon.sums(working.astype(float))),
@@ -154,34 +164,27 @@ def _costs(
             rates[name] = rate * days
     if "wage_vessel" in rates and not (site.team_size or given.has("crew_vessel", "turbine")):
         raise InputError("technician_day_rate needs team_size in [farm], or crew_vessel in the layout")
-    return by_turbine, rates
+    return rates
 
 
-def _describe(
-    site: Settings,
+def _combined(
+    given: Farm,
     reader: Reader,
     history: History,
     matrices: dict[str, Floats],
+    by_turbine: dict[str, Floats],
     by_period: dict[str, Floats],
-    chance: Floats,
-) -> None:
-    def span(values: Floats | Ints, noun: str) -> str:
-        return counted(values.max(), noun) if np.ptp(values) == 0 else f"{values.min():g} to {values.max():g} {noun}s"
-
-    unseen = [year for year in history.years if year not in history.planned_years]
-    rows = np.searchsorted(history.years, history.planned_years)
-    mean_mw = (history.energy_mwh[:, rows].mean(axis=(1, 2))[history.curve] * history.efficiency).mean() / 24
-    duration = matrices["duration"]
-    fitting = duration[np.arange(duration.shape[1]) + duration <= duration.shape[1]]
-    reader.summary += [
-        f"planned on {year_ranges(history.planned_years)}; "
-        + (f"kept back for replays: {year_ranges(unseen)}" if unseen else "no year is kept back for replays"),
-        f"mean power: {mean_mw:.3f} MW a turbine",
-        f"workable weather: {chance.sum():.1f} days a year, from {chance.min():.0%} of days in the worst season "
-        f"to {chance.max():.0%} in the best",
-        f"closed: {counted(int(by_period['closed'].sum()), site.period)}",
-        f"a job takes {span(history.work_days, 'workable day')}, "
-        + (f"which is {span(fitting, site.period)} with the waiting" if fitting.size else "more than the year has"),
-    ]
-    if site.period == "week" and np.median(history.work_days) <= 3.5 * chance.max():
-        reader.notes.append('a team could do two jobs in a good week, and weekly periods allow one; try period = "day"')
+) -> Farm:
+    """Add the derived quantities to the user's farm, with the files read, the summary and the notes."""
+    replaced = {*matrices, *by_period}
+    return attrs.evolve(
+        given,
+        turbine_columns=given.turbine_columns | by_turbine,
+        period_columns=given.period_columns | by_period,
+        matrices=matrices,
+        constants={name: value for name, value in given.constants.items() if name not in replaced},
+        history=attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary))),
+        files=tuple(dict.fromkeys(reader.files)),
+        derived=frozenset({*replaced, *by_turbine, *(column.name for column in SITE_COLUMNS)}),
+        notes=tuple(dict.fromkeys(reader.notes)),
+    )

@@ -13,7 +13,7 @@ from windpm_core.tables.headings import normalised
 from windpm_core.wording import listed, unknown
 
 Units = Mapping[str, tuple[str, float]]
-"""By name: the pattern of a unit's spellings, and its size."""
+"""For each unit's name: a regular expression for its spellings, and its factor to the unit that windpm uses."""
 
 SPEED: Units = {
     "m/s": (r"m ?/ ?s(ec)?|m[ _.]?s(\W*1)?|mps|(m|met(er|re)s?)[ _]per[ _]s(ec|econd)?", 1),
@@ -28,7 +28,15 @@ _NO_READING = ("mm", "nan", "na", "n/a", "#n/a", "#nv", "n/e", "null", "none", "
 
 @attrs.define
 class Reader:
-    """Reads tables, and gathers what the farm has to say about them."""
+    """Reads a site's tables, and collects what the user is told about them.
+
+    Args:
+        folder: The folder that relative paths start from.
+        spelling: The user's settings for numbers, dates and encoding.
+        files: The files read so far.
+        notes: The warnings so far.
+        summary: The lines that `windpm check` prints to say what was read and derived.
+    """
 
     folder: Path
     spelling: Spelling
@@ -37,6 +45,7 @@ class Reader:
     summary: list[str] = attrs.field(factory=list)
 
     def table(self, name: str, expect: Iterable[str | None], sheet: str) -> Table:
+        """Read the table at the path `name`, which must have rows. `sheet` is the sheet to prefer in a workbook."""
         path = resolve_path(self.folder, name)
         table = read_table(path, filter(None, expect), sheets=[sheet], spelling=self.spelling)
         if not len(table):
@@ -46,18 +55,19 @@ class Reader:
         return table
 
 
-def several(files: str | Sequence[str]) -> Sequence[str]:
+def file_list(files: str | Sequence[str]) -> Sequence[str]:
+    """Return a parameter that names one file or several as a sequence."""
     return [files] if isinstance(files, str) else files
 
 
-def matching(table: Table, pattern: str, unless: str = "^$") -> list[int]:
-    """The columns whose heading, without case, spaces and punctuation, holds one pattern and not the other."""
+def matching_columns(table: Table, pattern: str, unless: str = "^$") -> list[int]:
+    """Return the columns whose normalised heading matches the regular expression `pattern` and not `unless`."""
     names = [normalised(each.text) for each in table.headings]
     return [column for column, name in enumerate(names) if re.search(pattern, name) and not re.search(unless, name)]
 
 
-def the_column(table: Table, key: str, named: str | None, candidates: Sequence[int], what: str) -> int:
-    """The column that `columns.<key>` names, or else the only candidate."""
+def choose_column(table: Table, key: str, named: str | None, candidates: Sequence[int], what: str) -> int:
+    """Return the column `named` by the parameter `columns.<key>`, or else the only candidate."""
     if named:
         return table.require(named)
     if len(candidates) == 1:
@@ -68,7 +78,7 @@ def the_column(table: Table, key: str, named: str | None, candidates: Sequence[i
 
 
 def stated_unit(text: str, units: Units) -> str | None:
-    """The unit that stands in a heading's brackets, or else among its words."""
+    """Return the unit in a heading's brackets, or else the one among its words, or None."""
     brackets = re.findall(r"[(\[]([^)\]]*)", text)
     for part in brackets or [re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)]:
         for name, (pattern, _) in units.items():
@@ -77,14 +87,16 @@ def stated_unit(text: str, units: Units) -> str | None:
     return stated_unit(re.sub(r"[(\[][^)\]]*[)\]]?", " ", text), units) if brackets else None
 
 
-def unit(table: Table, column: int, key: str, given: str | None, units: Units, usual: str | None = None) -> str:
-    """The unit that `units.<key>` sets, or the heading states, or else the one that is `usual` for such a column."""
+def column_unit(
+    table: Table, column: int, key: str, given: str | None, units: Units, default: str | None = None
+) -> str:
+    """Return the unit `given` by the parameter `units.<key>`, or else the heading's, or else `default`."""
     heading = table.headings[column]
     if given:
         if name := stated_unit(given.casefold(), units):
             return name
         raise InputError(f"[farm] units.{key}: {unknown('unit', given, units)}")
-    if name := stated_unit(heading.text, units) or (None if heading.unit else usual):
+    if name := stated_unit(heading.text, units) or (None if heading.unit else default):
         return name
     choices = " or ".join(f'"{name}"' for name in units)
     raise InputError(
@@ -93,7 +105,7 @@ def unit(table: Table, column: int, key: str, given: str | None, units: Units, u
     )
 
 
-def readings(table: Table, column: int) -> Floats:
-    """A series' numbers, with NaN where it has none."""
+def measurements(table: Table, column: int) -> Floats:
+    """Read a column of numbers, with NaN for empty cells and for markers such as `MM` or `n/a`."""
     missing = {text for text in set(table.columns[column]) if text.casefold() in _NO_READING}
     return table.numbers(column, blanks=True, missing=missing)

@@ -1,4 +1,4 @@
-"""The planned year, as days and as periods."""
+"""The planned year as days and as periods, and averages by date over past years."""
 
 from datetime import date, timedelta
 from functools import cached_property
@@ -11,7 +11,12 @@ from windpm_core.arrays import Floats, Ints
 
 @attrs.frozen(slots=False)
 class Horizon:
-    """A calendar year. Weeks run from 1 January, and the 52nd takes the one or two days left over."""
+    """The calendar year to plan.
+
+    Args:
+        year: The year.
+        period_days: The length of a period in days, 1 or 7. Weeks start on 1 January, and the 52nd has 8 or 9 days.
+    """
 
     year: int
     period_days: int
@@ -22,43 +27,56 @@ class Horizon:
         return [first + timedelta(day) for day in range((date(self.year + 1, 1, 1) - first).days)]
 
     @cached_property
-    def firsts(self) -> Ints:
+    def first_days(self) -> Ints:
         """Each period's first day, counted from 0."""
         return np.arange(len(self.days) // self.period_days) * self.period_days
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.diff(self.firsts, append=len(self.days))
+        """The number of days in each period."""
+        return np.diff(self.first_days, append=len(self.days))
 
     def same_days(self, year: int) -> Ints:
-        """Which day of another year, from 0, stands for each of these. Where 29 February is lacking, the 28th does."""
+        """For each planned day, return the day of `year` with the same date, counted from 0.
+
+        If `year` has no 29 February, its 28 February is used twice.
+        """
         days, extra = np.arange(len(self.days)), len(Horizon(year, 1).days) - len(self.days)
         return days + extra * (days >= 59)
 
     def sums(self, daily: Floats) -> Floats:
-        """From days to periods, along the last axis."""
-        return np.add.reduceat(daily, self.firsts, axis=-1)
+        """Sum daily values over each period, along the last axis."""
+        return np.add.reduceat(daily, self.first_days, axis=-1)
 
     def means(self, daily: Floats) -> Floats:
+        """Average daily values over each period, along the last axis."""
         return self.sums(daily) / self.lengths
 
     def by_day(self, by_period: Floats) -> Floats:
+        """Repeat each period's value for each of its days."""
         return np.repeat(by_period, self.lengths)
 
 
-def nearby(daily: Floats, reach: int) -> Floats:
-    """Each row once for every shift of up to `reach` days: in May, last year's weather of a week later is as likely."""
-    return np.concatenate([np.roll(daily, shift, axis=1) for shift in range(-reach, reach + 1)])
+def shifted_copies(daily: Floats, max_shift: int) -> Floats:
+    """Stack copies of an array of shape (years, days), each rotated by -`max_shift` to `max_shift` days.
+
+    This gives more samples of the weather, since a date's weather could as well have come a few days earlier or later.
+    """
+    return np.concatenate([np.roll(daily, shift, axis=1) for shift in range(-max_shift, max_shift + 1)])
 
 
-def usual(daily: Floats, reach: int) -> Floats:
-    """For each day, the mean of what is known within `reach` days of it in any year; NaN where nothing is."""
+def seasonal_mean(daily: Floats, max_shift: int) -> Floats:
+    """Average an array of shape (years, days) over all years and over `max_shift` days on each side of a date.
+
+    NaN values are skipped. A date with no known value in its window is NaN.
+    """
     sums, counts = (
-        nearby(each.sum(axis=0)[None], reach).sum(axis=0) for each in (np.nan_to_num(daily), ~np.isnan(daily))
+        shifted_copies(each.sum(axis=0)[None], max_shift).sum(axis=0)
+        for each in (np.nan_to_num(daily), ~np.isnan(daily))
     )
     return ratio(sums, counts)
 
 
 def ratio(sums: Floats, counts: Floats) -> Floats:
-    """NaN where the count is 0."""
+    """Divide sums by counts, with NaN where the count is 0."""
     return np.asarray(np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0))

@@ -1,48 +1,85 @@
-"""How long a job takes and what it loses, by the day on which it starts."""
+"""How long a job takes and how much revenue it loses, depending on when it starts."""
 
 import numpy as np
 
+from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.wording import listed
 from windpm_plugins.sources.site.horizon import Horizon
+from windpm_plugins.sources.site.settings import Settings
+
+_KM_PER_NAUTICAL_MILE = 1.852
+
+
+def shifts_needed(site: Settings, given: Farm) -> Ints:
+    """Return the shifts that each turbine's service takes. The trip from the port and back shortens each shift."""
+    if site.service_hours is None and not given.has("service_hours", "turbine"):
+        raise InputError(f"service_hours is missing: set it in [farm], or as a column of {given.origins['turbine']}")
+    hours = given.per_turbine("service_hours", site.service_hours)
+    on_site = np.full(len(hours), site.shift_span[1] - site.shift_span[0])
+    if site.vessel_speed_kn:
+        if not given.has("distance_km", "turbine"):
+            raise InputError("vessel_speed_kn needs a distance: set port in [farm], or give distance_km")
+        on_site -= 2 * given.per_turbine("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
+    for wrong, cause in (
+        (on_site <= 0, "the way from port and back takes the whole shift"),
+        (hours == 0, "service_hours is 0"),
+    ):
+        if wrong.any():
+            raise InputError(
+                f"{given.origins['turbine']}: {cause} for {listed(np.array(given.turbines)[wrong].tolist())}"
+            )
+    days: Ints = np.ceil(np.minimum(hours, 1000 * on_site) / on_site - 1e-9).clip(1).astype(np.int64)
+    return days
 
 
 def durations(horizon: Horizon, chance: Floats, work_days: int) -> Ints:
-    """By period: the time in which the days' chances of work add up to the job, to the nearest period.
+    """Return a job's expected duration in periods, for each start period.
 
-    Rounding up would leave a team idle after most jobs, since the next never begins before its planned start.
+    The job ends when the days' chances of being workable add up to `work_days`. That time is rounded to the nearest
+    period, but is never less than in the best possible weather. Rounding up would leave a team idle after most jobs,
+    because the next job never begins before its planned start.
     """
-    expected = np.floor(_days_to(work_days, chance)[horizon.firsts] / horizon.period_days + 0.5)
-    at_best = np.ceil(_days_to(work_days, np.ceil(chance))[horizon.firsts] / horizon.period_days)
-    lengths: Ints = np.minimum(np.maximum(expected, at_best), len(horizon.firsts) + 1).astype(np.int64)
+    expected = np.floor(_days_to(work_days, chance)[horizon.first_days] / horizon.period_days + 0.5)
+    at_best = np.ceil(_days_to(work_days, np.ceil(chance))[horizon.first_days] / horizon.period_days)
+    lengths: Ints = np.minimum(np.maximum(expected, at_best), len(horizon.first_days) + 1).astype(np.int64)
     return lengths
 
 
 def _days_to(work: int, daily: Floats) -> Floats:
-    """From each day, how long `daily` takes to add up to `work`, running on into a second year like the first."""
+    """For each start day, return the days until `daily` adds up to `work`, with a fraction for the last day.
+
+    The year is repeated once. The result is infinite if that is not enough.
+    """
     days = np.arange(len(daily))
-    twice = np.tile(daily, 2)
-    after = twice.cumsum()
-    goal = after[days] - daily + work
-    last = np.searchsorted(after, goal - 1e-9)
-    within = np.minimum(last, len(twice) - 1)
-    spare = (after[within] - goal) / np.maximum(twice[within], 1e-12)
-    return np.where(last < len(twice), np.round(last + 1 - spare - days, 6), np.inf)
+    two_years = np.tile(daily, 2)
+    done = two_years.cumsum()
+    goal = done[days] - daily + work
+    last = np.searchsorted(done, goal - 1e-9)
+    within = np.minimum(last, len(two_years) - 1)
+    unused_share = (done[within] - goal) / np.maximum(two_years[within], 1e-12)
+    return np.where(last < len(two_years), np.round(last + 1 - unused_share - days, 6), np.inf)
 
 
 def expected_losses(workable: Bools, daily: Floats, work_days: int) -> Floats:
-    """By planned start: what `daily` adds up to from a job's first workable day to its last, averaged over the rows.
+    """Return a job's mean loss for each planned start day, over samples of the weather.
 
-    A job that outlasts the year runs on into its beginning, so that a late start never looks cheap.
+    The turbine is down from the job's first workable day to its last. A job that passes the end of the year continues
+    at its beginning, so that a late start does not look cheap. One that never finishes loses a whole year.
+
+    Args:
+        workable: Shape (samples, days), True where a team can work.
+        daily: Shape (samples, days), the revenue that the turbine loses if it is down on that day.
+        work_days: The workable days that the job needs.
     """
-    days, twice = workable.shape[1], np.tile(workable, 2)
-    nth_workable = np.argsort(~twice, axis=1, kind="stable")
+    days, two_years = workable.shape[1], np.tile(workable, 2)
+    nth_workable = np.argsort(~two_years, axis=1, kind="stable")
     first = workable.cumsum(axis=1) - workable
     last = first + work_days - 1
-    ends = last < twice.sum(axis=1, keepdims=True)
-    begin = np.where(ends, np.take_along_axis(nth_workable, first, axis=1), np.arange(days))
-    end = np.where(ends, np.take_along_axis(nth_workable, np.where(ends, last, 0), axis=1) + 1, begin + days)
-    running = np.pad(np.tile(daily, 2).cumsum(axis=1), ((0, 0), (1, 0)))
-    losses: Floats = (np.take_along_axis(running, end, axis=1) - np.take_along_axis(running, begin, axis=1)).mean(
-        axis=0
-    )
+    finishes = last < two_years.sum(axis=1, keepdims=True)
+    begin = np.where(finishes, np.take_along_axis(nth_workable, first, axis=1), np.arange(days))
+    end = np.where(finishes, np.take_along_axis(nth_workable, np.where(finishes, last, 0), axis=1) + 1, begin + days)
+    cumulative = np.pad(np.tile(daily, 2).cumsum(axis=1), ((0, 0), (1, 0)))
+    by_sample = np.take_along_axis(cumulative, end, axis=1) - np.take_along_axis(cumulative, begin, axis=1)
+    losses: Floats = by_sample.mean(axis=0)
     return losses

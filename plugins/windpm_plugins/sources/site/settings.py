@@ -1,4 +1,4 @@
-"""The keys of `[farm] use = "site"`."""
+"""The parameters of the `site` source, and their validation."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,14 @@ def _not_negative() -> Any:
 
 @attrs.frozen(kw_only=True)
 class Names:
-    """What a file calls a column, or the unit it is in, where the header does not say."""
+    """The table `units` of a site: units that override, or stand in for, those in the files' headings.
+
+    Args:
+        wind: The unit of the wind speed in the weather files: "m/s", "km/h", "kn" or "mph".
+        wave: The unit of the wave height: "m", "cm" or "ft".
+        power: The unit of the power in the power curves: "W", "kW" or "MW".
+        price: The unit of the prices: "per MWh", "per kWh" or "ct/kWh". It may name the currency, as in "EUR/MWh".
+    """
 
     wind: str | None = None
     wave: str | None = None
@@ -34,13 +41,34 @@ class Names:
 
 @attrs.frozen(kw_only=True)
 class ColumnNames(Names):
+    """The table `columns` of a site: the headings of columns that are not recognised automatically.
+
+    Args:
+        wind: The heading of the wind speed in the weather files.
+        wave: The heading of the wave height.
+        power: The heading of the power in the power curves.
+        price: The heading of the price.
+        time: The heading of the time. The files in `weather` must have it. Those in `waves` and `prices` use it if
+            they have it.
+        turbine: The heading of the turbines' names in the layout.
+    """
+
     time: str | None = None
     turbine: str | None = None
 
 
 @attrs.frozen(kw_only=True)
 class Port:
-    """In the layout's own coordinates: x and y in metres, or latitude and longitude."""
+    """The table `port` of a site: the port's position, as either `x` and `y` or `latitude` and `longitude`.
+
+    The layout must give the turbines' positions in the same coordinates.
+
+    Args:
+        x: The easting, in m.
+        y: The northing, in m.
+        latitude: In degrees north, from -90 to 90.
+        longitude: In degrees east.
+    """
 
     x: float | None = None
     y: float | None = None
@@ -48,6 +76,7 @@ class Port:
     longitude: float | None = None
 
     def __attrs_post_init__(self) -> None:
+        """Require exactly one pair of coordinates."""
         given = {name for name, value in attrs.asdict(self).items() if value is not None}
         if given not in ({"x", "y"}, {"latitude", "longitude"}):
             raise InputError("expected x and y, or latitude and longitude")
@@ -55,7 +84,7 @@ class Port:
 
 @attrs.frozen(kw_only=True)
 class Settings:
-    """The parameters of the `site` source, which describes each of them."""
+    """The parameters of the `site` source. The docstring of `Site` describes each of them."""
 
     year: int = attrs.field(validator=[ge(1900), le(2200)])
     period: str = "day"
@@ -99,12 +128,13 @@ class Settings:
     encoding: str | None = None
 
     def __attrs_post_init__(self) -> None:
+        """Raise all faults of the parameters together."""
         if faults := list(self._faults()):
             raise InputError(*faults)
 
     @property
     def shift_span(self) -> tuple[float, float]:
-        """In hours after midnight. A night shift ends past 24."""
+        """The shift's start and end, in hours after midnight. A night shift ends after hour 24."""
         start, end = (_hour(text) or 0.0 for text in self.shift)
         return start % 24, start % 24 + ((end - start) % 24 or 24)
 
@@ -136,6 +166,7 @@ class Settings:
 
 
 def _hour(text: str) -> float | None:
+    """Parse a time such as "07:30" as hours after midnight. Return None if it is invalid."""
     match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::00)?)?", text.strip())
     hour = int(match[1]) + int(match[2] or 0) / 60 if match else None
     return hour if hour is not None and hour <= 24 else None
