@@ -1,4 +1,4 @@
-"""The shell of every report: one HTML file that holds its styles, scripts, data and chart library."""
+"""Rendering a report as one HTML file that contains its styles, scripts, data and chart library."""
 
 import json
 import math
@@ -22,9 +22,19 @@ def render_page(
     scripts: Sequence[Path] = (),
     **context: Any,
 ) -> str:
-    """Fill a Jinja2 template that extends "shell.html" and its block `body`. Whatever it shows is escaped.
+    """Render a page from a Jinja2 template. All text that the template inserts is HTML-escaped.
 
-    The scripts run in order, as one module, after shell.js, where `data` arrives. Without any, Plotly is left out.
+    Args:
+        template: A template that extends "shell.html" and fills its block `body`.
+        title: The page's title.
+        data: Values for the scripts, which see them as the constant `data`. They must be convertible to JSON.
+        styles: CSS files, which follow shell.css.
+        scripts: JavaScript files, which run in order after shell.js, all as one module. Without any, the page has
+            no data and no Plotly.
+        **context: Further variables for the template.
+
+    Returns:
+        The page's HTML.
     """
     import jinja2
 
@@ -38,7 +48,11 @@ def render_page(
     environment.filters.update(figure=figure, counted=counted, listed=listed)
     shell = {"style": _joined([_HERE / "shell.css", *styles])}
     if scripts:
-        shell |= {"plotly": _plotly(), "data": _embeddable(data), "script": _joined([_HERE / "shell.js", *scripts])}
+        shell |= {
+            "plotly": _plotly_script(),
+            "data": _embeddable_json(data),
+            "script": _joined([_HERE / "shell.js", *scripts]),
+        }
     return environment.get_template(template.name).render(title=title, shell=shell, **context)
 
 
@@ -46,21 +60,21 @@ def _joined(files: Sequence[Path]) -> str:
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
 
-def _plotly() -> str:
-    """Read from the package's folder, since importing it would cost more than the rest of the page."""
+def _plotly_script() -> str:
+    """Read plotly.min.js from the package's folder. Importing plotly would take longer than rendering the page."""
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise WindpmError("the report needs the package plotly; install it with `pip install plotly`")
     return _joined([Path(spec.origin).parent / "package_data" / "plotly.min.js"])
 
 
-def _embeddable(data: object) -> str:
-    """JSON in which no text can end its script element."""
+def _embeddable_json(data: object) -> str:
+    """Return JSON with `<` escaped, so that no text in it can close the surrounding script element."""
     return json.dumps(_finite(data), separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
 
 
 def _finite(value: object) -> object:
-    """JSON has no NaN and no infinity, so they become null."""
+    """Replace NaN and infinity by None, because JSON cannot represent them."""
     if isinstance(value, Mapping):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -9,13 +9,13 @@ const RED = "#b8322a";
 
 const byId = (id) => document.getElementById(id);
 
-// Plotly reads tags in its labels, so users' text passes through here.
+// Escape users' text, because Plotly interprets HTML tags in its labels.
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-// As on the command line: six significant digits, but never fewer than the whole part has.
-const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+// As on the command line: six significant digits, but never fewer than the integer part has.
+const INTEGER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const SIGNIFICANT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 6 });
-const figure = (value) => (Math.abs(value) >= 1e5 ? WHOLE : SIGNIFICANT).format(value + 0);
+const figure = (value) => (Math.abs(value) >= 1e5 ? INTEGER : SIGNIFICANT).format(value + 0);
 
 const AXIS = {
   automargin: true,

@@ -1,1 +1,1 @@
-"""The built-in exporters, a module each."""
+"""The built-in exporters, which write a result or one of its plans to files."""

@@ -1,4 +1,4 @@
-"""Where the rules on starts bar a turbine, as stretches that a Gantt chart can shade."""
+"""The periods in which the constraints forbid a turbine to start, end or be down, for shading in a Gantt chart."""
 
 from collections.abc import Iterator
 
@@ -13,19 +13,25 @@ _COLOURS = {"while_active": "#7d8b97", "at_start": "#d9b44a", "at_end": "#d9695f
 
 @attrs.frozen(eq=False)
 class Barred:
-    """Periods count from 0, and a stretch ends before its `stop`."""
+    """The ranges of periods that one constraint forbids. Periods count from 0, and a range excludes its `stop`.
+
+    Args:
+        label: The text for the legend.
+        colour: The colour of the shading.
+        shared: A row (first, stop) for each range that is forbidden for all turbines.
+        own: A row (turbine, first, stop) for each other range.
+        due: A row (turbine, period) for each deadline. The outage must end before that period.
+    """
 
     label: str
     colour: str
     shared: Ints
-    """Rows of first and stop, for all turbines."""
     own: Ints
-    """Rows of turbine, first and stop."""
     due: Ints
-    """Rows of turbine and the period before which its outage must have ended."""
 
 
 def barred(result: Result) -> Iterator[Barred]:
+    """Yield the forbidden ranges of each `AllowedStarts` form, separately for being down, starting and ending."""
     for form in (form for form in result.forms if isinstance(form, AllowedStarts)):
         for timing, colour in _COLOURS.items():
             if (allowed := getattr(form, timing)) is None or allowed.all():
@@ -43,5 +49,6 @@ def barred(result: Result) -> Iterator[Barred]:
 
 
 def _runs(mask: Bools) -> Ints:
+    """Return (row, first, stop) for each run of True values in a row of `mask`."""
     rows, edges = np.nonzero(np.diff(mask, prepend=False, append=False))
     return np.column_stack([rows[::2], edges[::2], edges[1::2]])

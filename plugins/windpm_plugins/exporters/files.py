@@ -9,7 +9,10 @@ from windpm_core import Exporter, Result, hookimpl
 
 @attrs.frozen
 class Files(Exporter):
-    """front.csv, schedules.csv, result.json and arrays.npz: enough to pick a plan after the inputs have moved."""
+    """Writes the files that every result folder has: front.csv, schedules.csv, result.json and arrays.npz.
+
+    They hold all that is needed to pick a plan later, even if the input files have moved.
+    """
 
     name = "files"
 

@@ -12,7 +12,10 @@ from windpm_core.wording import period_ranges
 
 @attrs.frozen
 class PlanCalendar(Exporter):
-    """An all-day event for each outage. The periods must have dates."""
+    """Writes one plan as an iCalendar file, with an all-day event for each outage.
+
+    The farm's periods must have dates.
+    """
 
     name = "icalendar"
     suffixes = (".ics",)
@@ -21,7 +24,7 @@ class PlanCalendar(Exporter):
         from icalendar import Calendar, Event
 
         farm, now = result.farm, datetime.now(UTC)
-        # A turbine keeps its UID from plan to plan, so that a calendar moves its event and adds no second one.
+        # A turbine has the same UID in every plan, so importing a new plan moves its event instead of adding one.
         campaign = uuid.uuid5(uuid.NAMESPACE_OID, repr((farm.days(1)[0].isoformat(), sorted(farm.turbines))))
         calendar = Calendar()
         calendar.add("prodid", "-//windpm//maintenance plan//EN")

@@ -1,4 +1,4 @@
-"""One plan as a picture."""
+"""One plan as a Gantt chart in an image file."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import numpy as np
 from windpm_core import Exporter, Farm, Result, hookimpl
 from windpm_core.arrays import Floats, Ints
 from windpm_core.wording import figure
-from windpm_plugins.exporters.barred import barred
+from windpm_plugins.exporters.barred import Barred, barred
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,13 +22,16 @@ if TYPE_CHECKING:
 
 _MOST_NAMES = 200
 _LONGEST_NAME = 40
-# Without the first of these, a name with two dollar signs is read as a formula.
+# With text.parse_math on, matplotlib would read a name with two dollar signs as a formula.
 _STYLE = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
 
 
 @attrs.frozen
 class PlanChart(Exporter):
-    """A Gantt chart, earliest outage first, with closed periods and deadlines."""
+    """Draws one plan as a Gantt chart, in a PNG or SVG file.
+
+    The earliest outage is at the top. Closed periods are shaded, and deadlines are marked.
+    """
 
     name = "chart"
     suffixes = (".png", ".svg")
@@ -51,38 +54,52 @@ class PlanChart(Exporter):
 
 
 def _draw(axes: Axes, result: Result) -> None:
+    """Draw a row for each turbine, sorted by start, with its outage over the forbidden periods."""
     farm, starts = result.farm, result.starts[0]
-    turbine = np.arange(len(starts))
-    order = np.lexsort((farm.ends[turbine, starts], starts))
+    ends = farm.ends[np.arange(len(starts)), starts]
+    order = np.lexsort((ends, starts))
     row, edges = order.argsort(), _time_axis(axes, farm)
-
-    def shade(top: ArrayLike, bottom: ArrayLike, stretches: Ints, **style: object) -> None:
-        from matplotlib.collections import PolyCollection
-
-        left, right = edges[stretches.T]
-        corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1)
-        axes.add_collection(PolyCollection(list(corners), linewidth=0, **style))  # type: ignore[arg-type]
-
-    outages = np.column_stack([starts, farm.ends[turbine, starts]])
-    shade(row - 0.38, row + 0.38, outages, facecolor="#1668a5", label="Outage", zorder=3)
+    outages = edges[np.column_stack([starts, ends])]
+    _rectangles(axes, row - 0.38, row + 0.38, outages, facecolor="#1668a5", label="Outage", zorder=3)
     for rule in barred(result):
-        whole, own = np.ones(len(rule.shared)), row[rule.own[:, 0]]
-        top, bottom = np.r_[0 * whole, own] - 0.5, np.r_[len(row) * whole, own + 1] - 0.5
-        shade(top, bottom, np.r_[rule.shared, rule.own[:, 1:]], facecolor=rule.colour, alpha=0.3, label=rule.label)
-        axes.scatter(edges[rule.due[:, 1]], row[rule.due[:, 0]], marker="<", s=20, color="#b8322a", zorder=4)
-
-    if len(row) <= _MOST_NAMES:
-        axes.set_yticks(turbine, [_shortened(farm.turbines[i]) for i in order], fontsize=8)
-    else:
-        axes.set(yticks=[], ylabel=f"{len(row):,} turbines, earliest first")
-    axes.set(xlim=(edges[0], edges[-1]), ylim=(len(row) - 0.5, -0.5), axisbelow=True)
+        _shade(axes, rule, row, edges)
+    _turbine_axis(axes, [farm.turbines[i] for i in order])
+    axes.set(xlim=(edges[0], edges[-1]), axisbelow=True)
     axes.grid(color="#e9eef2")
     axes.tick_params(length=0)
     axes.spines[:].set_color("#aebac4")
 
 
+def _shade(axes: Axes, rule: Barred, row: Ints, edges: Floats) -> None:
+    """Shade one constraint's forbidden periods, and mark its deadlines. `row` is each turbine's row in the chart."""
+    shared, own_rows = len(rule.shared), row[rule.own[:, 0]]
+    top = np.r_[np.zeros(shared), own_rows] - 0.5
+    bottom = np.r_[np.full(shared, len(row)), own_rows + 1] - 0.5
+    spans = edges[np.r_[rule.shared, rule.own[:, 1:]]]
+    _rectangles(axes, top, bottom, spans, facecolor=rule.colour, alpha=0.3, label=rule.label)
+    axes.scatter(edges[rule.due[:, 1]], row[rule.due[:, 0]], marker="<", s=20, color="#b8322a", zorder=4)
+
+
+def _rectangles(axes: Axes, top: ArrayLike, bottom: ArrayLike, spans: Floats, **style: object) -> None:
+    """Draw a rectangle for each row (left, right) of `spans`."""
+    from matplotlib.collections import PolyCollection
+
+    left, right = spans.T
+    corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1)
+    axes.add_collection(PolyCollection(list(corners), linewidth=0, **style))  # type: ignore[arg-type]
+
+
+def _turbine_axis(axes: Axes, names: list[str]) -> None:
+    """Label the rows from the top down, unless there are too many names to read."""
+    if len(names) <= _MOST_NAMES:
+        axes.set_yticks(np.arange(len(names)), [_shortened(name) for name in names], fontsize=8)
+    else:
+        axes.set(yticks=[], ylabel=f"{len(names):,} turbines, earliest first")
+    axes.set_ylim(len(names) - 0.5, -0.5)
+
+
 def _time_axis(axes: Axes, farm: Farm) -> Floats:
-    """Label the axis, and give the places at which the periods begin and end."""
+    """Label the time axis, and return the x coordinates of the periods' boundaries."""
     from matplotlib import dates, ticker
 
     if farm.dates is None:

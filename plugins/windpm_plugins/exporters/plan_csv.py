@@ -11,7 +11,10 @@ from windpm_plugins.exporters.plan_rows import plan_rows
 
 @attrs.frozen
 class PlanCsv(Exporter):
-    """A row per outage: turbine, start and end, and first_day and last_day where periods have dates."""
+    """Writes one plan as a CSV file, with a row for each outage.
+
+    The columns are `turbine`, `start` and `end`. If the periods have dates, `first_day` and `last_day` follow.
+    """
 
     name = "csv"
     suffixes = (".csv",)

@@ -1,4 +1,4 @@
-"""A result's one plan as a table."""
+"""The table of a plan, which the `csv` and `xlsx` exporters share."""
 
 from datetime import date
 
@@ -6,7 +6,7 @@ from windpm_core import Result
 
 
 def plan_rows(result: Result) -> tuple[list[str], list[list[str | int | date]]]:
-    """The header and rows of a plan file."""
+    """Return the header and a row for each outage of the result's first plan."""
     farm, plan = result.farm, result.plan(1)
     if farm.dates is None:
         return ["turbine", "start", "end"], [list(outage) for outage in plan]

@@ -11,7 +11,10 @@ from windpm_plugins.exporters.plan_rows import plan_rows
 
 @attrs.frozen
 class PlanXlsx(Exporter):
-    """The sheet `plan` with a row per outage, and the sheet `objectives` with what the plan is worth."""
+    """Writes one plan as an Excel workbook.
+
+    The sheet `plan` has a row for each outage. The sheet `objectives` has the plan's value in each objective.
+    """
 
     name = "xlsx"
     suffixes = (".xlsx",)

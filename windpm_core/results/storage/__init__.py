@@ -1,4 +1,4 @@
-"""A result as a folder of files. docs/results.md describes the format, which every later version must read."""
+"""Storing a result as a folder. docs/results.md describes the format, which every later version must read."""
 
 from windpm_core.results.storage.record import ARRAYS, FORMAT, FRONT, RECORD, REPORT, SCHEDULES, read_document
 from windpm_core.results.storage.results import read_result, write_result

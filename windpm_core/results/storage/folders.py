@@ -1,7 +1,8 @@
-"""Replacing some of a folder's files all at once, and leaving its other files alone.
+"""Atomic replacement of some of a folder's files, which leaves its other files alone.
 
-The new files are written to a hidden draft. A new folder is that draft, renamed. In a folder that exists, renaming the
-draft to `_READY` decides the change, and whoever finds it there after a kill completes it.
+The new files are first written to a hidden draft folder. If the target does not exist, the draft is renamed to it.
+Otherwise, renaming the draft to `_READY` commits the change, and its files are then moved into place. If the process
+is killed after the commit, the next reader or writer finds `_READY` and finishes the move.
 """
 
 import ctypes
@@ -13,19 +14,22 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 _DRAFT, _READY = ".windpm-draft", ".windpm-ready"
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found")
+_SYSTEM_FILES = (".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found")
 
 
 @contextmanager
 def drafting(folder: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
-    """An empty folder whose files reach `folder` if the block ends well. The `obsolete` ones go, renewed or not."""
+    """Yield an empty draft folder. Its files move to `folder` if the block ends without an error.
+
+    Files named in `obsolete` are then deleted from `folder`, unless the draft replaces them.
+    """
     folder = folder.resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     with _locked(folder.parent):
-        for leftover in (_beside(folder), folder / _DRAFT):
+        for leftover in (_sibling_path(folder), folder / _DRAFT):
             shutil.rmtree(leftover, ignore_errors=True)
-        _complete(folder)
-        draft = folder / _DRAFT if folder.exists() else _beside(folder)
+        _apply_ready(folder)
+        draft = folder / _DRAFT if folder.exists() else _sibling_path(folder)
         draft.mkdir()
         try:
             yield draft
@@ -33,32 +37,34 @@ def drafting(folder: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
             if draft.parent != folder:
                 draft.rename(folder)
                 return
-            with _out_of_sight(folder) as hidden:
+            with _swapped_for_copy(folder) as hidden:
                 (hidden / _DRAFT).rename(hidden / _READY)
                 for name in (name for name in obsolete if not (hidden / _READY / name).exists()):
                     (hidden / name).unlink(missing_ok=True)
-                _complete(hidden)
+                _apply_ready(hidden)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 
 
 def recover(folder: Path) -> None:
-    """Complete a change that was decided when its process was killed."""
+    """Finish a change that was committed by a process that was then killed."""
     if (folder / _READY).is_dir():
         with _locked(folder.resolve().parent):
-            _complete(folder)
+            _apply_ready(folder)
 
 
 def is_vacant(folder: Path) -> bool:
-    """Whether the folder holds nothing that a user put there."""
-    return all(entry.name in (_DRAFT, *_LITTER) for entry in folder.iterdir())
+    """Return whether the folder holds no files of the user's."""
+    return all(entry.name in (_DRAFT, *_SYSTEM_FILES) for entry in folder.iterdir())
 
 
-def _beside(folder: Path) -> Path:
+def _sibling_path(folder: Path) -> Path:
+    """Return the path of a hidden temporary folder next to `folder`."""
     return folder.with_name(f".{folder.name[:200]}{_DRAFT}")
 
 
-def _complete(folder: Path) -> None:
+def _apply_ready(folder: Path) -> None:
+    """Move the files of a committed draft into place, if there is one."""
     ready = folder / _READY
     if ready.is_dir():
         for file in sorted(entry for entry in ready.rglob("*") if not entry.is_dir()):
@@ -69,7 +75,7 @@ def _complete(folder: Path) -> None:
 
 
 def _flush(draft: Path) -> None:
-    """Some file systems tell of a full disk only now, and a power cut must not leave names without contents."""
+    """Force the files to disk, so that a power cut leaves no empty files and a full disk shows before the commit."""
     for file in (entry for entry in draft.rglob("*") if entry.is_file()):
         with file.open("r+b" if sys.platform == "win32" else "rb") as stream:
             os.fsync(stream.fileno())
@@ -77,7 +83,7 @@ def _flush(draft: Path) -> None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Writers take turns, where the system has locks."""
+    """Hold an exclusive lock on the folder, where the system supports it, so that writers take turns."""
     with ExitStack() as stack:
         if sys.platform != "win32":
             import fcntl
@@ -90,12 +96,13 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _out_of_sight(folder: Path) -> Iterator[Path]:
-    """Where the system can, a hard-linked copy stands in meanwhile, so that no program ever sees old and new mixed.
+def _swapped_for_copy(folder: Path) -> Iterator[Path]:
+    """Yield the folder under a hidden name, while a hard-linked copy takes its place.
 
-    The folder itself comes back, as a shell may be inside it.
+    Other programs then never see a mix of old and new files. The original is swapped back afterwards, because it may
+    be a shell's working directory. If the system cannot swap folders, the folder is yielded under its own name.
     """
-    aside = _beside(folder)
+    aside = _sibling_path(folder)
     try:
         shutil.copytree(folder, aside, symlinks=True, ignore=shutil.ignore_patterns(_DRAFT), copy_function=os.link)
         _exchange(folder, aside)
@@ -112,8 +119,8 @@ def _out_of_sight(folder: Path) -> Iterator[Path]:
 
 
 def _exchange(first: Path, second: Path) -> None:
-    """Swap two names in one step, which Python has no call for."""
-    at_working_folder, exchange = -100, 2
+    """Swap two paths atomically with Linux's `renameat2`, which Python does not wrap."""
+    at_working_folder, exchange = -100, 2  # AT_FDCWD and RENAME_EXCHANGE
     call = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     if not call or call(at_working_folder, bytes(first), at_working_folder, bytes(second), exchange):
         raise OSError(f"cannot exchange {first} and {second}")

@@ -1,4 +1,7 @@
-"""arrays.npz, and the farm and the forms as keys into it. Nothing is pickled, so opening a result runs no code."""
+"""Storing the farm and the forms: their arrays go to arrays.npz, and records of the keys go to result.json.
+
+Nothing is pickled, so opening a result runs no code.
+"""
 
 import zipfile
 from pathlib import Path
@@ -21,13 +24,14 @@ _KINDS: dict[str, type[KeptForm]] = {
     "order": Order,
     "start-value": StartValue,
 }
-_SPREAD_WHEN_FITTED = ("while_active", "at_start", "at_end", "ceiling")
-# Other matrices, such as costs, reach a reader through the forms.
+# A form's `fitted` method broadcasts these to their full shape, so they can be stored compactly.
+_BROADCAST_FIELDS = ("while_active", "at_start", "at_end", "ceiling")
+# Other matrices, such as costs, are not stored, because the forms already hold what a reader needs from them.
 _MATRICES = ("duration", "power_mw")
 
 
 def write_arrays(arrays: Arrays, file: Path) -> None:
-    # As np.savez_compressed, which has no quick level of compression.
+    """Write an .npz file like `np.savez_compressed`, but with the fastest level of compression."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for key, values in arrays.items():
             with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
@@ -35,11 +39,13 @@ def write_arrays(arrays: Arrays, file: Path) -> None:
 
 
 def read_arrays(file: Path) -> Arrays:
+    """Read all arrays of an .npz file."""
     with np.load(file, allow_pickle=False) as archive:
         return dict(archive)
 
 
 def packed_farm(farm: Farm, arrays: Arrays) -> StoredFarm:
+    """Add the farm's arrays to `arrays`, and return the record that refers to them."""
     arrays["exponents"] = np.asarray(farm.exponents, dtype=float)
     return StoredFarm(
         turbines=farm.turbines,
@@ -48,13 +54,16 @@ def packed_farm(farm: Farm, arrays: Arrays) -> StoredFarm:
         last_day=farm.last_day,
         currency=farm.currency,
         constants=dict(farm.constants),
-        turbine_columns=_added(farm.turbine_columns, arrays),
-        period_columns=_added(farm.period_columns, arrays),
-        matrices=_added({name: _slim(farm.matrices[name]) for name in _MATRICES if name in farm.matrices}, arrays),
+        turbine_columns=_add_arrays(farm.turbine_columns, arrays),
+        period_columns=_add_arrays(farm.period_columns, arrays),
+        matrices=_add_arrays(
+            {name: _compact(farm.matrices[name]) for name in _MATRICES if name in farm.matrices}, arrays
+        ),
     )
 
 
 def unpacked_farm(stored: StoredFarm, arrays: Arrays) -> Farm:
+    """Rebuild a farm from its record and the arrays."""
     shape = len(stored.turbines), stored.periods
     if shape != (arrays["starts"].shape[1], len(arrays["exponents"])):
         raise ValueError("its turbines and periods are not those of the plans")
@@ -73,30 +82,34 @@ def unpacked_farm(stored: StoredFarm, arrays: Arrays) -> Farm:
 
 
 def packed_form(form: KeptForm, arrays: Arrays) -> StoredForm:
+    """Add the form's arrays to `arrays`, and return the record that refers to them."""
     kind = next(kind for kind, cls in _KINDS.items() if isinstance(form, cls))
     fields = {field.name: getattr(form, field.name) for field in attrs.fields(_KINDS[kind])}
     own = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     return StoredForm(
         kind=kind,
         texts={name: str(value) for name, value in fields.items() if name not in own and value is not None},
-        arrays=_added({name: _slim(own[name]) if name in _SPREAD_WHEN_FITTED else own[name] for name in own}, arrays),
+        arrays=_add_arrays(
+            {name: _compact(own[name]) if name in _BROADCAST_FIELDS else own[name] for name in own}, arrays
+        ),
     )
 
 
 def unpacked_form(stored: StoredForm, arrays: Arrays, farm: Farm) -> KeptForm:
+    """Rebuild a form from its record and the arrays, with its full shape for `farm`."""
     fields: dict[str, Any] = {**stored.texts, **{name: arrays[key] for name, key in stored.arrays.items()}}
     return _KINDS[stored.kind](**fields).fitted(farm)
 
 
-def _added(named: Arrays, arrays: Arrays) -> dict[str, str]:
-    """Keys are numbers, since a column's name need not be a legal name in an archive."""
+def _add_arrays(named: Arrays, arrays: Arrays) -> dict[str, str]:
+    """Add `named` to `arrays`, and return the key of each. Keys are numbers, as a name may be invalid in a zip."""
     keys = {name: str(len(arrays) + position) for position, name in enumerate(named)}
     arrays.update({keys[name]: values for name, values in named.items()})
     return keys
 
 
-def _slim(values: NDArray[Any]) -> NDArray[Any]:
-    """Each axis along which nothing varies, cut to length 1."""
+def _compact(values: NDArray[Any]) -> NDArray[Any]:
+    """Cut each axis along which the values are constant to length 1."""
     for axis in range(values.ndim):
         first = values.take([0], axis)
         if (values == first).all():

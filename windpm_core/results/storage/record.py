@@ -1,4 +1,7 @@
-"""result.json. A field that is added to any record in it needs a default, or earlier results would stop opening."""
+"""Writing and reading result.json.
+
+A new field in any of its records needs a default, so that results from earlier versions still open.
+"""
 
 import json
 import math
@@ -23,7 +26,7 @@ FRONT, SCHEDULES, ARRAYS, RECORD, REPORT = "front.csv", "schedules.csv", "arrays
 
 @attrs.frozen(kw_only=True)
 class StoredFarm:
-    """The three tables give each quantity's key among the arrays."""
+    """A farm in result.json. The columns and matrices map each quantity's name to its key in arrays.npz."""
 
     turbines: tuple[str, ...]
     periods: int
@@ -38,6 +41,8 @@ class StoredFarm:
 
 @attrs.frozen(kw_only=True)
 class StoredForm:
+    """A form in result.json: its kind, its text fields, and the key in arrays.npz of each array field."""
+
     kind: str
     texts: dict[str, str]
     arrays: dict[str, str]
@@ -45,7 +50,7 @@ class StoredForm:
 
 @attrs.frozen(kw_only=True)
 class Facts:
-    """The fields of a result that are stored as they are."""
+    """The fields of a `Result` that result.json stores directly."""
 
     status: Status
     stop_reason: StopReason
@@ -64,23 +69,27 @@ class Facts:
 
 @attrs.frozen(kw_only=True)
 class Record(Facts):
+    """The content of result.json, apart from the format number and the number of solutions."""
+
     farm: StoredFarm
     forms: tuple[StoredForm, ...]
     checksums: dict[str, str]
-    """The SHA-256 of the other files."""
+    """The SHA-256 of front.csv, schedules.csv and arrays.npz, by file name."""
 
 
 def facts_of(holder: object) -> dict[str, Any]:
+    """Return the fields of `Facts`, by name, from a `Result` or a `Record`."""
     return {field.name: getattr(holder, field.name) for field in attrs.fields(Facts)}
 
 
 def write_record(record: Record, folder: Path, solutions: int) -> None:
+    """Write result.json in `folder`."""
     document = strict({"format": FORMAT, "solutions": solutions, **attrs.asdict(record, recurse=False)})
     (folder / RECORD).write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def strict(value: Any) -> Any:
-    """The value in JSON's own types. JSON has no infinity and no NaN, so they become "inf", "-inf" and "nan"."""
+    """Convert a value to the types of strict JSON. Infinity and NaN become the texts "inf", "-inf" and "nan"."""
     if isinstance(value, np.ndarray | np.generic):
         return strict(value.tolist())
     if attrs.has(type(value)):
@@ -94,7 +103,7 @@ def strict(value: Any) -> Any:
 
 
 def read_document(folder: Path) -> dict[str, Any]:
-    """result.json, checked only so far as to be a result's, and of a format that can be read."""
+    """Read result.json as a dictionary. Check only that windpm wrote it, in a format that this version reads."""
     file = folder / RECORD
     if not file.is_file():
         cause = f"it has no {RECORD}" if folder.is_dir() else "it is a file" if folder.exists() else "it does not exist"
@@ -112,6 +121,7 @@ def read_document(folder: Path) -> dict[str, Any]:
 
 
 def read_record(folder: Path) -> Record:
+    """Read result.json, and check the type of every field."""
     import cattrs
 
     converter = cattrs.Converter()

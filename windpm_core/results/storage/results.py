@@ -1,4 +1,4 @@
-"""Writing a whole result to a folder's files, and reading it back."""
+"""Writing a result to the files of a folder, and reading it back."""
 
 import hashlib
 import zipfile
@@ -25,7 +25,7 @@ from windpm_core.tables import csv_cell, write_csv
 
 
 def write_result(result: Result, folder: Path) -> None:
-    """Write into an existing folder, file by file. `windpm.save` is what makes the files appear together."""
+    """Write the result's files into an existing folder. This is not atomic; `windpm.save` makes it so."""
     _write_tables(result, folder)
     starts = result.starts.astype(np.min_scalar_type(result.farm.periods))
     arrays: packing.Arrays = {"front": result.front, "starts": starts}
@@ -37,7 +37,7 @@ def write_result(result: Result, folder: Path) -> None:
 
 
 def read_result(folder: Path) -> Result:
-    """The plans come from the arrays, so a spreadsheet that saves the tables again, rounded, does no harm."""
+    """Read a result. The plans come from arrays.npz, so it does not matter if a spreadsheet rounded the CSV files."""
     record = read_record(folder)
     if missing := [name for name in (FRONT, SCHEDULES, ARRAYS) if not (folder / name).is_file()]:
         raise InputError(*(f"{folder} is damaged: {name} is missing" for name in missing))
@@ -53,7 +53,7 @@ def read_result(folder: Path) -> Result:
             raise ValueError("its objectives or gaps are not those of the plans")
     except (InputError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder} is damaged: {RECORD} does not fit {ARRAYS} ({error})") from None
-    notes = (*record.notes, *_edits(folder, record, {FRONT: len(front), SCHEDULES: starts.size}))
+    notes = (*record.notes, *_notes_on_edits(folder, record, {FRONT: len(front), SCHEDULES: starts.size}))
     return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
 
 
@@ -69,7 +69,8 @@ def _write_tables(result: Result, folder: Path) -> None:
             stream.write("".join([f"{solution},{turbine},{start},{end}\n" for turbine, start, end in outages]))
 
 
-def _edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:
+def _notes_on_edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:
+    """Return a note for each CSV file that has changed. Raise an `InputError` if one has lost rows."""
     notes = []
     for name, count in rows.items():
         content = (folder / name).read_bytes()
@@ -81,5 +82,5 @@ def _edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:
 
 
 def _checksum(name: str, content: bytes) -> str:
-    """Version control may change a table's line ends."""
+    """Return a file's SHA-256. For CSV files, ignore carriage returns, which version control may add."""
     return hashlib.sha256(content if name == ARRAYS else content.replace(b"\r", b"")).hexdigest()

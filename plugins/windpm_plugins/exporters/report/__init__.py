@@ -1,4 +1,4 @@
-"""report.html: the front and every plan on it, in one file that works offline."""
+"""The `report` exporter: the front and all its plans in one HTML file that works offline."""
 
 from pathlib import Path
 
@@ -13,7 +13,11 @@ _SCRIPTS = ("plans", "timeline", "front", "gantt", "loads", "details", "page")
 
 @attrs.frozen
 class Report(Exporter):
-    """One page with the front, and each plan's outages, reserve, costs and limits; or why there is no plan."""
+    """Writes report.html, an interactive page that works offline.
+
+    It shows the front and, for each plan, its outages, reserve, costs and use of limited resources. If no plan was
+    found, it explains why.
+    """
 
     name = "report"
 

@@ -1,4 +1,4 @@
-"""The page's sentences about the result as a whole."""
+"""The report's text about the result as a whole. The templates call these functions."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -18,12 +18,14 @@ _TABLES = ("farm", "attitude", "objective", "constraint", "optimizer")
 
 
 def title(result: Result) -> str:
+    """Return the page's title."""
     if len(result.front):
         return "Maintenance plan" + "s" * (len(result.front) > 1)
     return "No plan can keep every rule" if result.status == "infeasible" else "No feasible plan was found"
 
 
 def scope(result: Result) -> str:
+    """Return the subtitle: the farm's size and dates, and the period from which it was planned again."""
     farm = result.farm
     parts = [counted(len(farm.turbines), "turbine"), counted(farm.periods, "period")]
     if farm.dates is not None:
@@ -34,33 +36,41 @@ def scope(result: Result) -> str:
 
 
 def label(measure: Measure) -> str:
+    """Return an objective's name with its unit."""
     return f"{measure.name} ({measure.unit})" if measure.unit else measure.name
 
 
 def day(when: date | str) -> str:
+    """Format a date as in "3 May 2027", whatever the locale."""
     when = date.fromisoformat(when) if isinstance(when, str) else when
     return f"{when.day} {_MONTHS[when.month - 1]} {when.year}"
 
 
 def gains(result: Result) -> Iterator[tuple[int, str]]:
-    """For each objective, the solution that gains most on the user's plan and loses in no other objective."""
+    """For each objective, yield the solution that improves most on the user's plan, and a sentence about it.
+
+    Only solutions that are no worse in any objective count.
+    """
     if not result.baseline or any(measure.name not in result.baseline.values for measure in result.objectives):
         return
     own = np.array([result.baseline.values[measure.name] for measure in result.objectives])
-    ahead = (result.front - own) * [1 if measure.maximise else -1 for measure in result.objectives]
-    ahead[np.abs(ahead) <= 1e-9 * np.abs(own)] = 0
-    ahead[(ahead < 0).any(axis=1)] = 0
+    improvement = (result.front - own) * [1 if measure.maximise else -1 for measure in result.objectives]
+    improvement[np.abs(improvement) <= 1e-9 * np.abs(own)] = 0
+    improvement[(improvement < 0).any(axis=1)] = 0
     for column, measure in enumerate(result.objectives):
-        if gain := ahead[:, column].max():
+        if gain := improvement[:, column].max():
             share = f" ({figure(float(f'{100 * gain / abs(own[column]):.3g}'))}%)" if own[column] else ""
             amount = f"{figure(gain)} {measure.unit}".strip()
             others = " or ".join(other.name for other in result.objectives if other is not measure)
             said = f"{'raises' if measure.maximise else 'lowers'} {measure.name} by {amount}{share}"
-            yield int(ahead[:, column].argmax()) + 1, said + (f", and is no worse in {others}." if others else ".")
+            yield (
+                int(improvement[:, column].argmax()) + 1,
+                said + (f", and is no worse in {others}." if others else "."),
+            )
 
 
 def settings(result: Result) -> Iterator[tuple[str, str, str]]:
-    """Each plugin's place in the manifest, name and parameters."""
+    """Yield the manifest table, the name and the parameters of each plugin."""
     for place in _TABLES:
         given = result.manifest.get(place, [])
         for table in [given] if isinstance(given, Mapping) else given:
@@ -75,6 +85,7 @@ def _setting(key: str, value: Any) -> str:
 
 
 def deadline_risks(replay: Replay) -> str:
+    """Say which deadlines are missed in a replay, the most often missed first."""
     risks = sorted((risk for risk in replay.deadlines if risk.chance), key=lambda risk: -risk.chance)
     if not risks:
         return "every deadline is met in every year"

@@ -24,7 +24,7 @@ function againstYours(plan, column) {
   return [element("dd", { className: better ? "good" : "bad" }, `${size} ${change > 0 ? "above" : "below"} your plan`)];
 }
 
-// A guarantee must not be rounded down.
+// Round an optimality gap up, so that the page never claims more than was proven.
 const UPWARDS = new Intl.NumberFormat("en-US", { style: "percent", maximumSignificantDigits: 2, roundingMode: "ceil" });
 const atMost = (share) => UPWARDS.format(share);
 
@@ -97,7 +97,7 @@ function listOutages(plan) {
   byId("outages").replaceChildren(...tables);
 }
 
-// The same bytes as `windpm pick` writes; `data.cells` holds the names as that would escape them.
+// The same CSV file as `windpm pick` writes. `data.cells` holds the turbines' names, already escaped for CSV.
 function download(plan) {
   const iso = (day) => day.toISOString().slice(0, 10);
   // A user's own outage may end past the horizon, where there are no dates.

@@ -1,8 +1,8 @@
-// The front, with the bound, the strategies' plans, the user's own and the chosen one.
+// The chart of the front. It marks the bound, each strategy's plan, the user's plan and the chosen plan.
 
 const SOLUTIONS = data.front.map((_, row) => row + 1);
 
-// Money goes across, as what is paid for the objective that goes up.
+// An objective in money goes on the horizontal axis, so that the chart shows what the other objective costs.
 const axes = {
   across: Math.max(
     data.objectives.findIndex((objective) => objective.money),
@@ -66,7 +66,7 @@ function frontTraces() {
   return traces;
 }
 
-// A label lies on the front's worse side, where no plan is, or on its better side at the chart's edge.
+// Put a label on the worse side of the front, which is empty. Near the chart's edge, put it on the better side.
 function strategyLabels() {
   const { x, y } = placed(data.front);
   const worse = (column) => (data.objectives[column].maximise ? -1 : 1);

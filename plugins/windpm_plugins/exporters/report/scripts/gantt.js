@@ -1,9 +1,9 @@
-// The Gantt chart, over the periods that the rules bar.
+// The Gantt chart, with the periods that the constraints forbid shaded behind it.
 
 const MOST_NAMES = 80;
 const LONGEST_NAME = 24;
 
-// Each shown turbine's row, by the page's order and search box.
+// The row of each turbine that matches the search box, in the chosen sort order.
 function rowsOf(plan) {
   const wanted = byId("find").value.trim().toLowerCase();
   const shown = [...data.turbines.keys()].filter((turbine) => data.turbines[turbine].toLowerCase().includes(wanted));

@@ -1,4 +1,4 @@
-// What a plan does to the reserve, the objectives' parts and the limits; and the highlighted plans in past weather.
+// The charts of a plan's reserve, objective parts and limits, and of the highlighted plans' replays.
 
 const leastAt = (values) => values.indexOf(Math.min(...values));
 const rounded = (value) => figure(Number(value.toFixed(Math.abs(value) < 100 ? 3 : 1)));

@@ -35,7 +35,7 @@ function chartsOf(plan) {
   ];
 }
 
-// A chart at a time, and given up for a newer choice, so that a dragged slider never waits for them all.
+// Draw one chart at a time, and stop if another plan is chosen, so that dragging the slider stays responsive.
 async function draw() {
   const drawing = ++drawings;
   delete document.body.dataset.drawn;
@@ -49,7 +49,7 @@ async function draw() {
   if (drawings > 1) history.replaceState(null, "", `#plan=${chosen.key}`);
 }
 
-// Paper cannot wait for a drawing under way, nor open a folded section.
+// Printing does not wait for `draw` or open collapsed sections, so draw every chart and open them now.
 function prepareForPaper() {
   const folded = [...document.querySelectorAll("details:not([open])")];
   for (const section of folded) section.open = true;

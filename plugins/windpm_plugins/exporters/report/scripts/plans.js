@@ -3,7 +3,7 @@
 const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float64: Float64Array };
 const PERIODS = Array.from({ length: data.periods }, (_, period) => period);
 
-// A packed matrix becomes a function of row and column. Its last row and column hold for any beyond them.
+// Decode a matrix from payload.py as a function of row and column. An index past the end gives the last value.
 async function unpacked({ type, shape: [rows, columns], packed }) {
   const text = atob(packed);
   const bytes = new Uint8Array(text.length);
@@ -46,7 +46,7 @@ function planOf(key) {
 const yourPlan = data.others.baseline && planOf("baseline");
 const firstOutages = ({ outages }) => new Map([...outages].reverse().map((outage) => [outage.turbine, outage]));
 
-// As Use.load in the core: by period, with a turbine down only once where its outages overlap.
+// The load in each period, like `Use.load` in Python. A turbine counts once where its outages overlap.
 function loadOf(use, { outages }) {
   const load = PERIODS.map(() => 0);
   const downUntil = new Int32Array(data.turbines.length);

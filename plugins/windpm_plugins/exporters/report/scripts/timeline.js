@@ -49,7 +49,7 @@ function steps(values, { line, ...style }) {
   return { x, y, mode: "lines", hoverinfo: "skip", line: { width: 0, simplify: false, ...line }, ...style };
 }
 
-// An unseen trace that gives each period one label.
+// An invisible trace that gives each period one hover label.
 function periodLabels(heights, describe) {
   const hovertext = PERIODS.map((period) => `<b>${capitalised(PERIOD_NAMES[period])}</b><br>${describe(period)}`);
   return { x: MIDDLES, y: heights, mode: "none", hovertext, hoverinfo: "text", showlegend: false };
