@@ -5,9 +5,12 @@ from importlib import import_module
 
 MOVED = {
     "windpm.studies.conducting": "windpm.studies.runner",
+    "windpm_core.bounds": "windpm_core.results.bounds",
     "windpm_core.checking": "windpm_core.model.checking",
+    "windpm_core.diagnosis": "windpm_core.results.diagnosis",
     "windpm_core.farm": "windpm_core.model.farm",
     "windpm_core.forms": "windpm_core.model.forms",
+    "windpm_core.history": "windpm_core.model.history",
     "windpm_core.hooks": "windpm_core.interfaces.hooks",
     "windpm_core.past": "windpm_core.model.past",
     "windpm_core.plans": "windpm_core.model.plans",
