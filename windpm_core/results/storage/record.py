@@ -114,7 +114,8 @@ def read_document(folder: Path) -> dict[str, Any]:
         raise InputError(f"{file} is damaged: it is not valid JSON ({error})") from None
     version = document.get("format") if isinstance(document, dict) else None
     if type(version) is int and version > FORMAT:
-        raise InputError(f"{file}: is of format {version}, and this windpm reads up to {FORMAT}; upgrade windpm")
+        advice = "upgrade windpm from a clone, as it is not on PyPI"
+        raise InputError(f"{file}: is of format {version}, and this windpm reads up to {FORMAT}; {advice}")
     if type(version) is not int or version < 1 or "stop_reason" not in document:
         raise InputError(f"{file} is damaged, or is not windpm's: it lacks the format number or the stop reason")
     return dict(document)
