@@ -8,6 +8,19 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats
 from windpm_core.wording import unknown
 
+__all__ = [
+    "CREWS",
+    "CREW_HELICOPTER",
+    "CREW_ONSHORE",
+    "CREW_VESSEL",
+    "DEMAND",
+    "DURATION",
+    "HELICOPTERS",
+    "POWER",
+    "VESSELS",
+    "Column",
+]
+
 Per = Literal["turbine", "period", "both"]
 Kind = Literal["amount", "number", "count", "length", "flag", "period", "profile", "label"]
 

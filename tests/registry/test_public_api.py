@@ -12,9 +12,12 @@ import windpm_core
 import windpm_core.testing
 from support import ROOT
 from windpm.cli import app
+from windpm_core import columns, tables
 from windpm_core.model.forms import Form
 
-MODULES = (windpm, windpm_core, windpm_core.testing)
+PUBLIC = {module: module.__all__ for module in (windpm, windpm_core, windpm_core.testing, columns)}
+PUBLIC[tables] = ["Spelling", "Table", "read_table", "resolve_path", "write_csv", "write_workbook"]
+TABLE_METHODS = ("find", "require", "texts", "numbers", "flags", "dates", "refuse", "check")
 INTERNAL_METHODS = {"accepts", "faults"}
 
 
@@ -27,19 +30,29 @@ def call_lines(name, function):
             yield f"{name}({parameter.name}: {place}, {need})"
 
 
-def surface():
-    for module in MODULES:
-        for name in module.__all__:
+def public_names():
+    """Each public name and method, with the callable whose arguments are promised too, or else None."""
+    for module, names in PUBLIC.items():
+        for name in names:
             thing, label = getattr(module, name), f"{module.__name__}.{name}"
-            yield label
-            if inspect.isfunction(thing):
-                yield from call_lines(label, thing)
-            elif module is windpm_core and inspect.isclass(thing) and not issubclass(thing, Exception):
-                yield from call_lines(label, thing)
+            is_class = module in (windpm_core, tables) and inspect.isclass(thing) and not issubclass(thing, Exception)
+            if thing is tables.Table:  # Only read_table makes one.
+                yield label, None
+                yield from ((f"{label}.{member}", getattr(thing, member)) for member in TABLE_METHODS)
+                continue
+            yield label, thing if is_class or inspect.isfunction(thing) else None
+            # A form's methods serve the core; a plugin only builds forms.
+            if is_class and not issubclass(thing, Form):
                 for member, method in inspect.getmembers(thing, inspect.isfunction):
-                    # A form's methods serve the core; a plugin only builds forms.
-                    if not member.startswith("_") and not issubclass(thing, Form) and member not in INTERNAL_METHODS:
-                        yield from (f"{label}.{member}", *call_lines(f"{label}.{member}", method))
+                    if not member.startswith("_") and member not in INTERNAL_METHODS:
+                        yield f"{label}.{member}", method
+
+
+def surface():
+    for label, function in public_names():
+        yield label
+        if function:
+            yield from call_lines(label, function)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"$ windpm {name} {option}" for parameter in command.params for option in parameter.opts)
     for plugin in windpm.plugins():
@@ -51,8 +64,24 @@ def test_the_surface_is_the_pinned_one():
     assert sorted(surface()) == Path(__file__).with_name("public_api.txt").read_text().splitlines()
 
 
-@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
+@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
 def test_the_manual_lists_exactly_the_public_names(module):
     section = (ROOT / "docs" / "api.md").read_text().split(f"### `{module.__name__}`\n")[1].split("\n#")[0]
     listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]*)", section, re.MULTILINE)))
-    assert sorted(listed) == sorted(module.__all__)
+    assert sorted(listed) == sorted(PUBLIC[module])
+
+
+def test_every_public_argument_is_described():
+    """Ruff compares an Args section with the signature, but asks for none, and does not see attrs' constructors."""
+    missing = [
+        f"{label}({name})"
+        for label, function in public_names()
+        for name in (inspect.signature(function).parameters if function else ())
+        if name != "self" and not re.search(rf"^ +\*{{0,2}}{name}: \S", inspect.getdoc(function) or "", re.MULTILINE)
+    ]
+    assert missing == []
+
+
+def test_every_parameter_of_a_built_in_is_described():
+    built_ins = (plugin for plugin in windpm.plugins() if plugin.package == "windpm")
+    assert [(plugin.name, each.name) for plugin in built_ins for each in plugin.parameters if not each.about] == []

@@ -29,7 +29,7 @@ def page():
     for kind, some in kinds.items():
         blocks.append(f"## {kind.title()}s")
         for plugin in some:
-            blocks += [f"### {plugin.name}", _prose(plugin.description), _parameters(plugin)]
+            blocks += [f"### {plugin.name}", _prose(plugin.prose), _parameters(plugin)]
             blocks += [*_inner_tables(plugin), _columns(plugin.needs)]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -45,8 +45,8 @@ def _parameters(plugin):
         unset = "required" if parameter.required else "not set"
         return unset if parameter.default is None else f"`{json.dumps(parameter.default)}`"
 
-    rows = [(f"`{each.name}`", f"`{each.type}`", default(each)) for each in plugin.parameters]
-    return _table(("parameter", "type", "default"), rows)
+    rows = [(f"`{each.name}`", f"`{each.type}`", default(each), _prose(each.about)) for each in plugin.parameters]
+    return _table(("parameter", "type", "default", "meaning"), rows)
 
 
 def _inner_tables(plugin):
