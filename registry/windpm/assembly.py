@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,13 @@ import numpy as np
 from windpm.discovery import Registry, installed
 from windpm.manifest import heading, manifest_file, read_manifest
 from windpm.parameters import configured, described, parameters
+from windpm.unused import unread_columns
 from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, Problem, Source
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
 from windpm_core.model.plans import Plan, as_outage, by_turbine
 from windpm_core.tables import read_plan, resolve_path
-from windpm_core.wording import nearest
 
 DEFAULTS = {"farm": "tables", "attitude": "wait-and-see", "optimizer": "anneal"}
 PathLike = str | os.PathLike[str]
@@ -123,7 +124,7 @@ def _load(
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
     needs = _needs([*made["objective"], *made["constraint"], attitude])
     farm = _farm(source, path.parent, needs)
-    notes += _unread_columns(farm, needs, registry)
+    notes += unread_columns(farm, needs, registry)
     outages = []
     if plan is not None:
         outages = _outages(plan, farm)
@@ -132,7 +133,7 @@ def _load(
         problem = Problem(farm, made["objective"], made["constraint"], attitude)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
-    inputs = {_relative(file, path.parent): _sha256(file) for file in (path, *local, *farm.files)}
+    inputs = _hashes([path, *local, *farm.files], path.parent)
     return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes)), outages
 
 
@@ -205,36 +206,12 @@ def _farm(source: Source, folder: Path, needs: list[Column]) -> Farm:
     raise refusal
 
 
-def _unread_columns(farm: Farm, needs: list[Column], registry: Registry) -> Iterator[str]:
-    """Warn of a likely misspelling, and of a limit that no listed constraint enforces."""
-    declared = [
-        (entry.plugin, entry.plugin.needs) for entry in registry.entries if isinstance(entry.plugin.needs, tuple | list)
-    ]
-    tables: dict[str, Mapping[str, Any]] = {
-        "turbine": farm.turbine_columns,
-        "period": farm.period_columns,
-        "matrix": farm.matrices,
-        "constant": farm.constants,
-    }
-    for place, table in tables.items():
-
-        def names(columns: Iterable[Column], place: str = place) -> set[str]:
-            return {column.name for column in columns if column.per in (place, "both") or place == "constant"}
-
-        for name in (name for name in table if name not in names(needs) and name not in farm.derived):
-            readers = [plugin for plugin, columns in declared if name in names(columns)]
-            where = farm.origins.get(place, "[farm]")
-            if readers and all(plugin.kind == "constraint" for plugin in readers):
-                rules = " or ".join(plugin.name for plugin in readers)
-                yield f"{where}: '{name}' has no effect, since the constraint {rules} is not in the manifest"
-            elif not readers and (match := nearest(name, names(needs), cutoff=0.8)):
-                yield f"{where}: nothing reads '{name}'; is it meant to be '{match}'?"
-
-
-def _relative(file: Path, folder: Path) -> str:
-    return (file.relative_to(folder) if file.is_relative_to(folder) else Path(file.name)).as_posix()
-
-
-def _sha256(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+def _hashes(files: Iterable[Path], folder: Path) -> dict[str, str]:
+    """Each file's SHA-256. Files outside the folder go by their bare names, so a result reveals no private path."""
+    hashes: dict[str, str] = {}
+    for file in dict.fromkeys(files):
+        name = (file.relative_to(folder) if file.is_relative_to(folder) else Path(file.name)).as_posix()
+        free = next(each for each in chain([name], (f"{name} ({n})" for n in count(2))) if each not in hashes)
+        with file.open("rb") as stream:
+            hashes[free] = hashlib.file_digest(stream, "sha256").hexdigest()
+    return hashes
