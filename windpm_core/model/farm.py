@@ -1,7 +1,6 @@
 """The farm's data, asked for by name."""
 
 import bisect
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
@@ -17,9 +16,12 @@ from windpm_core.arrays import Floats, Ints, tolerance
 from windpm_core.columns import DURATION, EXPECTED, Column, Per
 from windpm_core.errors import InputError
 from windpm_core.model.history import History
+from windpm_core.model.labelled import Aligner, Axis, plain_name
+from windpm_core.model.usage import record
 from windpm_core.wording import figure, listed, nearest, unknown
 
 _TABLES = {"matrix": "the matrices", "turbine": "the turbines table", "period": "the periods table"}
+_AXES: dict[str, tuple[Axis, ...]] = {"turbine": ("turbine",), "period": ("period",), "matrix": ("turbine", "period")}
 _EXPONENT = Column("exponents", "period")
 
 
@@ -27,28 +29,21 @@ def _names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def plain_name(name: str) -> str:
-    """A name with its spaces and accents normalised, since other programs may change those invisibly."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
+def _by_name(given: Mapping[str, Any]) -> dict[str, Any]:
+    return dict(given.items())
 
 
-def _arrays(given: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
-    """Read-only copies: text stays text, and anything else becomes floats, with NaN for None."""
-    arrays = {}
-    for name, values in given.items():
-        try:
-            array = np.array(values)
-            if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
-                array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
-            arrays[name] = array if array.dtype.kind == "U" else array.astype(float)
-        except (TypeError, ValueError):
-            raise InputError(f"'{name}' is neither an array of numbers nor a list of texts") from None
-        arrays[name].flags.writeable = False
-    return arrays
-
-
-def _exponents(values: Any) -> Floats:
-    return _arrays({"exponents": values})["exponents"]
+def _array(name: str, values: Any) -> NDArray[Any]:
+    """A read-only copy: text stays text, and anything else becomes floats, with NaN for None."""
+    try:
+        array = np.array(values)
+        if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
+            array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
+        array = array if array.dtype.kind == "U" else array.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"'{name}' is neither an array of numbers nor a list of texts") from None
+    array.flags.writeable = False
+    return array
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -56,6 +51,7 @@ class Farm:
     """Turbines, periods and named quantities. Arrays count from 0; whatever a user reads counts from 1.
 
     A column holds numbers, with NaN for an empty cell, or texts. Every farm needs the quantity `duration`, in periods.
+    A pandas Series or DataFrame is matched by its labels: turbines' names, and periods' dates or numbers from 1.
 
     Args:
         turbines: The turbines' names.
@@ -72,30 +68,41 @@ class Farm:
         origins: The files of the two tables, under the keys "turbine" and "period". Messages name them.
         files: Every file that the source read. A result records their hashes.
         derived: The quantities that the source computed or used itself. No warning is given if no plugin reads one.
+            A name such as "turbine:vessels" stands for the column of that table alone.
+        from_keys: For each quantity that the source made from one of its keys, that key. If no plugin reads the
+            quantity, the warning names the key.
         notes: Sentences from the source for the user.
     """
 
     turbines: tuple[str, ...] = attrs.field(converter=_names)
     periods: int
-    turbine_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_arrays, kw_only=True)
-    period_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_arrays, kw_only=True)
-    matrices: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_arrays, kw_only=True)
+    turbine_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
+    period_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
+    matrices: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
     constants: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
     dates: tuple[date, ...] | None = attrs.field(default=None, kw_only=True)
     last_day: date | None = attrs.field(default=None, kw_only=True)
     currency: str = attrs.field(default="", kw_only=True)
-    exponents: Floats = attrs.field(converter=_exponents, kw_only=True)
+    _exponents: Any = attrs.field(kw_only=True)
     history: History | None = attrs.field(default=None, kw_only=True)
     origins: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
     derived: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
+    from_keys: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
 
-    @exponents.default
+    @_exponents.default
     def _neutral(self) -> Floats:
         return np.ones(max(self.periods, 0))
 
     def __attrs_post_init__(self) -> None:
+        aligner = Aligner(self.turbines, self.periods, self.dates)
+        for place, axes in _AXES.items():
+            table = tables_of(self)[place]
+            table |= {name: _array(name, aligner.aligned(name, values, axes)) for name, values in table.items()}
+        exponents = _array("exponents", aligner.aligned("exponents", self._exponents, _AXES["period"]))
+        object.__setattr__(self, "_exponents", exponents)
+        object.__setattr__(self, "notes", (*self.notes, *aligner.notes))
         if faults := list(self._shape_faults()) or list(self.faults(DURATION)):
             raise InputError(*faults)
 
@@ -106,6 +113,12 @@ class Farm:
     def shape(self) -> tuple[int, int]:
         """The numbers of turbines and of periods."""
         return len(self.turbines), self.periods
+
+    @property
+    def exponents(self) -> Floats:
+        """Shape (periods,): the attainment exponents s[t]."""
+        record("exponents", "exponents")
+        return np.asarray(self._exponents)
 
     @cached_property
     def duration(self) -> Ints:
@@ -149,7 +162,7 @@ class Farm:
             name: The quantity.
             per: Where to look: in the "turbine" table, in the "period" table, or with "both", anywhere.
         """
-        return bool(self._places(name, per))
+        return bool(places(self, name, per))
 
     def per_turbine(self, name: str, default: float | None = None) -> Floats:
         """A quantity as an array of shape (turbines,).
@@ -186,6 +199,7 @@ class Farm:
         """
         if name not in self.turbine_columns:
             raise InputError(self._absence(name, "turbine"))
+        record("turbine", name)
         values = self.turbine_columns[name]
         if values.dtype.kind == "U":
             return values
@@ -205,7 +219,7 @@ class Farm:
                 profiles.append(np.array([np.nan]))
             if not Column(name, "turbine").accepts(profiles[-1]).all():
                 faults.append(
-                    f"{self._table('turbine')}: '{name}' of {turbine} is '{text}'; expected {EXPECTED['profile']}"
+                    f"{table_name(self, 'turbine')}: '{name}' of {turbine} is '{text}'; expected {EXPECTED['profile']}"
                 )
         if faults:
             raise InputError(*faults)
@@ -224,7 +238,7 @@ class Farm:
         if refuse_negative and (short := np.flatnonzero(reserve < 0).tolist()):
             raise InputError(
                 *(
-                    f"{self._table('period')}: demand_mw in period {t + 1} is {figure(demand[t])}, "
+                    f"{table_name(self, 'period')}: demand_mw in period {t + 1} is {figure(demand[t])}, "
                     f"more than the {figure(supply[t])} MW of the whole farm"
                     for t in short
                 )
@@ -274,63 +288,47 @@ class Farm:
         if not self.turbines or self.periods < 1:
             yield "a farm needs at least one turbine and one period"
             return
-        exponents = self.exponents
+        exponents = self._exponents
         if exponents.shape != self.shape[1:] or exponents.dtype.kind == "U" or not _EXPONENT.accepts(exponents).all():
             yield f"expected {self.periods} exponents, each a finite number, 0 or more"
         if doubled := [name for name, count in Counter(self.turbines).items() if count > 1]:
-            yield f"{self._table('turbine')}: more than one turbine is called {listed(doubled)}"
+            yield f"{table_name(self, 'turbine')}: more than one turbine is called {listed(doubled)}"
         for place, shape in (("turbine", self.shape[:1]), ("period", self.shape[1:]), ("matrix", self.shape)):
-            for name, values in self._tables[place].items():
+            for name, values in tables_of(self)[place].items():
                 if values.shape != shape:
-                    yield f"{self._table(place)}: '{name}' has the shape {values.shape}; expected {shape}"
+                    yield f"{table_name(self, place)}: '{name}' has the shape {values.shape}; expected {shape}"
         if self.dates is not None and (len(self.dates) != self.periods or list(self.dates) != sorted(set(self.dates))):
-            yield f"{self._table('period')}: expected {self.periods} dates, each later than the one before"
+            yield f"{table_name(self, 'period')}: expected {self.periods} dates, each later than the one before"
         elif self.dates and self.last_day and self.last_day < self.dates[-1]:
             yield f"the last period begins on {self.dates[-1]}, and so cannot end on {self.last_day}"
-
-    @property
-    def _tables(self) -> dict[str, Mapping[str, Any]]:
-        return {
-            "matrix": self.matrices,
-            "turbine": self.turbine_columns,
-            "period": self.period_columns,
-            "constant": self.constants,
-        }
-
-    def _table(self, place: str) -> str:
-        return self.origins.get(place, _TABLES.get(place, "[farm.constants]"))
 
     def _cell(self, name: str, place: str, turbine: int, period: int) -> str:
         of = f" of {self.turbines[turbine]}" if place in ("turbine", "matrix") else ""
         when = f" in period {period + 1}" if place in ("period", "matrix") else ""
-        return f"{self._table(place)}: '{name}'{of}{when}"
-
-    def _places(self, name: str, per: Per) -> list[str]:
-        if per == "both":
-            return [place for place, table in self._tables.items() if name in table]
-        # A name such as `vessels` has one meaning per turbine and another per period; a constant serves the other.
-        return [place for place in (per, "constant") if name in self._tables[place]][:1]
+        return f"{table_name(self, place)}: '{name}'{of}{when}"
 
     def _absence(self, name: str, per: Per) -> str:
-        places = list(self._tables) if per == "both" else [per, "constant"]
-        match = nearest(name, (other for place in places for other in self._tables[place]), cutoff=0.8)
+        searched = list(tables_of(self)) if per == "both" else [per, "constant"]
+        match = nearest(name, (other for place in searched for other in tables_of(self)[place]), cutoff=0.8)
         hint = f"; is '{match}' meant to be it?" if match else ""
         if per == "both":
-            tables = f"{self._table('turbine')} or {self._table('period')}"
+            tables = f"{table_name(self, 'turbine')} or {table_name(self, 'period')}"
             return f"'{name}' is missing: give it as a matrix, a constant, or a column of {tables}{hint}"
-        return f"{self._table(per)} has no column '{name}', and no constant stands in for it{hint}"
+        return f"{table_name(self, per)} has no column '{name}', and no constant stands in for it{hint}"
 
     def _given(self, name: str, per: Per) -> tuple[str, Floats]:
         """Where a quantity stands, and its values in two dimensions."""
-        place, *others = self._places(name, per)
+        place, *others = places(self, name, per)
         if others:
-            raise InputError(f"'{name}' is given in {self._table(place)} and in {self._table(others[0])}; keep one")
-        values = np.asarray(self._tables[place][name])
+            raise InputError(
+                f"'{name}' is given in {table_name(self, place)} and in {table_name(self, others[0])}; keep one"
+            )
+        values = np.asarray(tables_of(self)[place][name])
         if values.dtype.kind == "U":
             try:
                 values = np.where(values == "", "nan", values).astype(float)
             except ValueError as error:
-                raise InputError(f"{self._table(place)}: '{name}' must hold numbers ({error})") from None
+                raise InputError(f"{table_name(self, place)}: '{name}' must hold numbers ({error})") from None
         return place, np.atleast_2d(values[:, None] if place == "turbine" else values).astype(float, copy=False)
 
     def _numbers(self, name: str, per: Per, default: float | None) -> Floats:
@@ -340,5 +338,29 @@ class Farm:
             return np.array([[default]], dtype=float)
         if faults := list(self.faults(Column(name, per, "number", blanks=default is not None))):
             raise InputError(*faults)
-        values = self._given(name, per)[1]
+        place, values = self._given(name, per)
+        record(place, name, per)
         return values if default is None else np.where(np.isnan(values), default, values)
+
+
+def tables_of(farm: Farm) -> dict[str, Any]:
+    """The farm's quantities by name, for each place in which they can stand."""
+    return {
+        "turbine": farm.turbine_columns,
+        "period": farm.period_columns,
+        "matrix": farm.matrices,
+        "constant": farm.constants,
+    }
+
+
+def table_name(farm: Farm, place: str) -> str:
+    """What messages call one of those places."""
+    return farm.origins.get(place, _TABLES.get(place, "[farm.constants]"))
+
+
+def places(farm: Farm, name: str, per: Per) -> list[str]:
+    """The places from which a quantity is read. There is more than one only if it is given twice."""
+    if per == "both":
+        return [place for place in ("matrix", "turbine", "period", "constant") if name in tables_of(farm)[place]]
+    # A name such as `vessels` has one meaning per turbine and another per period; a constant serves the other.
+    return [place for place in (per, "constant") if name in tables_of(farm)[place]][:1]

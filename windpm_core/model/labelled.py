@@ -1,0 +1,112 @@
+"""Putting a pandas Series or DataFrame in the farm's order, by its labels."""
+
+import sys
+import unicodedata
+from collections.abc import Sequence
+from datetime import date, datetime
+from numbers import Real
+from typing import Any, Literal
+
+import attrs
+
+from windpm_core.errors import InputError
+from windpm_core.wording import listed
+
+Axis = Literal["turbine", "period"]
+
+
+def plain_name(name: str) -> str:
+    """A name with its spaces and accents normalised, since other programs may change those invisibly."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+@attrs.define
+class Aligner:
+    """Matches labels with a farm's turbines and periods.
+
+    Labels that are only row numbers say nothing about the order, so such data is taken by position.
+
+    Args:
+        turbines: The turbines' names.
+        periods: The number of periods.
+        dates: The first day of each period, if they have dates.
+        notes: Gains a warning for each object whose labels could not be used.
+    """
+
+    turbines: Sequence[str]
+    periods: int
+    dates: Sequence[date] | None
+    notes: list[str] = attrs.field(factory=list)
+
+    def aligned(self, name: str, values: Any, axes: Sequence[Axis]) -> Any:
+        """The values as an array in the farm's order. Anything but a pandas object is returned as it is.
+
+        Args:
+            name: What messages call the values.
+            values: Any array-like.
+            axes: What each of its dimensions stands for. A DataFrame may have them the other way round.
+
+        Raises:
+            InputError: Some of the labels are the farm's, and others are missing, repeated or unknown.
+        """
+        pandas = sys.modules.get("pandas")  # If it is not loaded, nobody can have made one of its objects.
+        if not pandas or not isinstance(values, pandas.Series | pandas.DataFrame) or values.ndim != len(axes):
+            return values
+        if values.ndim == 2 and self.names_turbines(values.columns) and not self._turbines_in_rows(values):
+            values = values.T
+        for number, axis in enumerate(axes):
+            if (order := self._order(name, values.axes[number], axis)) is not None:
+                values = values.take(order, axis=number)
+        return values.to_numpy(dtype=object, na_value=None) if values.isna().any(axis=None) else values.to_numpy()
+
+    def names_turbines(self, index: Any) -> bool:
+        """Whether a pandas index holds exactly the turbines' names."""
+        return not _is_default(index) and sorted(map(_text, index)) == sorted(map(_text, self.turbines))
+
+    def _turbines_in_rows(self, frame: Any) -> bool:
+        """Numbered turbines may have the same labels as the periods. Then the documented shape decides."""
+        numbered = all(_text(name).isdecimal() for name in self.turbines)
+        return self.names_turbines(frame.index) or (numbered and frame.shape == (len(self.turbines), self.periods))
+
+    def _order(self, name: str, index: Any, axis: Axis) -> list[int] | None:
+        """The position of each turbine or period in the index, or None to keep the order."""
+        if _is_default(index):
+            return None
+        labels, dated = list(map(_text, index)), _holds_dates(index)
+        if axis == "turbine":
+            wanted = list(map(_text, self.turbines))
+        else:
+            wanted = list(map(_text, self.dates if dated and self.dates else range(1, self.periods + 1)))
+        if sorted(labels) == sorted(wanted) and len(set(labels)) == len(labels):
+            return list(map({label: position for position, label in enumerate(labels)}.__getitem__, wanted))
+        if labels == wanted or all(label.isdecimal() for label in labels):
+            return None
+        if set(labels) & set(wanted):
+            raise InputError(f"'{name}': its labels are not the farm's {axis}s; {_differences(labels, wanted)}")
+        if axis == "turbine" or (dated and (self.dates or labels != sorted(labels))):
+            self.notes.append(f"'{name}' is taken by position, since its labels name no {axis}: {listed(labels, 3)}")
+        return None
+
+
+def _is_default(index: Any) -> bool:
+    return list(index) == list(range(len(index)))
+
+
+def _holds_dates(index: Any) -> bool:
+    try:
+        return all(date.fromisoformat(_text(label)) for label in index)
+    except ValueError:
+        return False
+
+
+def _text(label: Any) -> str:
+    label = getattr(label, "start_time", label)  # A pandas Period.
+    if isinstance(label, datetime):
+        return str(label.date())
+    return f"{label:.15g}" if isinstance(label, Real) else plain_name(str(label))
+
+
+def _differences(labels: Sequence[str], wanted: Sequence[str]) -> str:
+    missing, unknown = sorted(set(wanted) - set(labels)), sorted(set(labels) - set(wanted))
+    found = [f"{what}: {listed(names, 5)}" for what, names in (("missing", missing), ("unknown", unknown)) if names]
+    return "; ".join(found) or "some are repeated"
