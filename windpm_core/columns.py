@@ -1,5 +1,6 @@
 """How a plugin declares the data that it reads, and the columns that several plugins share."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, get_args
 
 import attrs
@@ -16,6 +17,7 @@ __all__ = [
     "DEMAND",
     "DURATION",
     "HELICOPTERS",
+    "MAX_TURBINES",
     "POWER",
     "VESSELS",
     "Column",
@@ -41,6 +43,10 @@ def _known(column: "Column", field: "attrs.Attribute[Any]", value: object) -> No
         raise ValueError(f"the column '{column.name}': {unknown(field.name, str(value), choices)}")
 
 
+def _texts(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
 @attrs.frozen
 class Column:
     """A quantity that a plugin reads. Readers check files against it, and the test kit draws values for it.
@@ -56,6 +62,7 @@ class Column:
         about: A few words on its meaning, which `windpm plugins` shows.
         optional: The column may be absent.
         blanks: Its cells may be empty.
+        aliases: Other headings that users give it, such as "due_date". They count if no column has the `name`.
     """
 
     name: str
@@ -64,6 +71,7 @@ class Column:
     about: str = attrs.field(default="", kw_only=True)
     optional: bool = attrs.field(default=False, kw_only=True)
     blanks: bool = attrs.field(default=False, kw_only=True)
+    aliases: tuple[str, ...] = attrs.field(default=(), converter=_texts, kw_only=True)
 
     @property
     def is_text(self) -> bool:
@@ -83,6 +91,10 @@ class Column:
 
 
 DURATION = Column("duration", "both", "length", about="periods that the outage lasts, by turbine and start")
+CAN_START = Column("can_start", "both", "flag", about="0 where no job can start, as on a day off", optional=True)
+MAX_TURBINES = Column(
+    "max_turbines", "period", "count", about="turbines that may be down at once", aliases=("teams", "number_of_teams")
+)
 POWER = Column("power_mw", "both", about="what the turbine would generate")
 DEMAND = Column("demand_mw", "period", about="what the farm must deliver")
 CREW_VESSEL = Column("crew_vessel", "turbine", about="people who go by vessel", optional=True)

@@ -13,7 +13,7 @@ import numpy as np
 from windpm.discovery import Registry, installed
 from windpm.manifest import heading, manifest_file, read_manifest
 from windpm.parameters import configured, described, parameters
-from windpm.unused import unread_columns
+from windpm.unused import unused_notes
 from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, Problem, Source
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
@@ -92,7 +92,7 @@ def assemble(
     elif overrides:
         raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
     else:
-        setup = subject if isinstance(subject, Setup) else Setup(subject, _optimizer(DEFAULTS["optimizer"]))
+        setup = subject if isinstance(subject, Setup) else _with_defaults(subject)
         if name and name != setup.optimizer.name:
             optimizer = _optimizer(name, seed=setup.optimizer.seed, time_limit=setup.optimizer.time_limit)
         outages = [] if plan is None else _outages(plan, setup.problem.farm)
@@ -124,7 +124,6 @@ def _load(
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
     needs = _needs([*made["objective"], *made["constraint"], attitude])
     farm = _farm(source, path.parent, needs)
-    notes += unread_columns(farm, needs, registry)
     outages = []
     if plan is not None:
         outages = _outages(plan, farm)
@@ -133,8 +132,13 @@ def _load(
         problem = Problem(farm, made["objective"], made["constraint"], attitude)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
+    notes += unused_notes(problem, registry, parameters(type(source)))
     inputs = _hashes([path, *local, *farm.files], path.parent)
     return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes)), outages
+
+
+def _with_defaults(problem: Problem) -> Setup:
+    return Setup(problem, _optimizer(DEFAULTS["optimizer"]), notes=tuple(unused_notes(problem, installed())))
 
 
 def _optimizer(name: str, **keys: Any) -> Any:
@@ -151,7 +155,8 @@ def _outages(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:
     """The farm with each turbine's first start in the plan as the column `planned_start`."""
     starts = [own[0].start if own else np.nan for own in by_turbine(farm, plan).values()]
-    return attrs.evolve(farm, turbine_columns={**farm.turbine_columns, "planned_start": starts})
+    columns = {**farm.turbine_columns, "planned_start": starts}
+    return attrs.evolve(farm, turbine_columns=columns, derived=farm.derived | {"planned_start"})
 
 
 def _set_aside(table: dict[str, Any], registry: Registry) -> list[str]:

@@ -8,6 +8,7 @@ import tomli_w
 from windpm.assembly import PathLike, Setup
 from windpm.parameters import described
 from windpm.solving.provenance import resolved_manifest
+from windpm.unused import unread, unused
 from windpm_core import InputError
 from windpm_core.tables import write_farm
 
@@ -31,7 +32,10 @@ def write_tables(setup: Setup, folder: PathLike) -> Path:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already exists and is not an empty folder; nothing was overwritten")
     folder.mkdir(parents=True, exist_ok=True)
-    manifest = resolved_manifest(setup) | {"farm": write_farm(setup.problem.given_farm, folder)}
+    farm = setup.problem.given_farm
+    # What the source computed is written for the user to look at, whether or not a plugin reads it.
+    ignore = sorted({name for _, name in unread(setup.problem)} - {name for _, name in unused(setup.problem)})
+    manifest = resolved_manifest(setup) | {"farm": write_farm(farm, folder) | {"ignore": ignore or None}}
     if setup.problem.attitude:
         manifest["attitude"] = described(setup.problem.attitude)
     path = folder / "windpm.toml"

@@ -1,34 +1,149 @@
-"""Naming what the user stated and nothing reads."""
+"""Naming what the user stated and nothing uses."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator
 
 from windpm.discovery import Registry
-from windpm_core import Column, Farm
-from windpm_core.wording import nearest
+from windpm_core import BatchConstraint, BatchObjective, Column, Farm, Problem
+from windpm_core.columns import DURATION
+from windpm_core.interfaces import Plugin
+from windpm_core.model.farm import places, table_name, tables_of
+from windpm_core.tables.headings import heading, normalised
+from windpm_core.wording import listed, nearest
+
+# These say what a row is, and ask nothing of the plan. A warning about them would teach users to ignore warnings.
+_DESCRIPTIVE = {
+    *("id", "name", "label", "serial", "serialnumber", "type", "kind", "model", "description"),
+    *("comment", "comments", "note", "notes", "remark", "remarks"),
+    *("x", "y", "easting", "northing", "latitude", "lat", "longitude", "lon", "long", "lng"),
+    *("string", "row", "substation", "substationid"),
+    *("year", "month", "week", "weekday"),
+}
+_Declared = list[tuple[type[Plugin], Column]]
 
 
-def unread_columns(farm: Farm, needs: list[Column], registry: Registry) -> Iterator[str]:
-    """Warn of a likely misspelling, and of a limit that no listed constraint enforces."""
+def unused_notes(problem: Problem, registry: Registry, source_keys: Collection[str] = ()) -> Iterator[str]:
+    """Yield a warning for all that the user stated and the problem does not use, with its likely cause.
+
+    Args:
+        problem: The problem, which has recorded what its plugins read.
+        registry: The known plugins. One that is not in the problem may be what the data is meant for.
+        source_keys: The keys that the farm's source takes.
+    """
+    farm = problem.given_farm
     declared = [
-        (entry.plugin, entry.plugin.needs) for entry in registry.entries if isinstance(entry.plugin.needs, tuple | list)
+        (entry.plugin, column)
+        for entry in registry.entries
+        if isinstance(entry.plugin.needs, tuple | list)
+        for column in entry.plugin.needs
     ]
-    tables: dict[str, Mapping[str, Any]] = {
-        "turbine": farm.turbine_columns,
-        "period": farm.period_columns,
-        "matrix": farm.matrices,
-        "constant": farm.constants,
-    }
-    for place, table in tables.items():
+    names_by_cause: dict[tuple[str, str], list[str]] = {}
+    for place, name in unused(problem):
+        cause = _unlisted(problem, declared, place, name) or _shadowed(farm, place, name)
+        if name in farm.from_keys:
+            names_by_cause.setdefault(("[farm]", cause), []).append(farm.from_keys[name])
+        elif cause or not is_descriptive(name):
+            cause = cause or _misplaced(name, source_keys) or _misspelt(problem, declared, place, name)
+            names_by_cause.setdefault((table_name(farm, place), cause), []).append(name)
+    for (where, cause), names in names_by_cause.items():
+        quoted = listed([f"'{name}'" for name in names], most=40)
+        said = f"{quoted} {'has' if len(names) == 1 else 'have'} no effect"
+        yield f"{where}: {said if cause.startswith(',') else f'nothing reads {quoted}'}{cause}"
+    yield from _constants_read_twice(problem)
+    if problem.attitude and (problem.farm.exponents != 1).any() and not _reads_exponents(problem):
+        yield f"the attitude {problem.attitude.name} has no effect, since no objective reads its exponents"
 
-        def names(columns: Iterable[Column], place: str = place) -> set[str]:
-            return {column.name for column in columns if column.per in (place, "both") or place == "constant"}
 
-        for name in (name for name in table if name not in names(needs) and name not in farm.derived):
-            readers = [plugin for plugin, columns in declared if name in names(columns)]
-            where = farm.origins.get(place, "[farm]")
-            if readers and all(plugin.kind == "constraint" for plugin in readers):
-                rules = " or ".join(plugin.name for plugin in readers)
-                yield f"{where}: '{name}' has no effect, since the constraint {rules} is not in the manifest"
-            elif not readers and (match := nearest(name, names(needs), cutoff=0.8)):
-                yield f"{where}: nothing reads '{name}'; is it meant to be '{match}'?"
+def unused(problem: Problem) -> list[tuple[str, str]]:
+    """The place and the name of each of the user's quantities that neither a plugin nor the source has read."""
+    farm = problem.given_farm
+    return [
+        (place, name)
+        for place, name in unread(problem)
+        if farm.derived.isdisjoint((name, f"{place}:{name}", farm.from_keys.get(name)))
+    ]
+
+
+def unread(problem: Problem) -> list[tuple[str, str]]:
+    """The place and the name of each quantity that no plugin has read."""
+    farm, read = problem.given_farm, {(each.place, each.name) for each in problem.readings}
+    for plugin in _plugins(problem):
+        # A black box reads its data only during the search, so its declaration must do.
+        for column in (each for each in (DURATION, *plugin.needs) if _is_black_box(plugin) or not each.optional):
+            read |= {(place, column.name) for place in places(farm, column.name, column.per)}
+    return [(place, name) for place, table in tables_of(farm).items() for name in table if (place, name) not in read]
+
+
+def is_descriptive(name: str) -> bool:
+    """Whether a column only describes its rows, as a name, a position or a remark does."""
+    return normalised(heading(name).stem) in _DESCRIPTIVE
+
+
+def _plugins(problem: Problem) -> list[Plugin]:
+    return [*problem.objectives, *problem.constraints, *filter(None, [problem.attitude])]
+
+
+def _is_black_box(plugin: Plugin) -> bool:
+    return isinstance(plugin, BatchObjective | BatchConstraint)
+
+
+def _reads_exponents(problem: Problem) -> bool:
+    return bool(problem.black_boxes) or any(each.place == "exponents" for each in problem.readings)
+
+
+def _spellings(column: Column) -> tuple[str, ...]:
+    return column.name, *column.aliases
+
+
+def _is_called(column: Column, name: str) -> bool:
+    return any(heading(name).closeness(spelling) for spelling in _spellings(column))
+
+
+def _may_stand_in(column: Column, place: str) -> bool:
+    return column.per in (place, "both") or place == "constant"
+
+
+def _shadowed(farm: Farm, place: str, name: str) -> str:
+    tables = [each for each in places(farm, name, "both") if each != "constant"]
+    if place == "constant" and tables:
+        return f", since {table_name(farm, tables[0])} has a column of that name"
+    return ""
+
+
+def _unlisted(problem: Problem, declared: _Declared, place: str, name: str) -> str:
+    """Name the plugins that would read the quantity, if the problem had them."""
+    in_use = {plugin.name for plugin in _plugins(problem)}
+    readers = [plugin for plugin, column in declared if _may_stand_in(column, place) and _is_called(column, name)]
+    for kind in ("constraint", "objective"):
+        if names := dict.fromkeys(each.name for each in readers if each.kind == kind and each.name not in in_use):
+            return f", since the {kind} {' or '.join(names)} is not in the manifest"
+    return ""
+
+
+def _misplaced(name: str, source_keys: Collection[str]) -> str:
+    if any(heading(name).closeness(key) for key in source_keys):
+        return "; that can be set only for the whole farm, as a key of [farm]"
+    return ""
+
+
+def _misspelt(problem: Problem, declared: _Declared, place: str, name: str) -> str:
+    """Suggest the nearest known name, or the table in which this one is read."""
+    known = [DURATION, *(column for plugin in _plugins(problem) for column in plugin.needs)]
+    known += [column for _, column in declared]
+    here = {spelling: each.name for each in known if _may_stand_in(each, place) for spelling in _spellings(each)}
+    if any(heading(name).closeness(spelling) for spelling in here):
+        meant = next(here[spelling] for spelling in here if heading(name).closeness(spelling))
+        return "" if meant == name else f"; it is another name for '{meant}'"
+    if elsewhere := [each for each in known if _is_called(each, name)]:
+        return f"; it is read only from the {elsewhere[0].per}s table"
+    match = nearest(name, here, cutoff=0.75) or nearest(name, (key for key in here if name in key.split("_")), 0)
+    return f"; is it meant to be '{here[match]}'?" if match else ""
+
+
+def _constants_read_twice(problem: Problem) -> Iterator[str]:
+    """A name such as `vessels` is each job's need in the turbines table, and the whole fleet in the periods table."""
+    for name in problem.farm.constants:
+        if {("constant", name, "turbine"), ("constant", name, "period")} <= problem.readings:
+            yield (
+                f"the constant '{name}' is read both as each job's need and as the number available in each period; "
+                "if these differ, give one of them as a column"
+            )

@@ -9,7 +9,7 @@ import attrs
 import windpm
 from windpm.discovery import installed
 from windpm.parameters import parameters
-from windpm_core.columns import DURATION, EXPECTED
+from windpm_core.columns import CAN_START, DURATION, EXPECTED
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 _INTRODUCTION = """# Reference
@@ -25,7 +25,7 @@ def page():
     plugins = [plugin for plugin in windpm.plugins() if plugin.package == "windpm"]
     kinds = {plugin.kind: [other for other in plugins if other.kind == plugin.kind] for plugin in plugins}
     contents = [(kind, ", ".join(f"[{each.name}](#{each.name})" for each in some)) for kind, some in kinds.items()]
-    blocks = [_INTRODUCTION, _table(("kind", "plugins"), contents), "Every farm has:", _columns([DURATION])]
+    blocks = [_INTRODUCTION, _table(("kind", "plugins"), contents), "Every farm has:", _columns([DURATION, CAN_START])]
     for kind, some in kinds.items():
         blocks.append(f"## {kind.title()}s")
         for plugin in some:
@@ -62,7 +62,7 @@ def _columns(columns):
             f"`{column.name}`" + (" (optional)" if column.optional else ""),
             "turbine and period" if column.per == "both" else column.per,
             EXPECTED[column.kind] + ("; may be empty" if column.blanks else ""),
-            column.about,
+            column.about + (f"; also called `{'`, `'.join(column.aliases)}`" if column.aliases else ""),
         )
         for column in columns
     ]

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.columns import Column
+from windpm_core.columns import CAN_START, Column
 from windpm_core.errors import InputError, blamed_on
 from windpm_core.model.attitude import Attitude
 from windpm_core.model.constraint import BatchConstraint, Constraint
@@ -19,6 +19,7 @@ from windpm_core.model.objective import BatchObjective, Objective
 from windpm_core.model.past import Past
 from windpm_core.model.plugin import Plugin
 from windpm_core.model.rules import Rules
+from windpm_core.model.usage import recording
 
 F = TypeVar("F", bound=Form)
 P = TypeVar("P", bound=Plugin)
@@ -54,9 +55,10 @@ class Problem(Rules):
         self.given_farm = farm
         plugins = self._checked_plugins()
         _check_needs(farm, plugins)
-        if attitude:
-            farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
-        forms = _stated(farm, self.objectives, self.constraints)
+        with recording() as self.readings:
+            if attitude:
+                farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
+            forms = [*_stated(farm, self.objectives, self.constraints), *_own_rules(farm)]
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
         super().__init__(*(past.applied(farm, forms) if past else (farm, forms)))
         self.batch_rules = tuple(rule for rule in self.constraints if isinstance(rule, BatchConstraint))
@@ -160,6 +162,16 @@ def _exponents(attitude: Attitude, farm: Farm) -> Floats:
         if exponents.shape != (farm.periods,) or not (np.isfinite(exponents) & (exponents >= 0)).all():
             raise ValueError(f"expected {farm.periods} finite exponents, each 0 or more, and got {exponents}")
     return exponents
+
+
+def _own_rules(farm: Farm) -> list[Form]:
+    """The rules that the farm's data states by itself, with no constraint."""
+    if not farm.has(CAN_START.name):
+        return []
+    if faults := list(farm.faults(CAN_START)):
+        raise InputError(*faults)
+    why = "starts when no job can start, as on a day off"
+    return [AllowedStarts(why, at_start=farm.matrix(CAN_START.name), plugin=CAN_START.name).fitted(farm)]
 
 
 def _stated(farm: Farm, objectives: Sequence[Objective], constraints: Sequence[Constraint]) -> list[Form]:

@@ -1,7 +1,7 @@
 """Converting a table's columns to a farm's columns, with the checks and units that the plugins declare."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from windpm_core.arrays import Floats
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
-from windpm_core.model.farm import plain_name
+from windpm_core.model.labelled import plain_name
 from windpm_core.tables import cells, limits
 from windpm_core.tables.headings import Heading, Unit, heading, is_money, normalised, split_rate, unit_of
 from windpm_core.tables.periods import Periods
@@ -101,12 +101,38 @@ def farm_columns(
     return found
 
 
-def _find_columns(table: Table, names: Iterable[str]) -> dict[str, int]:
+def headings_of(needs: Iterable[Column]) -> list[str]:
+    """Return every heading under which one of these columns may be given."""
+    return [name for need in needs for name in (need.name, *need.aliases)]
+
+
+def known_constants(constants: Mapping[str, float], needs: Sequence[Column]) -> dict[str, float]:
+    """Return the constants, with each alias replaced by the name that a plugin reads."""
+    names = {need.name for need in needs}
+    renamed = dict(constants)
+    for need in needs:
+        for alias in need.aliases:
+            if alias in renamed and alias not in names and need.name not in renamed:
+                renamed[need.name] = renamed.pop(alias)
+    return renamed
+
+
+def named_by(headings: Iterable[str]) -> frozenset[str]:
+    """Return the names under which a farm may keep the columns with these headings."""
+    return frozenset(name for text in headings for name in (text, heading(text).name))
+
+
+def _find_columns(table: Table, wanted: Mapping[str, Sequence[Column]]) -> dict[str, int]:
     """Return the position of each of these columns that the table has."""
-    positions = {name: column for name in names if (column := table.find(name)) is not None}
+    positions = {name: column for name in wanted if (column := table.find(name)) is not None}
     # A heading that matches one name exactly matches no other: `Crew (vessel)` is crew_vessel, and not also crew.
     exact = {column for name, column in positions.items() if table.headings[column].closeness(name) == 2}
-    return {name: at for name, at in positions.items() if at not in exact or table.headings[at].closeness(name) == 2}
+    found = {name: at for name, at in positions.items() if at not in exact or table.headings[at].closeness(name) == 2}
+    for name in (name for name in wanted if name not in found):
+        column = table.find(*(alias for need in wanted[name] for alias in need.aliases))
+        if column is not None and column not in found.values():
+            found[name] = column
+    return found
 
 
 def read_quantity(table: Table, column: int, need: Column, periods: Periods, factor: float = 1) -> Floats:

@@ -7,13 +7,24 @@ import numpy as np
 
 from windpm_core import AllowedStarts, Column, Constraint, Farm, hookimpl
 
+_ALIASES = ("due", "due_date", "due_by", "deadline_date", "latest_end", "latest_finish", "finish_by", "complete_by")
+
 
 @attrs.frozen
 class Deadline(Constraint):
     """Each outage has ended by the end of period deadline[i]."""
 
     name = "deadline"
-    needs = (Column("deadline", "turbine", "period", about="the last period of work; empty for none", blanks=True),)
+    needs = (
+        Column(
+            "deadline",
+            "turbine",
+            "period",
+            about="the last period of work; empty for none",
+            blanks=True,
+            aliases=_ALIASES,
+        ),
+    )
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
         deadline = farm.per_turbine("deadline", default=farm.periods)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Column, Constraint, Farm, Limit, hookimpl
+from windpm_core import Constraint, Farm, Limit, hookimpl
+from windpm_core.columns import MAX_TURBINES
 
 
 @attrs.frozen
@@ -12,7 +13,7 @@ class Period(Constraint):
     """At most max_turbines[t] turbines are down at once."""
 
     name = "period"
-    needs = (Column("max_turbines", "period", "count", about="turbines that may be down at once"),)
+    needs = (MAX_TURBINES,)
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
         yield Limit("turbines down", farm.per_period("max_turbines"), while_active=1)

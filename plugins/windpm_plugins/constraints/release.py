@@ -7,13 +7,19 @@ import numpy as np
 
 from windpm_core import AllowedStarts, Column, Constraint, Farm, hookimpl
 
+_ALIASES = ("release_date", "earliest", "earliest_start", "earliest_start_date", "not_before", "available_from")
+
 
 @attrs.frozen
 class Release(Constraint):
     """No outage starts before period release[i]."""
 
     name = "release"
-    needs = (Column("release", "turbine", "period", about="the earliest start; empty for none", blanks=True),)
+    needs = (
+        Column(
+            "release", "turbine", "period", about="the earliest start; empty for none", blanks=True, aliases=_ALIASES
+        ),
+    )
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
         release = farm.per_turbine("release", default=1)

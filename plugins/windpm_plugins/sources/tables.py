@@ -21,11 +21,12 @@ from windpm_core.tables import (
     resolve_path,
     turbine_names,
 )
+from windpm_core.tables.farms import headings_of, known_constants, named_by
 from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
 from windpm_core.tables.limits import PERIODS, TURBINES, RowLimit
+from windpm_core.tables.sheets import unread_sheets
 from windpm_core.tables.workbooks import sheet_names
-from windpm_core.wording import listed
 
 
 class _TurbineRows(NamedTuple):
@@ -66,6 +67,7 @@ class Tables(Source):
         decimal: The decimal mark, "." or ",". Set it if numbers such as 1,234 are ambiguous.
         day_first: Whether 03/04/2027 is 3 April (true) or 4 March (false). Set it if dates are ambiguous.
         encoding: The encoding of text files that are neither Unicode nor Windows-1252, such as "cp1250".
+        ignore: Columns, constants and sheets that you know to be unused, such as ["colour"]. They get no warning.
     """
 
     name = "tables"
@@ -79,6 +81,7 @@ class Tables(Source):
     decimal: str | None = None
     day_first: bool | None = None
     encoding: str | None = None
+    ignore: tuple[str, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         """Refuse an invalid spelling, and a table that has neither a file nor a workbook."""
@@ -101,24 +104,29 @@ class Tables(Source):
         if faults:
             raise InputError(*faults)
         tables = [turbine_table, period_table, *(table for _, table in matrices.values())]
+        books = [resolve_path(folder, self.workbook)] if self.workbook else []
         return Farm(
             turbines,
             periods.count,
             turbine_columns=by_turbine,
             period_columns={name: values[order] for name, values in by_period.items()},
             matrices={name: values for name, (values, _) in matrices.items()},
-            constants=self.constants,
+            constants=known_constants(self.constants, needs),
             dates=periods.dates,
             last_day=periods.last_day,
             currency=self.currency,
             origins={"turbine": turbine_table.place, "period": period_table.place},
             files=tuple(dict.fromkeys(table.file for table in tables)),
-            notes=(*dict.fromkeys(note for table in tables for note in table.notes), *self._unread(folder, tables)),
+            derived=named_by(self.ignore),
+            notes=(
+                *dict.fromkeys(note for table in tables for note in table.notes),
+                *unread_sheets(tables, self.ignore, books),
+            ),
         )
 
     def _read_turbines_and_periods(self, folder: Path, needs: Sequence[Column]) -> tuple[_TurbineRows, _PeriodRows]:
         """Read both tables. If one is unusable, still read the other, so that the faults of both are raised."""
-        names = [need.name for need in needs]
+        names = headings_of(needs)
         cell_faults: list[str] = []
         fatal_faults: list[str] = []
         with _collecting(fatal_faults):
@@ -175,12 +183,6 @@ class Tables(Source):
             return {}
         book = resolve_path(folder, self.workbook)
         return {sheet: book.with_name(f"{book.name}#{sheet}") for sheet in sheet_names(read_bytes(book), book)}
-
-    def _unread(self, folder: Path, tables: Sequence[Table]) -> Iterator[str]:
-        """Yield a note on the sheets that were not read, so that the user notices a misspelt name."""
-        read = {table.place for table in tables}
-        if unread := [sheet for sheet, path in self._sheets(folder).items() if str(path) not in read]:
-            yield f"{self.workbook}: nothing reads the sheet{'s' * (len(unread) > 1)} {listed(unread)}"
 
 
 @contextmanager

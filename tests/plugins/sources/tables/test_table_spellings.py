@@ -174,7 +174,8 @@ def test_columns_that_nothing_reads_are_kept_and_warned_of(tmp_path):
     setup = windpm.load(tmp_path)
     columns = setup.problem.farm.turbine_columns
     assert (columns["cable"][0], columns["hub_height_m"][0], columns["remark"][0]) == ("01", 90, "#N/A")
-    near_miss, unused = setup.notes
+    others, near_miss, unused = setup.notes
+    assert others.endswith("nothing reads 'cable', 'hub_height_m'")
     assert "nothing reads 'crew_onshor'; is it meant to be 'crew_onshore'?" in near_miss
     assert "'release' has no effect" in unused
 
