@@ -71,14 +71,17 @@ class Site(Settings, Source):
         units: Units that the headings lack or that override theirs, such as { wind = "km/h" }. The keys are `wind`
             (m/s, km/h, kn or mph), `wave` (m, cm or ft), `power` (W, kW or MW) and `price` (per MWh, per kWh or
             ct/kWh).
-        periods: A file with a row for every period and any columns by period, such as `crew`. Its columns
-            `max_turbines`, `price` and `demand_mw` override `teams`, `prices` and `demand_mw`, except in empty cells.
-            Its column `closed` closes further periods.
+        periods: A file with any columns by period, such as `crew`. It may list only the periods that differ, by their
+            `date`, or from `first_day` to `last_day`. Its columns `teams` (or `max_turbines`), `price` and `demand_mw`
+            override `teams`, `prices` and `demand_mw`, except in empty cells. Its column `closed` closes further
+            periods.
         constants: Quantities with one value for all turbines and periods, such as { crew = 12 }. Each is in the unit
             of the column that it replaces.
         decimal: The decimal mark, "." or ",". Set it if numbers such as 1,234 are ambiguous.
         day_first: Whether 03/04/2027 is 3 April (true) or 4 March (false). Set it if dates are ambiguous.
         encoding: The encoding of text files that are neither Unicode nor Windows-1252, such as "cp1250".
+        ignore: Columns, constants, keys and sheets that you know to be unused, such as ["colour"]. They get no
+            warning.
     """
 
     name = "site"

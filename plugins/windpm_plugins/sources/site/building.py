@@ -8,18 +8,31 @@ import numpy as np
 
 from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.columns import CAN_START
 from windpm_core.model.history import History
+from windpm_core.model.usage import recording
 from windpm_core.tables import Spelling
+from windpm_core.tables.farms import named_by
+from windpm_core.tables.sheets import unread_sheets
 from windpm_plugins.sources.site import jobs
 from windpm_plugins.sources.site.climate import Climate, climate_of
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean, shifted_copies
-from windpm_plugins.sources.site.layout import SITE_COLUMNS, read_given
+from windpm_plugins.sources.site.keys import idle_keys, is_stated
+from windpm_plugins.sources.site.layout import read_given
 from windpm_plugins.sources.site.power_curves import PowerCurve, read_curve
 from windpm_plugins.sources.site.prices import read_prices
 from windpm_plugins.sources.site.settings import Settings
 from windpm_plugins.sources.site.summary import advice, summary_lines
 from windpm_plugins.sources.site.weather import read_weather
+
+# The quantities that are made from one key each, for the plugins to read.
+_FROM_KEYS = {
+    "demand_mw": "demand_mw",
+    "crew_vessel": "team_size",
+    "vessel_trip_cost": "vessel_day_rate",
+    "wage_vessel": "technician_day_rate",
+}
 
 
 @attrs.frozen(eq=False)
@@ -41,10 +54,32 @@ class _Roster:
 
 def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
     """Read the site's files, and add the quantities derived from them to the data that the user gives."""
-    horizon = Horizon(site.year, 7 if site.period == "week" else 1)
-    reader = Reader(folder, Spelling(decimal=site.decimal, day_first=site.day_first, encoding=site.encoding))
-    price, currency = read_prices(site, reader, horizon)
-    given = read_given(site, reader, horizon, needs, currency)
+    with recording() as readings:
+        reader = Reader(folder, Spelling(decimal=site.decimal, day_first=site.day_first, encoding=site.encoding))
+        horizon = Horizon(site.year, 7 if site.period == "week" else 1)
+        price, currency = read_prices(site, reader, horizon)
+        given = read_given(site, reader, horizon, needs, currency)
+        farm = _derived(site, reader, horizon, given, price, needs)
+    # The site reads the demand only to pass it on.
+    used = {f"{each.place}:{each.name}" for each in readings if each.name != "demand_mw"}
+    notes = [
+        *reader.notes,
+        *(note for table in reader.tables for note in table.notes),
+        *idle_keys(site, given, readings, needs),
+        *unread_sheets(reader.tables, site.ignore),
+    ]
+    return attrs.evolve(
+        farm,
+        files=tuple(dict.fromkeys(reader.files)),
+        derived=farm.derived | used | named_by(site.ignore),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _derived(
+    site: Settings, reader: Reader, horizon: Horizon, given: Farm, price: Floats | None, needs: Sequence[Column]
+) -> Farm:
+    """Derive the power, the durations and the losses from the weather."""
     price, work_days = _daily_price(given, horizon, price), jobs.shifts_needed(site, given)
     if price is None and any(need.name == "price" and not need.optional for need in needs):
         raise InputError("[farm] has no prices; set prices = 60 for one price per MWh, or name a file")
@@ -70,7 +105,8 @@ def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
     by_period |= _rates(site, given, horizon, roster.working)
     reader.summary += summary_lines(site, history, chance, matrices["duration"], by_period["closed"])
     reader.notes += advice(site, history, chance, by_period, needs)
-    return _combined(given, reader, history, matrices, by_turbine, by_period)
+    history = attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary)))
+    return _combined(site, given, history, matrices, by_turbine, by_period)
 
 
 def _daily_price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats | None:
@@ -128,7 +164,7 @@ def _matrices(
 def _period_columns(
     site: Settings, given: Farm, horizon: Horizon, roster: _Roster, chance: Floats, price: Floats | None
 ) -> dict[str, Floats]:
-    """Derive each period's workable share, closure, number of teams, demand and price."""
+    """Derive each period's workable share, closure, number of teams, demand and price, and where jobs can start."""
     workable = horizon.means(chance)
     columns: dict[str, Floats] = {
         "workable": workable,
@@ -136,6 +172,9 @@ def _period_columns(
         "max_turbines": roster.teams,
         "demand_mw": given.per_period("demand_mw", site.demand_mw),
     }
+    can_start = (horizon.sums(roster.working.astype(float)) > 0) * given.per_period(CAN_START.name, 1)
+    if not can_start.all() or given.has(CAN_START.name):
+        columns[CAN_START.name] = can_start
     return columns if price is None else columns | {"price": horizon.means(price)}
 
 
@@ -168,23 +207,26 @@ def _rates(site: Settings, given: Farm, horizon: Horizon, working: Bools) -> dic
 
 
 def _combined(
+    site: Settings,
     given: Farm,
-    reader: Reader,
     history: History,
     matrices: dict[str, Floats],
     by_turbine: dict[str, Floats],
     by_period: dict[str, Floats],
 ) -> Farm:
-    """Add the derived quantities to the user's farm, with the files read, the summary and the notes."""
-    replaced = {*matrices, *by_period}
+    """Add the derived quantities to the user's farm."""
+    made = {"turbine": by_turbine, "period": by_period, "matrix": matrices}
+    from_keys = {name: key for name, key in _FROM_KEYS.items() if is_stated(site, key) and not given.has(name)}
+    # The site only passes these on to the plugins, so they are unused if no plugin reads them.
+    passed_on = {*from_keys, *["demand_mw"] * given.has("demand_mw")}
+    replaced = {*matrices, *by_period} - {*given.period_columns}
     return attrs.evolve(
         given,
         turbine_columns=given.turbine_columns | by_turbine,
         period_columns=given.period_columns | by_period,
         matrices=matrices,
         constants={name: value for name, value in given.constants.items() if name not in replaced},
-        history=attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary))),
-        files=tuple(dict.fromkeys(reader.files)),
-        derived=frozenset({*replaced, *by_turbine, *(column.name for column in SITE_COLUMNS)}),
-        notes=tuple(dict.fromkeys(reader.notes)),
+        history=history,
+        derived=frozenset(f"{place}:{name}" for place in made for name in made[place] if name not in passed_on),
+        from_keys={**given.from_keys, **from_keys},
     )

@@ -41,6 +41,7 @@ class Reader:
     folder: Path
     spelling: Spelling
     files: list[Path] = attrs.field(factory=list)
+    tables: list[Table] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
     summary: list[str] = attrs.field(factory=list)
 
@@ -51,6 +52,7 @@ class Reader:
         if not len(table):
             raise InputError(f"{table.place}: has no rows under its header")
         self.files.append(table.file)
+        self.tables.append(table)
         self.notes += table.notes
         return table
 

@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
 from itertools import compress
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from windpm_core import Column, Farm, InputError
-from windpm_core.arrays import Floats
-from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, read_periods, turbine_names
-from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, unit_of
+from windpm_core.arrays import Bools, Floats
+from windpm_core.columns import CAN_START, MAX_TURBINES
+from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, turbine_names
+from windpm_core.tables.farms import headings_of, known_constants
+from windpm_core.tables.headings import TURBINE_NAMES, unit_of
 from windpm_core.wording import counted, listed
+from windpm_plugins.sources.site.distances import distance_line, implausible_distances, port_distances
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.settings import Port, Settings
+from windpm_plugins.sources.site.periods_table import KEY_NAMES, period_columns
+from windpm_plugins.sources.site.settings import Settings
 
 _Columns = dict[str, NDArray[Any]]
 
@@ -26,14 +30,22 @@ SITE_COLUMNS = (
     Column("losses", "turbine", optional=True, blanks=True),
     Column("power_curve", "turbine", "label", optional=True, blanks=True),
     Column("distance_km", "turbine", optional=True),
-    Column("max_turbines", "period", "count", optional=True, blanks=True),
+    attrs.evolve(MAX_TURBINES, optional=True, blanks=True),
     Column("closed", "period", "flag", optional=True, blanks=True),
+    attrs.evolve(CAN_START, per="period", blanks=True),
     Column("price", "period", "number", optional=True, blanks=True),
     Column("demand_mw", "period", optional=True, blanks=True),
 )
 _DERIVED = ("duration", "power_mw", "workable", "expected_loss")
-_NO_TURBINE = re.compile(r"(offshore[ _]?)?sub[ _-]?station.*|(oss|osp)[ _-]?\d*|met[ _]?mast.*|port", re.IGNORECASE)
-_EARTH_RADIUS_KM = 6371.0
+_KIND_NAMES = ("type", "kind", "asset_type", "structure", "category")
+_MOST_STRUCTURES = 4
+_TURBINE = re.compile(r"turbine|^wtg$", re.IGNORECASE)
+# A short word counts only at the end of a name: `North_OSS1` is a substation, and `OSS1-A03` one of its turbines.
+_NO_TURBINE = re.compile(
+    r"sub[ _-]?station|umspann|met[ _-]?mast|converter|transformer|^port$"
+    r"|(?<![a-z])(oss|osp|ohvs|otm|ocs|usw|lidar|buoy)([ _-]?(\d+|[a-z]|north|south|east|west))?$",
+    re.IGNORECASE,
+)
 
 
 def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
@@ -41,33 +53,39 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
     dates = tuple(horizon.days[day] for day in horizon.first_days)
     periods = Periods.dated(dates, horizon.days[-1])
     needs = [*SITE_COLUMNS, *(need for need in needs if need.name not in {own.name for own in SITE_COLUMNS})]
-    layout_place, turbines, by_turbine = _read_layout(site, reader, periods, needs, currency)
-    periods_place, by_period = _read_periods_table(site, reader, periods, needs, currency)
-    _refuse_derived({layout_place: by_turbine, periods_place: by_period, "[farm.constants]": site.constants})
+    constants = known_constants(site.constants, needs)
+    layout_place, turbines, by_turbine, from_keys = _read_layout(site, reader, periods, needs, currency)
+    periods_place, by_period = _read_periods_table(site, reader, periods, needs, constants, currency)
+    _refuse_derived({layout_place: by_turbine, periods_place: by_period, "[farm.constants]": constants})
     farm = Farm(
         turbines,
         periods.count,
         turbine_columns=by_turbine,
         period_columns=by_period,
-        constants={**site.constants, "duration": 1},
+        constants={**constants, "duration": 1},
         dates=dates,
         last_day=horizon.days[-1],
         currency=currency,
         origins={"turbine": layout_place, "period": periods_place},
+        from_keys=from_keys,
     )
     faults = [fault for column in SITE_COLUMNS for fault in farm.faults(column)]
     if site.constants.get("losses", 0) >= 1:
         faults.append("[farm.constants]: losses is a share; expected a number from 0 to under 1")
     if faults:
         raise InputError(*faults)
+    if farm.has("distance_km", "turbine"):
+        distance_km = farm.per_turbine("distance_km")
+        reader.summary.append(distance_line(distance_km))
+        reader.notes += implausible_distances(turbines, distance_km)
     return farm
 
 
 def _read_layout(
     site: Settings, reader: Reader, periods: Periods, needs: Sequence[Column], currency: str
-) -> tuple[str, list[str], _Columns]:
-    """Return the layout's name for messages, its turbines, and its columns."""
-    expect = [*TURBINE_NAMES, *(need.name for need in needs), "x", "y", "type", site.columns.turbine]
+) -> tuple[str, list[str], _Columns, dict[str, str]]:
+    """Return the layout's name for messages, its turbines, its columns, and the keys that made any of those."""
+    expect = [*TURBINE_NAMES, *headings_of(needs), "x", "y", "type", site.columns.turbine]
     table = reader.table(site.layout, expect, "layout")
     key = table.require(*([site.columns.turbine] if site.columns.turbine else TURBINE_NAMES))
     table = _turbine_rows(reader, table, key)
@@ -77,25 +95,30 @@ def _read_layout(
     _check_service_unit(table)
     wanted = [need for need in needs if need.name != "losses"]
     columns = farm_columns(table, "turbine", wanted, periods, skip={key}, currency=currency) | losses
+    from_keys = {}
     if site.port and "distance_km" not in columns:
-        columns["distance_km"] = _distances(table, site.port)
+        columns["distance_km"], from_keys["distance_km"] = port_distances(table, site.port), "port"
     table.check()
-    return table.place, turbines, columns
+    return table.place, turbines, columns, from_keys
 
 
 def _read_periods_table(
-    site: Settings, reader: Reader, periods: Periods, needs: Sequence[Column], currency: str
+    site: Settings,
+    reader: Reader,
+    periods: Periods,
+    needs: Sequence[Column],
+    constants: dict[str, float],
+    currency: str,
 ) -> tuple[str, _Columns]:
-    """Return the name for messages and the columns of the optional periods table."""
+    """Return the name for messages and the columns of the optional periods table. Drop the constants that it uses."""
     if not site.periods:
         return "the periods table", {}
-    table = reader.table(site.periods, [*PERIOD_NAMES, *DATE_NAMES, *(need.name for need in needs)], "periods")
-    own, order, keys = read_periods(table)
-    table.check()
-    _check_periods(table.place, own, periods.dates or (), site.period)
-    columns = farm_columns(table, "period", needs, periods, skip=keys, currency=currency)
-    table.check()
-    return table.place, {name: values[order] for name, values in columns.items()}
+    table = reader.table(site.periods, [*KEY_NAMES, *headings_of(needs)], "periods")
+    columns, filled = period_columns(table, periods, needs, constants, currency)
+    for name in filled:
+        constants.pop(name, None)
+    reader.summary.append(f"{table.file.name}: {counted(len(table), 'row')}, for {listed(list(columns)) or 'nothing'}")
+    return table.place, columns
 
 
 def _refuse_derived(names_by_place: Mapping[str, Collection[str]]) -> None:
@@ -111,13 +134,31 @@ def _refuse_derived(names_by_place: Mapping[str, Collection[str]]) -> None:
 
 
 def _turbine_rows(reader: Reader, table: Table, key: int) -> Table:
-    """Drop the rows whose name or type says that they are a substation, a met mast or the port."""
-    labels = [table.columns[column] for column in (key, table.find("type", "kind")) if column is not None]
-    is_turbine = np.array([not any(map(_NO_TURBINE.fullmatch, row)) for row in zip(*labels, strict=True)], dtype=bool)
-    others = list(compress(labels[0], ~is_turbine))
-    left_out = f", without {listed(others)}, which is no turbine" if others else ""
-    reader.summary.append(f"{table.file.name}: {counted(len(table) - len(others), 'turbine')}{left_out}")
+    """Drop the rows whose type or name says that they are a substation, a met mast or the port."""
+    names = table.columns[key]
+    kinds, feeds = (_cells(table, *headings) for headings in (_KIND_NAMES, ("substation_id", "substation")))
+    # A substation numbered 1 says nothing about the turbine numbered 1.
+    substations = {name for name in feeds if name and not name.isdecimal()}
+    by_name = _matches(_NO_TURBINE, names) | np.array([name in substations for name in names])
+    if by_name.sum() > max(_MOST_STRUCTURES, len(names) / 2):  # Then the turbines are named after their substation.
+        by_name[:] = False
+    stated = _matches(_TURBINE, kinds)
+    is_turbine = stated | ~(by_name | _matches(_NO_TURBINE, kinds))
+    if stated.any() and (unsure := list(compress(names, is_turbine & ~stated & (np.array(kinds) != "")))):
+        reader.notes.append(f"{table.file.name}: counted as turbines, although their type is another: {listed(unsure)}")
+    others = list(compress(names, ~is_turbine))
+    left_out = f", without {listed(others)}, which {'is no turbine' if len(others) == 1 else 'are no turbines'}"
+    reader.summary.append(f"{table.file.name}: {counted(is_turbine.sum(), 'turbine')}{left_out if others else ''}")
     return table.only(is_turbine)
+
+
+def _cells(table: Table, *headings: str) -> Sequence[str]:
+    column = table.find(*headings)
+    return [""] * len(table) if column is None else table.columns[column]
+
+
+def _matches(pattern: re.Pattern[str], texts: Sequence[str]) -> Bools:
+    return np.array([bool(pattern.search(text)) for text in texts], dtype=bool)
 
 
 def _losses(table: Table) -> dict[str, Floats]:
@@ -135,33 +176,3 @@ def _check_service_unit(table: Table) -> None:
     column = table.find("service_hours")
     if column is not None and (stated := unit_of(table.headings[column].unit)) and stated.size != 1:
         table.fault(f"{table.place}: give '{table.headings[column].text}' in working hours, as service_hours")
-
-
-def _distances(table: Table, port: Port) -> Floats:
-    """Return each turbine's distance from the port in km: Euclidean for x and y, and great-circle for degrees."""
-    if port.x is not None and port.y is not None:
-        east, north = (_metres(table, table.require(*names)) for names in (("x", "easting"), ("y", "northing")))
-        return np.hypot(east - port.x, north - port.y) / 1000
-    columns = table.require("latitude", "lat"), table.require("longitude", "lon", "long", "lng")
-    latitude, longitude = (np.radians(table.numbers(column)) for column in columns)
-    table.refuse(np.abs(latitude) > np.pi / 2, columns[0], "degrees from -90 to 90")
-    port_latitude, port_longitude = np.radians([port.latitude or 0, port.longitude or 0])
-    haversine = np.sin((latitude - port_latitude) / 2) ** 2
-    haversine += np.cos(latitude) * np.cos(port_latitude) * np.sin((longitude - port_longitude) / 2) ** 2
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
-
-
-def _metres(table: Table, column: int) -> Floats:
-    stated = unit_of(table.headings[column].unit)
-    return table.numbers(column) * (stated.size if stated and stated.measures == "length" else 1)
-
-
-def _check_periods(place: str, own: Periods, dates: Sequence[date], period: str) -> None:
-    """Check that the user's periods table has the same periods as the site."""
-    if own.count != len(dates):
-        raise InputError(
-            f"{place}: has {counted(own.count, 'row')}; expected one for each of the {len(dates)} {period}s"
-        )
-    for number, (given, ours) in enumerate(zip(own.dates or (), dates, strict=False), 1):
-        if given != ours:
-            raise InputError(f"{place}: period {number} begins on {given}, and the site's on {ours}")

@@ -8,6 +8,7 @@ import attrs
 from attrs.validators import ge, gt, le, lt, optional
 
 from windpm_core import InputError
+from windpm_core.model.usage import record
 from windpm_core.wording import nearest, unknown
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -126,11 +127,17 @@ class Settings:
     decimal: str | None = None
     day_first: bool | None = None
     encoding: str | None = None
+    ignore: tuple[str, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         """Raise all faults of the parameters together."""
         if faults := list(self._faults()):
             raise InputError(*faults)
+
+    def __getattribute__(self, name: str) -> Any:
+        """Record each key that is read, so that the others can be named as unused."""
+        record("key", name)
+        return object.__getattribute__(self, name)
 
     @property
     def shift_span(self) -> tuple[float, float]:

@@ -164,7 +164,11 @@ def test_a_periods_table_closes_staffs_and_prices(tmp_path):
         ({"curve.csv": "speed,power\n3,0\n25,2000\n"}, {}, "the unit of 'power' is unclear"),
         ({"curve.csv": "speed,power_mw\n3,0\n25,2000\n"}, {}, "peaks at 2000 MW"),
         ({"curve.csv": "speed,power_mw\n9,1\n9,2\n25,2\n"}, {}, "each wind speed once"),
-        ({"p.csv": "period,crew\n1,4\n"}, {"periods": "p.csv"}, "one for each of the 365 days"),
+        (
+            {"p.csv": "period,crew\n1,4\n"},
+            {"periods": "p.csv", "needs": [Column("crew", "period")]},
+            "periods 2 to 365",
+        ),
     ],
 )
 def test_refusals_name_their_cause(tmp_path, files, keys, message):
