@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from windpm_core.errors import blamed_on
+from windpm_core.model.constraint import Constraint
 from windpm_core.model.evaluation import batch_violations, lost_power
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
@@ -56,13 +57,23 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     breaches = [breach for form in problem.forms for breach in _form_breaches(form, farm, outages, footprint)]
     for constraint in problem.constraints:
         with blamed_on(constraint.name):
-            breaches += constraint.breaches(farm, plan)
+            forgiven = _breaches_of_the_past(problem, constraint)
+            breaches += [breach for breach in constraint.breaches(farm, plan) if breach not in forgiven]
     for rule in problem.batch_rules:
         if schedules and (amount := batch_violations(rule, farm, schedules)[0]):
             breaches.append(Breach(rule.name, f"the rule is broken by {figure(amount)}", amount))
     rank = {constraint.name: position for position, constraint in enumerate(problem.constraints)}
     breaches.sort(key=lambda breach: rank.get(breach.plugin, len(rank)))
     return Verdict(plan, values, tuple(breaches), tuple(_notes(problem, outages, breaches)))
+
+
+def _breaches_of_the_past(problem: Problem, constraint: Constraint) -> list[Breach]:
+    """What a constraint's own check finds in the work that has begun, where it blames no other turbine."""
+    if not problem.past or not problem.past.begun:
+        return []
+    begun = {outage.turbine for outage in problem.past.begun}
+    breaches = constraint.breaches(problem.farm, problem.past.begun)
+    return [breach for breach in breaches if breach.turbines and begun.issuperset(breach.turbines)]
 
 
 def _as_schedules(farm: Farm, outages: dict[str, list[Outage]]) -> Schedules | None:
