@@ -14,6 +14,7 @@ from windpm_core.model.attitude import Attitude
 from windpm_core.model.constraint import BatchConstraint, Constraint
 from windpm_core.model.evaluation import Evaluation, Goal, evaluate
 from windpm_core.model.farm import Farm
+from windpm_core.model.forgiving import forgiving
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue
 from windpm_core.model.objective import BatchObjective, Objective
 from windpm_core.model.past import Past
@@ -61,7 +62,8 @@ class Problem(Rules):
             forms = [*_stated(farm, self.objectives, self.constraints), *_own_rules(farm)]
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
         super().__init__(*(past.applied(farm, forms) if past else (farm, forms)))
-        self.batch_rules = tuple(rule for rule in self.constraints if isinstance(rule, BatchConstraint))
+        batch_rules = (rule for rule in self.constraints if isinstance(rule, BatchConstraint))
+        self.batch_rules = tuple(forgiving(rule, self.farm, past) if past else rule for rule in batch_rules)
         self.goals = tuple(
             Goal(objective, self._only(StartValue, objective.name), self._only(PeriodCurve, objective.name))
             for objective in self.objectives
