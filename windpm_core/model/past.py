@@ -17,7 +17,7 @@ class Past:
 
     Args:
         now: The first period to plan, counted from 1.
-        begun: The outages that began before `now`.
+        begun: The outages that began before `now`, or early in that period.
     """
 
     now: int
