@@ -14,12 +14,14 @@ from windpm.discovery import Registry, installed
 from windpm.manifest import heading, manifest_file, read_manifest
 from windpm.parameters import configured, described, parameters
 from windpm.unused import unused_notes
-from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Outage, Problem, Source
+from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Problem, Source
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
 from windpm_core.model.plans import Plan, as_outage, by_turbine
-from windpm_core.tables import read_plan, resolve_path
+from windpm_core.model.progress import Entry, StatedPlan
+from windpm_core.tables import resolve_path
+from windpm_core.tables.plans import read_stated_plan
 
 DEFAULTS = {"farm": "tables", "attitude": "wait-and-see", "optimizer": "anneal"}
 PathLike = str | os.PathLike[str]
@@ -36,6 +38,7 @@ class Setup:
         source: The manifest's `[farm]` table, with every default filled in.
         inputs: The SHA-256 of each input file, by name.
         notes: Warnings about the input, such as a column that no plugin reads.
+        farm_id: Tells this farm from others in exported calendars. It is a hash of the manifest's full path.
     """
 
     problem: Problem
@@ -44,6 +47,7 @@ class Setup:
     source: dict[str, Any] = attrs.field(factory=dict)
     inputs: dict[str, str] = attrs.field(factory=dict)
     notes: tuple[str, ...] = ()
+    farm_id: str = ""
 
 
 Subject = PathLike | Setup | Problem
@@ -69,7 +73,11 @@ def load(
     Raises:
         InputError: The manifest or its data has faults. The error lists them.
     """
-    return _load(manifest, overrides, optimizer, plan, allow_local_plugins)[0]
+    setup, stated = _load(manifest, overrides, optimizer, plan, allow_local_plugins)
+    if plan is None:
+        return setup
+    farm = with_planned_starts(setup.problem.given_farm, stated.outages)
+    return attrs.evolve(setup, problem=setup.problem.replace(farm=farm))
 
 
 def assemble(
@@ -80,27 +88,27 @@ def assemble(
     optimizer: Optimizer | str | None = None,
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
-) -> tuple[Setup, list[Outage]]:
-    """The setup that a command works on, and the plan's outages. Without a plan, the list is empty."""
+) -> tuple[Setup, StatedPlan]:
+    """The setup that a command works on, and the plan as it was read. Without a plan, that is empty."""
     if not isinstance(subject, str | os.PathLike | Setup | Problem):
         raise InputError(f"expected a manifest's path, a Setup or a Problem, found {subject!r}")
     if plan is None and needs_plan:
         raise InputError("expected a plan's file or its rows, found None")
     name = optimizer if isinstance(optimizer, str) else None
     if not isinstance(subject, Setup | Problem):
-        setup, outages = _load(subject, overrides, name, plan, allow_local_plugins)
+        setup, stated = _load(subject, overrides, name, plan, allow_local_plugins)
     elif overrides:
         raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
     else:
         setup = subject if isinstance(subject, Setup) else _with_defaults(subject)
         if name and name != setup.optimizer.name:
             optimizer = _optimizer(name, seed=setup.optimizer.seed, time_limit=setup.optimizer.time_limit)
-        outages = [] if plan is None else _outages(plan, setup.problem.farm)
+        stated = _stated(plan, setup.problem.farm, setup.source)
     if optimizer is None or isinstance(optimizer, str):
-        return setup, outages
+        return setup, stated
     if not isinstance(optimizer, Optimizer):
         raise InputError(f"{optimizer!r} is neither an optimizer's name nor an instance of Optimizer")
-    return attrs.evolve(setup, optimizer=optimizer), outages
+    return attrs.evolve(setup, optimizer=optimizer), stated
 
 
 def _load(
@@ -109,7 +117,7 @@ def _load(
     optimizer: str | None,
     plan: Plan | PathLike | None,
     allow_local_plugins: bool,
-) -> tuple[Setup, list[Outage]]:
+) -> tuple[Setup, StatedPlan]:
     path = manifest_file(Path(manifest))
     data = read_manifest(path, {**(overrides or {}), **({"optimizer.use": optimizer} if optimizer else {})})
     local = [resolve_path(path.parent, file) for file in data.get("plugins", [])]
@@ -124,17 +132,17 @@ def _load(
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
     needs = _needs([*made["objective"], *made["constraint"], attitude])
     farm = _farm(source, path.parent, needs)
-    outages = []
-    if plan is not None:
-        outages = _outages(plan, farm)
-        farm = with_planned_starts(farm, outages)
+    stated = _stated(plan, farm, described(source))
+    if plan is not None and not farm.has("planned_start", "turbine"):
+        farm = with_planned_starts(farm, stated.outages)
     try:
         problem = Problem(farm, made["objective"], made["constraint"], attitude)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
     notes += unused_notes(problem, registry, parameters(type(source)))
     inputs = _hashes([path, *local, *farm.files], path.parent)
-    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes)), outages
+    farm_id = hashlib.sha256(os.fsencode(os.path.normcase(path.resolve()))).hexdigest()[:32]
+    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes), farm_id), stated
 
 
 def _with_defaults(problem: Problem) -> Setup:
@@ -145,11 +153,11 @@ def _optimizer(name: str, **keys: Any) -> Any:
     return configured(installed().find(name, "optimizer").plugin, keys, name)
 
 
-def _outages(plan: Plan | PathLike, farm: Farm) -> list[Outage]:
+def _stated(plan: Plan | PathLike | None, farm: Farm, source: Mapping[str, Any]) -> StatedPlan:
     if isinstance(plan, str | os.PathLike):
-        return read_plan(Path(plan), farm)
-    outages = map(as_outage, plan)
-    return [outage._replace(turbine=farm.turbines[farm.index(outage.turbine)]) for outage in outages]
+        return read_stated_plan(Path(plan), farm, source.get("timezone"))
+    outages = map(as_outage, () if plan is None else plan)
+    return StatedPlan(tuple(Entry(each._replace(turbine=farm.turbines[farm.index(each.turbine)])) for each in outages))
 
 
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:

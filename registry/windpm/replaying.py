@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
+
 from windpm.assembly import PathLike, Subject, assemble
 from windpm_core import Plan
 from windpm_core.operations.replay import replay_plan
@@ -28,5 +30,6 @@ def replay(
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
     """
-    setup, outages = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
-    return replay_plan(setup.problem, outages, years)
+    setup, stated = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
+    replayed = replay_plan(setup.problem, stated.outages, years)
+    return attrs.evolve(replayed, notes=(*stated.notes, *replayed.notes))

@@ -33,6 +33,16 @@ def test_the_example_is_small_and_credited():
     assert "Contains modified Copernicus Climate Change Service information" in manifest.read_text()
 
 
+def test_a_calendar_is_read_on_the_sites_clock_and_its_notes_reach_a_replay(example, tmp_path):
+    turbine, year = example.problem.farm.turbines[0], example.problem.farm.dates[0].year
+    events = (f"DTSTART:{year}0111T020000Z", f"DTSTART:{year}0201\nSTATUS:CANCELLED")
+    text = "".join(f"BEGIN:VEVENT\nLOCATION:{turbine}\n{event}\nEND:VEVENT\n" for event in events)
+    (tmp_path / "plan.ics").write_text(f"BEGIN:VCALENDAR\n{text}END:VCALENDAR")
+    setup = attrs.evolve(example, source=example.source | {"timezone": "America/New_York"})
+    assert windpm.check(setup, tmp_path / "plan.ics").plan == ((turbine, 10, 10),)
+    assert "cancelled, and so left out: event 2" in windpm.replay(setup, tmp_path / "plan.ics").notes[0]
+
+
 def test_the_known_values(example):
     farm, history = example.problem.farm, example.problem.farm.history
     assert (len(farm.turbines), len(history.years), example.notes, farm.notes) == (50, 31, (), ())

@@ -1,6 +1,10 @@
 """Reading a user's plan from a file. Whether it meets the constraints is checked elsewhere."""
 
+import re
+from collections.abc import Collection, Sequence
+from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +13,41 @@ from windpm_core.columns import DURATION
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.plans import Outage
+from windpm_core.model.progress import Entry, JobStatus, StatedPlan
 from windpm_core.tables import cells, dates
 from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
+from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
+from windpm_core.tables.plan_edits import edited_spans
 from windpm_core.tables.reading import read_table
-from windpm_core.tables.table import Table
-from windpm_core.wording import unknown
+from windpm_core.tables.statuses import STATUS_NAMES, read_statuses
+from windpm_core.tables.table import Spelling, Table
+from windpm_core.wording import listed, nearest, unknown
 
 _START = ("start", "start_period", "first_period", "begin", "from")
 _END = ("end", "end_period", "last_period", "finish", "to", "until")
 _FIRST_DAY = ("first_day", "start_date")
 _LAST_DAY = ("last_day", "end_date", "finish_date")
+_NO_DATE = ("tbd", "tbc", "tba", "n/a", "?")
+# A column with one of these words in its heading probably says how the work went.
+_TELLING_WORDS = re.compile(
+    r"(?<![a-z])(actuals?|start(ed)?|begin|end(ed|e)?|finish(ed)?|(first|last).?day|status|done|complet(ed?|ion)|"
+    r"progress|remaining|left|paused|cancell?ed)(?![a-z])"
+)
 _MAX_FAULTS = 30
+
+
+class _Columns(NamedTuple):
+    """The positions of a plan's columns. `first_day` and `last_day` are only set if they repeat `start` and `end`."""
+
+    turbine: int
+    start: int
+    end: int | None
+    first_day: int | None
+    last_day: int | None
+    duration: int | None
+    status: int | None
 
 
 def read_plan(path: Path, farm: Farm) -> list[Outage]:
@@ -29,29 +55,28 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
 
     Starts and ends are period numbers or dates. Without ends, a column `duration` or the farm's durations are used.
     """
-    if Path(path).suffix.lower() == ".ics":
-        from windpm_core.tables.calendars import read_calendar
+    return read_stated_plan(Path(path), farm).outages
 
-        return read_calendar(Path(path), farm)
+
+def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> StatedPlan:
+    """Read a plan with its statuses and notes. `timezone` is the site's, for a calendar that states none."""
+    if path.suffix.lower() in (".ics", ".ical"):
+        from windpm_core.tables.calendars import read_stated_calendar
+
+        return read_stated_calendar(path, farm, timezone)
     expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
-    table = read_table(path, expect, sheets=("plan", "schedule"))
+    # A wrong encoding shows as an unknown turbine, so it needs no note.
+    table = read_table(path, expect, sheets=("plan", "schedule"), spelling=Spelling(encoding=GUESSED_ENCODING))
     if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
         raise InputError(f"{table.place}: holds {count} solutions, not one plan; choose one with `windpm pick`")
-    periods = Periods.of(farm)
-    turbines = _turbines(table, table.require(*TURBINE_NAMES), farm)
-    start_column = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
-    starts = _periods(table, start_column, table.find(*_FIRST_DAY), periods)
-    horizon = f", which ends on {periods.last_day}" if periods.dates else ""
-    table.refuse(starts > farm.periods, start_column, f"a start in periods 1 to {farm.periods}{horizon}")
-
-    if (ends := _stated_ends(table, starts, periods)) is None:
-        table.check()
-        ends = farm.ends[turbines, starts.astype(int) - 1].astype(float)
-        _refuse_unread_ends(table, start_column, starts, ends, farm)
-    table.check()
-    return [
-        Outage(farm.turbines[i], int(start), int(end)) for i, start, end in zip(turbines, starts, ends, strict=True)
-    ]
+    columns = _columns(table, farm)
+    _note_unread(table, columns)
+    statuses = read_statuses(table, columns.status)
+    wanted = np.array([status != "cancelled" for status in statuses], dtype=bool)
+    if cancelled := list(compress(table.columns[columns.turbine], ~wanted)):
+        table.notes.append(f"{table.place}: cancelled, and so left out: {listed(cancelled)}")
+    entries = _entries(table.only(wanted), columns, list(compress(statuses, wanted)), farm)
+    return StatedPlan(tuple(entries), tuple(table.notes))
 
 
 def parse_period(text: str, farm: Farm) -> int:
@@ -69,25 +94,116 @@ def parse_period(text: str, farm: Farm) -> int:
     raise InputError(f"'{text}' is not a period; expected a number from 1 to {farm.periods}{dated}")
 
 
-def _stated_ends(table: Table, starts: Floats, periods: Periods) -> Floats | None:
-    """Read each outage's last period from a column of ends or of durations. Return None if there is neither."""
-    if (column := table.find(*(_END if table.find(*_END) is not None else _LAST_DAY))) is not None:
-        ends = _periods(table, column, table.find(*_LAST_DAY), periods)
-        table.refuse(ends < starts, column, "an end no sooner than the start")
-        return ends
-    if (column := table.find("duration")) is not None:
-        factor = unit_factor(table, table.headings[column], DURATION, periods)
-        return starts + np.minimum(read_quantity(table, column, DURATION, periods, factor), 1e9) - 1
-    return None
+def _columns(table: Table, farm: Farm) -> _Columns:
+    turbine = table.require(*TURBINE_NAMES)
+    start = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
+    end = table.find(*(_END if table.find(*_END) is not None else _LAST_DAY))
+    days = (table.find(*_FIRST_DAY), table.find(*_LAST_DAY))
+    first_day, last_day = (column if farm.dates and column not in (start, end) else None for column in days)
+    duration = table.find("duration") if end is None else None
+    return _Columns(turbine, start, end, first_day, last_day, duration, table.find(*STATUS_NAMES))
 
 
-def _refuse_unread_ends(table: Table, start_column: int, starts: Floats, ends: Floats, farm: Farm) -> None:
+def _note_unread(table: Table, read: Collection[int | None]) -> None:
+    """Note the columns that are not read although they seem to be about a job's dates or status."""
+    unread = [each.text for i, each in enumerate(table.headings) if i not in read and any(table.columns[i])]
+    telling = [
+        cells.described(text)
+        for text in unread
+        if _TELLING_WORDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()) or nearest(text, ["status"], 0.8)
+    ]
+    if telling:
+        used = listed([cells.described(each.text) for i, each in enumerate(table.headings) if i in read])
+        table.notes.append(
+            f"{table.place}: nothing reads {listed(telling)}; the plan is taken from {used}, "
+            "and what really happened belongs in 'start', 'end' and 'status'"
+        )
+
+
+def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], farm: Farm) -> list[Entry]:
+    """Read an entry from each row that has dates, and note the others."""
+    turbines = _turbines(table, columns.turbine, farm)
+    starts, ends = _spans(table, columns, turbines, statuses, farm).T
+    begun = np.array([status in ("done", "under way", "paused") for status in statuses], dtype=bool)
+    dated = ~np.isnan(starts)
+    table.refuse(~dated & (begun | ~np.isnan(ends)), columns.start, "a start, as the job has an end or has begun")
+    horizon = f", which ends on {farm.days(farm.periods)[1]}" if farm.dates else ""
+    table.refuse(starts > farm.periods, columns.start, f"a start in periods 1 to {farm.periods}{horizon}")
+    table.check()
+    names = [farm.turbines[i] for i in turbines]
+    if undated := list(compress(names, ~dated)):
+        table.notes.append(f"{table.place}: without dates, and so still to plan: {listed(undated)}")
+
+    usual = np.where(dated, farm.ends[turbines, np.where(dated, starts, 1).astype(int) - 1], np.nan)
+    if columns.end is not None:
+        open_ended = np.array([status in ("under way", "paused", "not started") for status in statuses], dtype=bool)
+        ends = np.where(np.isnan(ends) & open_ended, usual, ends)
+        _refuse_bad_ends(table, columns.end, starts, ends)
+    elif columns.duration is not None:
+        ends[dated] = starts[dated] + _durations(table.only(dated), columns.duration, farm) - 1
+    else:
+        ends = usual
+        _refuse_unread_ends(table.only(dated), columns, starts[dated], ends[dated], farm)
+    table.check()
+    return [
+        Entry(Outage(names[i], int(starts[i]), int(ends[i])), statuses[i], f"{table.place}, row {table.row_numbers[i]}")
+        for i in np.flatnonzero(dated).tolist()
+    ]
+
+
+def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Sequence[JobStatus], farm: Farm) -> Floats:
+    """Read each row's first and last period, with the shape (rows, 2). An empty cell gives NaN."""
+    periods, pairs = Periods.of(farm), ((columns.start, columns.end), (columns.first_day, columns.last_day))
+    numbered, dated = (np.column_stack([_periods(table, column, periods) for column in pair]) for pair in pairs)
+    table.check()
+    if columns.first_day is not None and columns.last_day is not None:
+        return edited_spans(table, farm, turbines, statuses, numbered, dated)
+    for side, (column, day_column) in enumerate(zip(*pairs, strict=True)):
+        if column is None or day_column is None:
+            continue
+        for row in np.flatnonzero(np.abs(numbered - dated)[:, side] > 0).tolist():
+            table.fault(
+                f"{table.where(row, column)}: says period {numbered[row, side]:.0f}, but "
+                f"{table.columns[day_column][row]} in '{table.headings[day_column].text}' is in period "
+                f"{dated[row, side]:.0f}; make them agree, or drop one"
+            )
+    return np.where(np.isnan(numbered), dated, numbered)
+
+
+def _periods(table: Table, column: int | None, periods: Periods) -> Floats:
+    """Read a column of periods. An absent column, an empty cell and a word such as `TBD` give NaN."""
+    if column is None:
+        return np.full(len(table), np.nan)
+    table.columns[column] = ["" if text.casefold() in _NO_DATE else text for text in table.columns[column]]
+    return periods.read(table, column, blanks=True)
+
+
+def _durations(table: Table, column: int, farm: Farm) -> Floats:
+    periods = Periods.of(farm)
+    factor = unit_factor(table, table.headings[column], DURATION, periods)
+    return np.minimum(read_quantity(table, column, DURATION, periods, factor), 1e9)
+
+
+def _refuse_bad_ends(table: Table, column: int, starts: Floats, ends: Floats) -> None:
+    """Record a fault for each end that is missing or too early."""
+    for row in np.flatnonzero(~np.isnan(starts) & ~(ends >= starts)).tolist():
+        if table.columns[column][row]:
+            end = "has no last day" if np.isnan(ends[row]) else f"ends in period {ends[row]:.0f}"
+            table.fault(
+                f"{table.place}, row {table.row_numbers[row]}: starts in period {starts[row]:.0f} and {end}; "
+                "expected an end no sooner than the start"
+            )
+        else:
+            table.refuse(row, column, "an end, unless the job is marked 'under way' or 'not started'")
+
+
+def _refuse_unread_ends(table: Table, columns: _Columns, starts: Floats, ends: Floats, farm: Farm) -> None:
     """Record a fault if the column after the starts looks like ends under an unknown heading.
 
     Ignoring that column would apply the farm's durations instead, and could hide an outage that is too long.
     """
-    periods, column = Periods.of(farm), start_column + 1
-    if column == len(table.headings) or column in (table.find(*TURBINE_NAMES), table.find(*_FIRST_DAY)):
+    periods, column = Periods.of(farm), columns.start + 1
+    if column == len(table.headings) or column in columns:
         return
     name = table.headings[column]
     found = np.array([periods.named(text, table) for text in table.columns[column]], dtype=float)
@@ -107,16 +223,3 @@ def _turbines(table: Table, column: int, farm: Farm) -> list[int]:
     for row in [row for row, position in enumerate(positions) if position is None and names[row]][:_MAX_FAULTS]:
         table.fault(f"{table.where(row, column)}: {unknown('turbine', cells.shortened(names[row]), farm.turbines)}")
     return [position or 0 for position in positions]
-
-
-def _periods(table: Table, column: int, day_column: int | None, periods: Periods) -> Floats:
-    """Read a column of periods. If `day_column` gives them as dates too, record a fault where the two differ."""
-    found = periods.read(table, column)
-    if day_column is not None and day_column != column and periods.dates:
-        by_day = periods.read(table, day_column, blanks=True)
-        for row in np.flatnonzero(np.abs(found - by_day) > 0).tolist():
-            table.fault(
-                f"{table.where(row, column)}: says period {found[row]:.0f}, but {table.columns[day_column][row]} in "
-                f"'{table.headings[day_column].text}' is in period {by_day[row]:.0f}; make them agree, or drop one"
-            )
-    return found

@@ -6,6 +6,8 @@ import attrs
 
 from windpm_core import Exporter, Result, hookimpl
 from windpm_core.tables import write_workbook
+from windpm_core.tables.plan_edits import PICKED_HEADER, PICKED_SHEET
+from windpm_core.tables.writing import Sheet
 from windpm_plugins.exporters.plan_rows import plan_rows
 
 
@@ -13,7 +15,8 @@ from windpm_plugins.exporters.plan_rows import plan_rows
 class PlanXlsx(Exporter):
     """Writes one plan as an Excel workbook.
 
-    The sheet `plan` has a row for each outage. The sheet `objectives` has the plan's value in each objective.
+    The sheet `plan` has a row for each outage. The sheet `objectives` has the plan's value in each objective. If
+    the periods have dates, the sheet `as picked` lets windpm tell later whether you edited the periods or the dates.
     """
 
     name = "xlsx"
@@ -21,7 +24,10 @@ class PlanXlsx(Exporter):
 
     def write(self, result: Result, path: Path) -> None:
         values = [[measure.name, result.values(1)[measure.name], measure.unit] for measure in result.objectives]
-        write_workbook(path, {"plan": plan_rows(result), "objectives": (["objective", "value", "unit"], values)})
+        sheets: dict[str, Sheet] = {"plan": plan_rows(result), "objectives": (["objective", "value", "unit"], values)}
+        if result.farm.dates:
+            sheets[PICKED_SHEET] = PICKED_HEADER, result.plan(1)
+        write_workbook(path, sheets)
 
 
 @hookimpl

@@ -30,13 +30,13 @@ def command(
         from windpm_core.engines.quick_checks import quick_checks
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
-        setup, outages = assemble(
+        setup, stated = assemble(
             path, plan, needs_plan=False, overrides=overrides, allow_local_plugins=allow_local_plugins
         )
-        verdict = windpm.check(setup, outages) if plan else None
+        verdict = windpm.check(setup, stated.outages) if plan else None
         obstacles = quick_checks(setup.problem)
         written = windpm.write_tables(setup, write) if write else None
-        notes = [*setup.notes, *setup.problem.notes, *(verdict.notes if verdict else ())]
+        notes = [*setup.notes, *setup.problem.notes, *stated.notes, *(verdict.notes if verdict else ())]
         status = "breaches" if verdict and verdict.breaches else "infeasible" if obstacles else "ok"
 
         print_notes(notes)
@@ -46,7 +46,9 @@ def command(
                 document |= {"values": verdict.values, "breaches": [attrs.asdict(each) for each in verdict.breaches]}
             print_json(document | {"notes": notes, "written": written})
         else:
-            _print_verdict(verdict) if verdict else print(*_overview(setup.problem), sep="\n")
+            _print_verdict(verdict, bool(stated.notes or verdict.notes)) if verdict else print(
+                *_overview(setup.problem), sep="\n"
+            )
             if obstacles:
                 print("\nInfeasible: no plan can keep every rule.", *obstacles, sep="\n  ")
             elif not verdict:
@@ -67,11 +69,11 @@ def _overview(problem: "Problem") -> list[str]:
     ]
 
 
-def _print_verdict(verdict: "Verdict") -> None:
+def _print_verdict(verdict: "Verdict", has_notes: bool) -> None:
     from windpm_core.wording import figure
 
     print_table(["objective", "value"], [[name, figure(value)] for name, value in verdict.values.items()])
-    kept = "The plan breaks no listed rule, but see the notes." if verdict.notes else "The plan keeps every rule."
+    kept = "The plan breaks no listed rule, but see the notes." if has_notes else "The plan keeps every rule."
     print(f"\nBreaches: {len(verdict.breaches)}" if verdict.breaches else f"\n{kept}")
     for breach in verdict.breaches:
         print(f"  {breach}")

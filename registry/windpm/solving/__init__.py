@@ -7,19 +7,18 @@ from typing import Any
 
 import attrs
 
-from windpm.assembly import PathLike, Subject, assemble, with_planned_starts
+from windpm.assembly import PathLike, Subject, assemble
 from windpm.discovery import installed
 from windpm.interrupts import holding_ctrl_c
 from windpm.parameters import configured
 from windpm.saving import check_destination, save
 from windpm.solving.pipeline import find_front
 from windpm.solving.provenance import with_provenance
-from windpm_core import Farm, InputError, Optimizer, Result, Verdict
+from windpm.solving.replanning import for_replanning
+from windpm_core import InputError, Optimizer, Result, Verdict
 from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
-from windpm_core.model.past import Past
 from windpm_core.model.plans import Plan
-from windpm_core.tables import parse_period
 
 
 def plugin(name: str, /, **parameters: Any) -> Any:
@@ -63,7 +62,7 @@ def solve(
     Returns:
         The verified front. If no plan was found, `status` says so and `diagnosis` says why.
     """
-    setup, outages = assemble(
+    setup, stated = assemble(
         subject,
         baseline,
         needs_plan=False,
@@ -71,8 +70,9 @@ def solve(
         overrides=overrides,
         allow_local_plugins=allow_local_plugins,
     )
-    setup = attrs.evolve(setup, optimizer=_with_settings(setup.optimizer, seed, time_limit))
-    plan = None if baseline is None else outages
+    optimizer = _with_settings(setup.optimizer, seed, time_limit)
+    setup = attrs.evolve(setup, optimizer=optimizer, notes=(*setup.notes, *stated.notes))
+    plan = None if baseline is None else stated.outages
     if out is not None:
         check_destination(Path(out))
     with holding_ctrl_c():
@@ -100,8 +100,9 @@ def check(
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
     """
-    setup, outages = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
-    return check_plan(setup.problem, outages)
+    setup, stated = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
+    verdict = check_plan(setup.problem, stated.outages)
+    return attrs.evolve(verdict, notes=(*stated.notes, *verdict.notes))
 
 
 def replan(
@@ -119,25 +120,26 @@ def replan(
 
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`.
-        plan: The plan so far, as a file or as (turbine, start, end) rows.
+        plan: The plan so far, as a file or as (turbine, start, end) rows. A file may give each job's `status`.
         start: The first period to plan, counted from 1, or a date in it. Outages that began earlier stay as they are.
         changes: Add the objective `changes`, which counts the turbines whose start moves.
         optimizer: As in `solve`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
         **options: `seed`, `time_limit`, `bound`, `out` and `progress`, as in `solve`.
+
+    Returns:
+        As `solve` does. One of its notes counts the jobs that are done, under way and still to plan.
+
+    Raises:
+        InputError: A job that has begun is paused or in pieces, or a status contradicts the job's dates.
     """
-    setup, outages = assemble(
+    setup, stated = assemble(
         subject, plan, optimizer=optimizer, overrides=overrides, allow_local_plugins=allow_local_plugins
     )
-    problem, now = setup.problem, _period(start, setup.problem.farm)
-    problem = problem.replace(
-        farm=with_planned_starts(problem.given_farm, outages),
-        past=Past(now, tuple(outage for outage in outages if outage.start < now)),
-    )
-    if changes and all(objective.name != "changes" for objective in problem.objectives):
-        problem = problem.replace(objectives=[*problem.objectives, plugin("changes")])
-    return solve(attrs.evolve(setup, problem=problem), baseline=outages, **options)
+    added = [plugin("changes")] if changes and all(goal.name != "changes" for goal in setup.problem.goals) else []
+    setup = for_replanning(setup, stated, start, added)
+    return solve(setup, baseline=stated.outages, **options)
 
 
 def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Optimizer:
@@ -154,10 +156,3 @@ def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Op
         return attrs.evolve(optimizer, **changes)
     except (TypeError, ValueError) as error:
         raise InputError(f"{optimizer.name}: {error.args[0]}") from None
-
-
-def _period(start: int | str, farm: Farm) -> int:
-    try:
-        return parse_period(str(start), farm)
-    except InputError as error:
-        raise InputError(f"cannot replan from '{start}': {error}") from None
