@@ -9,6 +9,9 @@ import attrs
 from windpm_core import Exporter, Result, hookimpl
 from windpm_core.wording import period_ranges
 
+_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+_last_sequence = 0
+
 
 @attrs.frozen
 class PlanCalendar(Exporter):
@@ -24,8 +27,8 @@ class PlanCalendar(Exporter):
         from icalendar import Calendar, Event
 
         farm, now = result.farm, datetime.now(UTC)
-        # A turbine has the same UID in every plan, so importing a new plan moves its event instead of adding one.
-        campaign = uuid.uuid5(uuid.NAMESPACE_OID, repr((farm.days(1)[0].isoformat(), sorted(farm.turbines))))
+        # With the same UID and a higher SEQUENCE, importing a new plan moves a turbine's event instead of adding one.
+        campaign, sequence = _campaign(result), _next_sequence(now)
         calendar = Calendar()
         calendar.add("prodid", "-//windpm//maintenance plan//EN")
         calendar.add("version", "2.0")
@@ -33,14 +36,34 @@ class PlanCalendar(Exporter):
             event = Event()
             event.add("uid", str(uuid.uuid5(campaign, turbine)))
             event.add("dtstamp", now)
-            event.add("summary", f"Maintenance: {turbine}")
-            event.add("location", turbine)
-            event.add("description", f"{turbine} is down in {period_ranges(range(start, end + 1))}.")
+            event.add("sequence", sequence)
+            event.add("summary", _text(f"Maintenance: {turbine}"))
+            event.add("location", _text(turbine))
+            event.add("description", _text(f"{turbine} is down in {period_ranges(range(start, end + 1))}."))
             event.add("dtstart", farm.days(start)[0])
             event.add("dtend", farm.days(end)[1] + timedelta(1))
             event.add("transp", "TRANSPARENT")
             calendar.add_component(event)
         path.write_bytes(calendar.to_ical())
+
+
+def _text(text: str) -> object:
+    """Escape a text. icalendar itself would turn a backslash before an N into a line break."""
+    from icalendar.prop import vInline, vText
+
+    return vInline("\\\\".join(vText(part).to_ical().decode() for part in text.split("\\")))
+
+
+def _campaign(result: Result) -> uuid.UUID:
+    """Identify the farm and the year."""
+    return uuid.uuid5(uuid.NAMESPACE_OID, repr((result.farm.days(1)[0].isoformat(), sorted(result.farm.turbines))))
+
+
+def _next_sequence(now: datetime) -> int:
+    """Count the seconds since `_EPOCH`, which fit a calendar's 32 bits, and rise even within one second."""
+    global _last_sequence
+    _last_sequence = max(_last_sequence + 1, int((now - _EPOCH).total_seconds()))
+    return _last_sequence
 
 
 @hookimpl

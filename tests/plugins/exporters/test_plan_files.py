@@ -10,9 +10,11 @@ import windpm
 from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import small_farm, small_problem
-from windpm_core import InputError
+from windpm_core import Farm, InputError
 from windpm_core.tables.calendars import read_calendar
 from windpm_plugins.exporters.barred import barred
+
+DAYS = (date(2027, 6, 1), date(2027, 6, 2))
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +60,17 @@ def test_events_last_whole_days_and_keep_their_identity(result, tmp_path):
     uids = [event["uid"] for event in events]
     assert len(set(uids)) == 4
     assert [event["uid"] for event in events_of(result, 2, tmp_path / "other.ics")] == uids
+
+
+def test_a_later_export_is_a_later_revision(result, tmp_path):
+    first, second = (events_of(result, solution, tmp_path / "plan.ics")[0]["sequence"] for solution in (2, 1))
+    assert 0 < first < second < 2**31
+
+
+def test_backslashes_in_names_survive_a_calendar(tmp_path):
+    farm = Farm(["B\\N2", "B\\n2", "C\\", "D\\,%2C", "é" * 90], 2, constants={"duration": 2, "cost": 1}, dates=DAYS)
+    choice = windpm.pick(solved(small_problem(farm)), out=tmp_path / "plan.ics")
+    assert read_calendar(tmp_path / "plan.ics", farm) == choice.plan
 
 
 def calendar(*lines):
