@@ -60,6 +60,7 @@ class Result:
         manifest: Every plugin with all its parameters, and the attitude's exponents.
         versions: The versions of windpm, Python and the libraries used.
         inputs: The SHA-256 of each input file, by name.
+        farm_id: A hash that tells the farm from others, for the UIDs of exported events.
     """
 
     status: Status
@@ -79,6 +80,7 @@ class Result:
     manifest: dict[str, Any] = attrs.field(factory=dict)
     versions: dict[str, str] = attrs.field(factory=dict)
     inputs: dict[str, str] = attrs.field(factory=dict)
+    farm_id: str = ""
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, {len(self.front)} plans by {', '.join(m.name for m in self.objectives)}>"

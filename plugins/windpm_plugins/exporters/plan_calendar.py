@@ -55,8 +55,10 @@ def _text(text: str) -> object:
 
 
 def _campaign(result: Result) -> uuid.UUID:
-    """Identify the farm and the year."""
-    return uuid.uuid5(uuid.NAMESPACE_OID, repr((result.farm.days(1)[0].isoformat(), sorted(result.farm.turbines))))
+    """Identify the farm and the year. A result without a farm's ID keeps the UIDs that it always had."""
+    first_day, farm_id = result.farm.days(1)[0], result.farm_id
+    identity = (first_day.year, farm_id) if farm_id else (first_day.isoformat(), sorted(result.farm.turbines))
+    return uuid.uuid5(uuid.NAMESPACE_OID, repr(identity))
 
 
 def _next_sequence(now: datetime) -> int:

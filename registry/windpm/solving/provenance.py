@@ -1,5 +1,6 @@
 """What a result records about how it was made."""
 
+import hashlib
 import platform
 import sys
 from importlib.metadata import version
@@ -11,7 +12,7 @@ from windpm.assembly import Setup
 from windpm.discovery import installed
 from windpm.manifest import FORMAT
 from windpm.parameters import described
-from windpm_core import Result
+from windpm_core import Farm, Result
 
 _LIBRARIES = ("numpy", "numba", "highspy", "pymoo", "moocore")
 
@@ -22,6 +23,7 @@ def with_provenance(result: Result, setup: Setup) -> Result:
         result,
         notes=(*setup.notes, *result.notes),
         manifest=resolved_manifest(setup),
+        farm_id=setup.farm_id or _fingerprint(setup.problem.given_farm),
         versions=_versions(setup),
         inputs=setup.inputs,
     )
@@ -40,6 +42,15 @@ def resolved_manifest(setup: Setup) -> dict[str, Any]:
         "optimizer": described(setup.optimizer),
         "exporter": [described(exporter) for exporter in setup.exporters],
     } | ({"replan": {"from": problem.past.now}} if problem.past else {})
+
+
+def _fingerprint(farm: Farm) -> str:
+    """Tell a farm that has no manifest from others by its data. Replanning changes only `planned_start`."""
+    digest = hashlib.sha256(repr((farm.turbines, sorted((k, float(v)) for k, v in farm.constants.items()))).encode())
+    for table in (farm.turbine_columns, farm.period_columns, farm.matrices):
+        for name in sorted(table.keys() - {"planned_start"}):
+            digest.update(name.encode() + table[name].tobytes())
+    return digest.hexdigest()[:32]
 
 
 def _versions(setup: Setup) -> dict[str, str]:

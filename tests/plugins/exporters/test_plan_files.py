@@ -8,7 +8,7 @@ from icalendar import Calendar
 
 import windpm
 from support import cli
-from support.awkward import NAMES, awkward_manifest, solved
+from support.awkward import NAMES, Everything, awkward_manifest, solved
 from support.building import small_farm, small_problem
 from windpm_core import Farm, InputError
 from windpm_core.tables.calendars import read_calendar
@@ -65,6 +65,31 @@ def test_events_last_whole_days_and_keep_their_identity(result, tmp_path):
 def test_a_later_export_is_a_later_revision(result, tmp_path):
     first, second = (events_of(result, solution, tmp_path / "plan.ics")[0]["sequence"] for solution in (2, 1))
     assert 0 < first < second < 2**31
+
+
+def test_a_farm_keeps_its_uids_through_edits_and_replans_and_shares_them_with_no_other(tmp_path):
+    def uids(result):
+        return {event["uid"] for event in events_of(result, 1, tmp_path / "plan.ics")}
+
+    for name in ("east", "west"):
+        (tmp_path / name / "farm").mkdir(parents=True)
+    east, west = (awkward_manifest(tmp_path / name / "farm") for name in ("east", "west"))
+    first = solved(east)
+    assert not uids(first) & uids(solved(west))
+    windpm.save(first, tmp_path / "result")
+    assert uids(tmp_path / "result") == uids(first)
+    assert "east" not in first.farm_id
+    east.write_text(east.read_text().replace("12.5", "99"))
+    assert uids(windpm.replan(east.parent, first.plan(1), 3, optimizer=Everything())) == uids(first)
+
+
+def test_farms_without_a_manifest_are_told_apart_by_their_data(tmp_path):
+    def uid(result):
+        return events_of(result, 1, tmp_path / "plan.ics")[0]["uid"]
+
+    cheap, dear = (small_problem(Farm("A", 2, constants={"duration": 1, "cost": c}, dates=DAYS)) for c in (1, 2))
+    assert uid(solved(dear)) != uid(solved(cheap))
+    assert uid(windpm.replan(cheap, [("A", 1, 2)], 2, optimizer=Everything())) == uid(solved(cheap))
 
 
 def test_backslashes_in_names_survive_a_calendar(tmp_path):

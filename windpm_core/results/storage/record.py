@@ -65,6 +65,7 @@ class Facts:
     diagnosis: Diagnosis | None
     baseline: Verdict | None
     replays: dict[str, Replay]
+    farm_id: str = ""
 
 
 @attrs.frozen(kw_only=True)
