@@ -6,6 +6,7 @@ import pytest
 import tomli_w
 
 import windpm
+from support import cli
 from support.sites import KEYS, write_site
 from windpm import plugin
 from windpm.examples import names
@@ -75,6 +76,7 @@ def test_known_spellings_are_understood(tmp_path, given, name):
 
 def test_descriptions_and_ignored_columns_get_no_note(tmp_path):
     assert notes(tables(tmp_path, "Easting (m)=400", "Remarks=calm")) == []
+    assert "do not affect the plan: easting_m, remarks\n" in cli("check", tmp_path).stdout
     assert notes(tables(tmp_path, "Hub height (m)=90", keys={"ignore": ["Hub height (m)"]})) == []
 
 

@@ -46,9 +46,10 @@ def command(
                 document |= {"values": verdict.values, "breaches": [attrs.asdict(each) for each in verdict.breaches]}
             print_json(document | {"notes": notes, "written": written})
         else:
-            _print_verdict(verdict, bool(stated.notes or verdict.notes)) if verdict else print(
-                *_overview(setup.problem), sep="\n"
-            )
+            if verdict:
+                _print_verdict(verdict, has_notes=bool(stated.notes or verdict.notes))
+            else:
+                print(*_overview(setup.problem), sep="\n")
             if obstacles:
                 print("\nInfeasible: no plan can keep every rule.", *obstacles, sep="\n  ")
             elif not verdict:
@@ -59,11 +60,15 @@ def command(
 
 
 def _overview(problem: "Problem") -> list[str]:
+    from windpm.unused import is_descriptive, unused
+
     farm = problem.farm
+    descriptive = [name for _, name in unused(problem) if is_descriptive(name)]
     dates = f", {farm.days(1)[0]} to {farm.days(farm.periods)[1]}" if farm.dates else ""
     return [
         f"{len(farm.turbines)} turbines over {farm.periods} periods{dates}",
         *(farm.history.summary if farm.history else ()),
+        *([f"columns that only describe, and do not affect the plan: {', '.join(descriptive)}"] if descriptive else ()),
         f"objectives: {', '.join(objective.name for objective in problem.objectives)}",
         f"constraints: {', '.join(constraint.name for constraint in problem.constraints) or 'none'}",
     ]
