@@ -25,7 +25,7 @@ from windpm_core.tables.farms import headings_of, known_constants, named_by
 from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
 from windpm_core.tables.limits import PERIODS, TURBINES, RowLimit
-from windpm_core.tables.sheets import unread_sheets
+from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_core.tables.workbooks import sheet_names
 
 

@@ -13,7 +13,7 @@ from windpm_core.model.history import History
 from windpm_core.model.usage import recording
 from windpm_core.tables import Spelling
 from windpm_core.tables.farms import named_by
-from windpm_core.tables.sheets import unread_sheets
+from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_plugins.sources.site import jobs
 from windpm_plugins.sources.site.climate import Climate, climate_of
 from windpm_plugins.sources.site.files import Reader
