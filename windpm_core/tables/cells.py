@@ -1,11 +1,42 @@
 """Parsing the text of one cell as a number, a flag or a name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
+from typing import Self, TypeVar
+
+V = TypeVar("V")
+CLOCK, ELAPSED = "h:mm", "[h]:mm"
+"""The units of a cell that shows hours and minutes: one that may be a time of day, and one that is a length of time."""
 
 
 class WorkbookNumber(str):
     """A number cell of a workbook. Its decimal mark is always a point, whatever the text cells use."""
+
+
+class WorkbookNumber1904(WorkbookNumber):
+    """A number cell of a workbook whose dates count from 1904. That matters if the number is read as a date."""
+
+
+class FormattedNumber(WorkbookNumber):
+    """A number that is shown with more than its digits, such as `WTG07`, `10%` or `48:00`. Its text is what is shown.
+
+    Args:
+        text: The cell as it is shown.
+        value: The number. It is None if the cell shows a unit that does not fit its column.
+        unit: The unit that the cell shows, if it shows one.
+        stored: The number in the workbook, if the format multiplies or divides it.
+    """
+
+    value: float | None
+    unit: str
+    stored: float
+
+    def __new__(cls, text: str, value: float | None = None, unit: str = "", *, stored: float | None = None) -> Self:
+        """Make the cell."""
+        cell = super().__new__(cls, text)
+        cell.value, cell.unit, cell.stored = value, unit, (value or 0) if stored is None else stored
+        return cell
 
 
 class WorkbookText(str):
@@ -20,8 +51,11 @@ _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "t", "x", "on", "✓", "✔", "ja", "wahr", "oui", "vrai"), 1.0),
     **dict.fromkeys(("no", "n", "false", "f", "off", "nein", "nee", "nej", "falsch", "non", "faux"), 0.0),
 }
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|WERT!|BEZUG!|#+)")
-_FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NV|DIV/0!|NAME\?|GETTING_DATA|(REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|BUSY|WERT|BEZUG|ZAHL)!|#+)"
+)
+# A spreadsheet would run the first as a formula. The reader would take the others for a comment or an error.
+_NEEDS_ESCAPE = re.compile(rf"'*([=+\-@\t\r]|# |{_SPREADSHEET_ERROR.pattern}$)")
 _MONEY = re.compile(r"\s*(?:[€$£¥]|EUR|USD|GBP|DKK|NOK|SEK|CHF)\s*")
 _GROUP_SEPARATORS = " \u00a0\u202f\u2009'\u2019"
 _AMBIGUOUS = r"[1-9]\d{0,2}[.,]\d{3}"
@@ -42,11 +76,20 @@ _TO_PYTHON_SYNTAX = {
 AMBIGUOUS_LINE = re.compile(rf"^[+-]?{_AMBIGUOUS}$", re.MULTILINE)
 
 
+def map_distinct(read: Callable[[str], V], column: Sequence[str]) -> list[V]:
+    """Apply `read` to a column, once for each distinct cell. A workbook's cells may differ and yet look alike."""
+    keys = list(zip(column, map(type, column), map(getattr, column, repeat("value"), repeat(None)), strict=True))
+    known = {key: read(key[0]) for key in set(keys)}
+    return [known[key] for key in keys]
+
+
 def possible_numbers(text: str) -> dict[str, float]:
     """Return the value of `text` under each decimal mark, "." or ",", with which it is a valid number.
 
     `1,234` gives two different values, `2,5` gives one, and a word gives none.
     """
+    if isinstance(text, FormattedNumber):
+        return {} if text.value is None else dict.fromkeys(".,", float(text.value))
     if isinstance(text, WorkbookNumber):
         return dict.fromkeys(".,", float(text))
     text = _MONEY.sub("", unescaped(text).removeprefix("'"), count=1).replace("\u2212", "-").replace("\u2013", "-")
@@ -75,8 +118,8 @@ def is_error(text: str) -> bool:
 
 
 def escaped(text: str) -> str:
-    """Put an apostrophe before a text that a spreadsheet would run as a formula when it opens a CSV file."""
-    return f"'{text}" if _FORMULA_START.match(text) else text
+    """Put an apostrophe before a text that would be taken for a formula, an error or a comment in a CSV file."""
+    return f"'{text}" if _NEEDS_ESCAPE.match(text) else text
 
 
 def unescaped(text: str) -> str:
@@ -85,13 +128,17 @@ def unescaped(text: str) -> str:
         return str(text)
     if text.startswith('="') and text.endswith('"'):  # Exports write this so that Excel keeps 007 as text.
         return text[2:-1]
-    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else str(text)
+    return text[1:] if text.startswith("'") and _NEEDS_ESCAPE.match(text) else str(text)
 
 
 def described(text: str) -> str:
     """Describe a cell for an error message."""
     if isinstance(text, UncalculatedFormula):
         return f"the formula {shortened(text)} with no stored value (open the workbook in a spreadsheet and save it)"
+    if isinstance(text, FormattedNumber) and text.value is None:
+        return (
+            f"'{shortened(text)}', whose unit is not that of its column (correct the cell, its format or the heading)"
+        )
     return f"'{shortened(text)}'" if text else "an empty cell"
 
 

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
+from windpm_core.tables.cells import WorkbookNumber1904
+
 _MONTH_NAMES = (
     "january januar janvier januari",
     "february februar février februari",
@@ -21,7 +23,8 @@ _MONTH_NAMES = (
 )
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\b\.?,?\s*")
 _TIME = re.compile(r"(?:t|,?\s)\s*\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d:?\d*)?$")
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
+# A spreadsheet's serial number of a date, which a formula's rounding may have moved a little.
+_SERIAL = re.compile(r"[2-7]\d{4}(\.(0+|00000\d+|99999\d+))?")
 
 
 def possible_days(text: str) -> dict[bool, date]:
@@ -31,6 +34,9 @@ def possible_days(text: str) -> dict[bool, date]:
     """
     if len(text) > 60:
         return {}
+    if _SERIAL.fullmatch(text.strip()):
+        epoch = date(1904, 1, 1) if isinstance(text, WorkbookNumber1904) else date(1899, 12, 30)
+        return dict.fromkeys((True, False), epoch + timedelta(round(float(text))))
     text = _TIME.sub("", _WEEKDAY.sub("", text.strip().casefold())).strip()
     found = {}
     for day_first in (True, False):
@@ -64,8 +70,6 @@ def _parsed(text: str, day_first: bool) -> date:
     """Parse a lower-case date that has no weekday and no time of day, or raise `ValueError`."""
     if re.fullmatch(r"\d{8}|\d{4}-?w\d\d(-?\d)?", text):
         return date.fromisoformat(text.upper())
-    if re.fullmatch(r"[2-7]\d{4}(\.0+)?", text):  # A spreadsheet's serial number of a date.
-        return _SPREADSHEET_EPOCH + timedelta(int(text[:5]))
     parts = re.findall(r"\d+|[^\W\d]+|[^\s./,-]", re.sub(r"(?<=\d)(st|nd|rd|th)\b( of\b)?", "", text))
     words, numbers = [part for part in parts if not part.isdecimal()], [part for part in parts if part.isdecimal()]
     match words, [len(number) for number in numbers]:

@@ -3,20 +3,20 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from windpm_core.errors import InputError
 from windpm_core.tables import limits
+from windpm_core.tables.headings import HeadingCounter
 from windpm_core.tables.limits import RowLimit, Rows, non_empty_rows
-
-HeadingCounter = Callable[[Sequence[str]], int]
-"""A function that counts the expected headings in a row."""
 
 # A comma comes last, since a file with another delimiter may be full of decimal commas.
 _DELIMITERS = "\t;|,"
 SPACES = " "
+COMMENT = re.compile(r"#(?!\s*\d)|(%+|//|!)(\s|$)")
+"""The start of a line that may be a comment. A name such as `#1` is none."""
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**20
 
@@ -78,8 +78,11 @@ def _guess_delimiter(text: str, count_expected: HeadingCounter) -> str:
             rows = list(_reader(sample, delimiter))
         except csv.Error:
             rows = [line.split(delimiter) for line in sample]
-        names = max((count_expected(row) for row in rows[: limits.HEADER_WITHIN] if len(row) > 1), default=0)
-        scores[delimiter] = (names > 1, _mostly_split(rows), names)
+        data = [row for row in rows if not (row and COMMENT.match(row[0]))] or rows
+        # The commas of a comment say nothing about data that has none.
+        top = (rows if any(len(row) > 1 for row in data) else data)[: limits.HEADER_WITHIN]
+        names = max((count_expected(row) for row in top if len(row) > 1), default=0)
+        scores[delimiter] = (names > 1, _mostly_split(data), names)
     best = max(scores, key=scores.__getitem__)
     if any(scores[best]):
         return best
@@ -88,7 +91,7 @@ def _guess_delimiter(text: str, count_expected: HeadingCounter) -> str:
     one_column = any(count_expected([line.strip()]) for line in sample) and all(
         count_expected(row) < 2 for row in words
     )
-    return SPACES if _mostly_split(words) and not one_column else ","
+    return SPACES if _mostly_split([row for row in words if not COMMENT.match(row[0])]) and not one_column else ","
 
 
 def _mostly_split(rows: list[list[str]]) -> bool:

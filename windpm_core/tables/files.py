@@ -40,7 +40,7 @@ def resolve_path(folder: Path, text: str) -> Path:
 
 def split_sheet(path: Path) -> tuple[Path, str | None]:
     """Split `book.xlsx#power` into the file and the sheet's name. The name is None if the path gives no sheet."""
-    match = re.fullmatch(r"(.+?\.xls[xm])#(.+)", path.name, re.IGNORECASE)
+    match = re.fullmatch(r"(.+?\.(?:xls[xmb]?|ods|numbers))#(.+)", path.name, re.IGNORECASE)
     return (path.with_name(match[1]), match[2]) if match else (path, None)
 
 
@@ -69,8 +69,11 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: is a damaged gzip file ({error})") from None
 
 
-def decoded(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """Return the text and the encoding that was used. `encoding` applies only if the data is not Unicode."""
+def decoded(data: bytes, path: Path, encoding: str | None = None, *, advice: str = "") -> tuple[str, str]:
+    """Return the text and the encoding that was used.
+
+    `encoding` applies only if the data is not Unicode. `advice` ends the message about data that is not text.
+    """
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     chosen = marked or ("utf-8" if _is_utf8(data) else encoding or _legacy_encoding(data))
     try:
@@ -81,7 +84,7 @@ def decoded(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, 
             raise InputError(f"{path}: line {line} is not valid {chosen}; save the file as UTF-8") from None
         text = "\0"
     if _BINARY.search(text):
-        raise InputError(f"{path}: is not a text file")
+        raise InputError(f"{path}: is not a text file{advice}")
     # Concatenated files have byte-order marks in the middle, and DOS files end with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a"), chosen
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,9 +26,22 @@ _SCALES: dict[str, dict[str, float]] = {
     "time": {"h": 1, "hr": 1, "hrs": 1, "hour": 1, "hours": 1, "d": 24, "day": 24, "days": 24}
     | dict.fromkeys(("wk", "wks", "week", "weeks"), 168)
     | dict.fromkeys(("month", "months"), 730.5),
-    "share": {"%": 0.01, "percent": 0.01},
+    "share": {"%": 0.01, "percent": 0.01, "pct": 0.01},
+}
+# A heading's last word is not taken for one of these, because its stem would lose a word that readers look for.
+_OTHER_SCALES: dict[str, dict[str, float]] = {
+    "speed": dict.fromkeys(("ms", "msec", "ms1", "mps"), 1)
+    | dict.fromkeys(("kmh", "kph"), 1 / 3.6)
+    | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
+    | {"mph": 0.44704},
+    "length": {"cm": 0.01},
+    "time": {"min": 1 / 60},
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_PERCENT = re.compile(r"(in )?(%|per ?cent|pct\b|prozent)", re.IGNORECASE)
+
+HeadingCounter = Callable[[Sequence[str]], int]
+"""A function that counts the expected headings in a row."""
 
 
 class Unit(NamedTuple):
@@ -66,6 +79,15 @@ def normalised(text: str) -> str:
 def unit_of(text: str) -> Unit | None:
     """Return the unit that `text` names, or None if it is not a known unit."""
     return _UNITS.get(normalised(text.casefold().removeprefix("in ")))
+
+
+def units_in(text: str) -> list[Unit]:
+    """Return the units of which `text` consists: one for `m/s`, two for `EUR/MWh`, and none for an unknown unit."""
+    for measures, sizes in _OTHER_SCALES.items():
+        if size := sizes.get(normalised(text)):
+            return [Unit(measures, size)]
+    units = list(map(unit_of, split_rate(text)))
+    return [unit for unit in units if unit] if units[0] else []
 
 
 def split_rate(text: str) -> list[str]:
@@ -117,7 +139,20 @@ def heading(text: str) -> Heading:
     if not unit and len(words) > 1 and words[-1] in _UNITS:
         unit = words.pop()
         words = words[:-1] if words[-1] == "in" and len(words) > 1 else words
-    return Heading(text, "_".join(words), unit)
+    if _PERCENT.match(unit):
+        unit = "%"
+    return Heading(text, "_".join(words), "h" if re.fullmatch(r"h+:mm(:ss)?", unit, re.IGNORECASE) else unit)
+
+
+def heading_counter(expect: Iterable[str]) -> HeadingCounter:
+    """Return a function that counts how many of the expected headings a row has, with or without their units."""
+    names = {spelling for name in expect for spelling in (normalised(name), normalised(heading(name).stem))}
+
+    def count_expected(row: Sequence[str]) -> int:
+        words = [cell for cell in row[:200] if len(cell) < 100 and not cell[:1].isdigit()] if names else []
+        return len(names & {normalised(part) for cell in words for part in (cell, heading(str(cell)).stem)})
+
+    return count_expected
 
 
 def stated_unit(title: str, measures: Collection[str]) -> str:

@@ -12,6 +12,7 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
+from windpm_core.tables.cell_units import agrees
 from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
 from windpm_core.tables.headings import (
     DATE_NAMES,
@@ -21,6 +22,7 @@ from windpm_core.tables.headings import (
     heading,
     normalised,
     stated_unit,
+    units_in,
 )
 from windpm_core.tables.periods import Periods, period_number
 from windpm_core.tables.reading import read_table
@@ -39,7 +41,12 @@ class _Axis:
         self.size = len(turbines.names) if of_turbines else periods.count
 
     def position(self, label: str) -> int:
-        """Return the label's position from 0, or -1 if it is unknown."""
+        """Return the label's position from 0, or -1 if it is unknown. A unit may follow it, as in `A1 (kW)`."""
+        position = self.exact_position(label)
+        return self.exact_position(bare) if position < 0 and (bare := _without_unit(label)) != label else position
+
+    def exact_position(self, label: str) -> int:
+        """Return the position of a label that has no unit, or -1 if it is unknown."""
         if self.of_turbines:
             position = self.turbines.position(label)
             return -1 if position is None else position
@@ -125,10 +132,17 @@ def _read_wide_form(
     rows = down.positions(labels, lambda row: table.where(row, key))
     columns = [at for at in range(len(table.headings)) if at != key and not _is_extra_column(table, at, across)]
     positions = across.positions([table.headings[at].text for at in columns], lambda _: f"{table.place}, header")
-    factor = unit_factor(table, _stated_unit(table, need, table.headings[key].text), need, periods, currency)
+    stated = _stated_unit(table, need, table.headings[key].text)
+    shared = unit_factor(table, stated, need, periods, currency)
     values = np.full((down.size, across.size), np.nan)
     for column, position in zip(columns, positions.tolist(), strict=True):
         if position >= 0:
+            own = table.headings[column]
+            factor = (
+                shared
+                if across.exact_position(own.text) >= 0
+                else _own_factor(table, own, stated, need, periods, currency)
+            )
             values[rows[rows >= 0], position] = read_quantity(table, column, need, periods, factor)[rows >= 0]
     if need.kind == "flag" and not need.blanks:
         _refuse_empty_flags(table, columns)
@@ -170,6 +184,19 @@ def _stated_unit(table: Table, need: Column, corner: str) -> Heading:
         if unit := stated_unit(text, ["time"] if timed else ["power", "energy", "number"]):
             return Heading(text, "", unit)
     return heading("")
+
+
+def _without_unit(label: str) -> str:
+    """Return a label without the unit in brackets at its end."""
+    bare, _, unit = label.rpartition(" (")
+    return bare if bare and units_in(unit.removesuffix(")")) else label
+
+
+def _own_factor(table: Table, own: Heading, stated: Heading, need: Column, periods: Periods, currency: str) -> float:
+    """Return the factor for a column that shows a unit of its own. `stated` is the unit of the whole matrix."""
+    if stated.unit and not agrees(units_in(own.unit), units_in(stated.unit)):
+        table.fault(f"{table.place}: the column '{own.text}' contradicts '{stated.text}'; give one unit")
+    return unit_factor(table, own, need, periods, currency)
 
 
 def _value_column(table: Table, need: Column, keys: tuple[int, int]) -> int:

@@ -2,13 +2,12 @@
 
 import codecs
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from itertools import chain, compress
 from pathlib import Path
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -19,7 +18,6 @@ from windpm_core.tables import cells, dates
 from windpm_core.tables.headings import Heading
 from windpm_core.wording import listed, nearest
 
-V = TypeVar("V")
 _FAULTS_KEPT = 1000
 _NOT_PLAIN_NUMBER = re.compile(r"[^0-9.,eE+\-\n]")
 
@@ -129,6 +127,11 @@ class Table:
         if (column := self.find(*names)) is not None:
             return column
         texts = [cells.shortened(each.text) for each in self.headings if each.text]
+        if not texts:
+            raise InputError(
+                *self.faults,
+                f"{self.place}: has no header, and so no column '{names[0]}'; add a row of headings above the data",
+            )
         match = nearest(names[0], texts, cutoff=0.75)
         hint = f"is '{match}' meant to be it?" if match else f"its header has {listed(texts)}"
         raise InputError(*self.faults, f"{self.place}: has no column '{names[0]}'; {hint}")
@@ -166,7 +169,7 @@ class Table:
         found = self.columns[column]
         values = self._plain_numbers(column)
         if values is None:
-            values = np.array(self._parse_cells(column, lambda text: self.number(text, column)), dtype=float)
+            values = np.array(cells.map_distinct(lambda text: self.number(text, column), found), dtype=float)
         values[np.isinf(values)] = np.nan
         if missing:
             values[[text in missing for text in found]] = np.nan
@@ -188,7 +191,7 @@ class Table:
             Shape (rows,), with 1 for yes, 0 for no and NaN for any other cell.
         """
         found = self.columns[column]
-        values = np.array(self._parse_cells(column, cells.flag), dtype=float)
+        values = np.array(cells.map_distinct(cells.flag, found), dtype=float)
         empty = np.array([not text for text in found], dtype=bool)
         if empty.any() and not (values == 0).any():
             values[empty] = 0
@@ -205,7 +208,7 @@ class Table:
         Returns:
             A date for each row, or None for an empty or bad cell.
         """
-        days = self._parse_cells(column, self.day)
+        days = cells.map_distinct(self.day, self.columns[column])
         for row, text in enumerate(self.columns[column]):
             if days[row] is None and (text or not blanks):
                 self.refuse_day(row, column, "a date such as 2027-01-31")
@@ -344,13 +347,6 @@ class Table:
             self._reported_ambiguities.add(kind)
             self.fault(message)
 
-    def _parse_cells(self, column: int, read: Callable[[str], V]) -> list[V]:
-        """Parse each distinct cell once. A workbook's number and text may look alike, so their types are compared."""
-        found = self.columns[column]
-        keys = list(zip(found, map(type, found), strict=True))
-        known = {key: read(key[0]) for key in set(keys)}
-        return [known[key] for key in keys]
-
     def _plain_numbers(self, column: int) -> Floats | None:
         """Parse a column of only digits and one decimal mark with NumPy, which is faster. Return None for others."""
         found = self.columns[column]
@@ -358,7 +354,7 @@ class Table:
         marks = [mark for mark in ".," if mark in joined]
         if len(marks) > 1 or _NOT_PLAIN_NUMBER.search(joined) or joined.count("\n") >= len(found):
             return None
-        if marks and not self._is_decimal_mark(marks[0], joined):
+        if cells.FormattedNumber in map(type, found) or (marks and not self._is_decimal_mark(marks[0], joined)):
             return None
         found = joined.replace(",", ".").split("\n") if marks == [","] else found
         with suppress(ValueError):

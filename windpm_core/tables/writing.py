@@ -19,8 +19,8 @@ Sheet = tuple[Sequence[object], Iterable[Iterable[object]]]
 def write_csv(path: Path, header: Sequence[object], rows: Iterable[Iterable[object]]) -> None:
     """Write a table as a CSV file, in UTF-8 and with commas.
 
-    Numbers keep every digit, and None and NaN become empty cells. A text that a spreadsheet would run as a formula
-    gets a leading apostrophe, which `Table.texts` removes again.
+    Numbers keep every digit, and None and NaN become empty cells. A text that would be taken for a formula, an error
+    or a comment gets a leading apostrophe, which `Table.texts` removes again.
 
     Args:
         path: The file to write or overwrite. Its folder must exist.

@@ -154,3 +154,48 @@ def test_files_as_their_publishers_write_them(file, column, rows, unit, first):
 def test_a_row_of_negative_numbers_is_no_comment(tmp_path):
     (tmp_path / "a.csv").write_text("name,value\nA,1\n# a,-1\n# a remark,- and more\n")
     assert read_table(tmp_path / "a.csv", ["name", "value"]).texts(0) == ["A", "# a"]
+
+
+@pytest.mark.parametrize(
+    ("top", "delimiter", "headings"),
+    [
+        ("", ",", ["", ""]),
+        ("# Measured at sea in May", " ", ["", ""]),
+        ("# power curve", " ", ["", ""]),
+        ("#Made by us, for the tender of 2027", ",", ["", ""]),
+        ("% power of the V164", "\t", ["", ""]),
+        ("Power curve of the V164", " ", ["", ""]),
+        ("# V164 (speed, power(kW))", ",", ["speed", "power(kW)"]),
+        ("# V164\n# columns: speed, power\n# from the maker", " ", ["speed", "power"]),
+        ("# speed (m/s), power (kW)", " ", ["speed (m/s)", "power (kW)"]),
+        ("# Wind speed [m/s] Power [kW]", " ", ["Wind speed [m/s]", "Power [kW]"]),
+        ("# speed and power of the V164\nv P", " ", ["v", "P"]),
+        ("# ws kW", " ", ["ws", "kW"]),
+        ("# speed,power", ",", ["# speed", "power"]),
+    ],
+)
+def test_a_comment_gives_headings_only_if_it_has_one_for_each_column(table_of, top, delimiter, headings):
+    table = table_of(f"{top}\n3{delimiter}0\n12{delimiter}8000\n25{delimiter}8000\n", "speed", "power")
+    assert [each.text for each in table.headings] == headings
+    assert (table.numbers(0).tolist(), table.faults) == ([3, 12, 25], [])
+
+
+def test_a_file_without_a_header_says_so(table_of):
+    table = table_of("# Where each turbine stands\n0 0\n900 0\n", "turbine")
+    assert table.titles == [["#", "Where", "each", "turbine", "stands"]]
+    with pytest.raises(InputError, match="has no header, and so no column 'turbine'"):
+        table.require("turbine")
+
+
+@pytest.mark.parametrize(
+    ("content", "values"),
+    [
+        ("losses\n10%\n0\n2.5%", [0.1, 0, 0.025]),
+        ("Losses (in %)\n10%\n0\n2.5", [10, 0, 2.5]),
+        ("service_hours\n48:00\n7:30:00\n12", [48, 7.5, 12]),
+        ("Duration (days)\n48:00\n12:00\n3", [2, 0.5, 3]),
+    ],
+)
+def test_a_typed_percent_or_duration_is_in_the_unit_of_its_heading(table_of, content, values):
+    table = table_of(content, content.split("\n")[0])
+    assert (table.numbers(0).tolist(), table.faults) == (values, [])

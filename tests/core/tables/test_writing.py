@@ -16,6 +16,7 @@ from windpm_core.tables import read_table, write_csv, write_farm, write_workbook
 from windpm_plugins.sources.tables import Tables
 
 AWKWARD = ["=1+1", "</script><b>", "A;B,C", "'@home", "@home", "007", "-5", "'", 'say "hi"', "a;=1", '="007"', "# a"]
+AWKWARD += ["#N/A", "'#REF!", "####", "_x0041_", "10%", "48:00", "$5", "TRUE"]
 TEXTS = st.text("aZé風0 ',;|\"=+-@#.\t\n", min_size=1, max_size=6).map(str.strip).filter(bool) | st.sampled_from(
     AWKWARD
 )
