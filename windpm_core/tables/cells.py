@@ -58,6 +58,8 @@ _SPREADSHEET_ERROR = re.compile(
 _NEEDS_ESCAPE = re.compile(rf"'*([=+\-@\t\r]|# |{_SPREADSHEET_ERROR.pattern}$)")
 _MONEY = re.compile(r"\s*(?:[€$£¥]|EUR|USD|GBP|DKK|NOK|SEK|CHF)\s*")
 _GROUP_SEPARATORS = " \u00a0\u202f\u2009'\u2019"
+# Dashes that are typed for a minus, and the wide digits of East Asian keyboards.
+_TO_ASCII = {0x2212: "-", 0x2013: "-"} | {ord(sign) + 0xFEE0: sign for sign in "0123456789+-."}
 _AMBIGUOUS = r"[1-9]\d{0,2}[.,]\d{3}"
 
 
@@ -92,7 +94,7 @@ def possible_numbers(text: str) -> dict[str, float]:
         return {} if text.value is None else dict.fromkeys(".,", float(text.value))
     if isinstance(text, WorkbookNumber):
         return dict.fromkeys(".,", float(text))
-    text = _MONEY.sub("", unescaped(text).removeprefix("'"), count=1).replace("\u2212", "-").replace("\u2013", "-")
+    text = _MONEY.sub("", unescaped(text).removeprefix("'"), count=1).translate(_TO_ASCII)
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
     return {mark: float(text.translate(_TO_PYTHON_SYNTAX[mark])) for mark in ".," if _NUMBERS[mark].fullmatch(text)}

@@ -24,6 +24,8 @@ _SAMPLE_CHARACTERS = 2**20
 def split_text(text: str, path: Path, count_expected: HeadingCounter, most: RowLimit) -> tuple[Rows, str]:
     """Return the non-empty rows and the delimiter, which is guessed unless a first line `sep=;` states it."""
     text = text.replace("\r\r\n", "\n").replace("\u200b", "")
+    if text.startswith("```"):  # A table that was copied from Markdown, with its fence.
+        text = re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text)
     if stated := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text = text[stated.end() :]
     limits.check_size(path, max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")

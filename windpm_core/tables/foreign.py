@@ -60,7 +60,7 @@ _TEXT_FORMATS = (
     (r"MIME-Version:.*<html", "an HTML page", _EXPORT),
     (r"(?=<).*<(\w+:)?Workbook\b", "an XML spreadsheet of Excel 2003", _SAVE),
     (r"(?=<).*<kml\b", "a KML map in XML", _EXPORT),
-    (r"<\?xml|<[a-z!].*(</[\w:]+>|/>)", "an XML file", _EXPORT),
+    (r"<\?xml|<!--|<[\w:]+(\s[^<>]*)?>\s*<\w", "an XML file", _EXPORT),
     (r'\{\s*".*"Feature(Collection)?"', "a GeoJSON file", _EXPORT),
     (r'\{\s*("[^"]*"\s*:|\})|\[\s*[{\[]|\[\s*("[^"]*"\s*|[-\d.]+\s*)(,|\]\s*$)|\[\s*\]\s*$', "a JSON file", _EXPORT),
     (r"BEGIN:VCALENDAR", "an iCalendar file", f"{_EXPORT}, or for a plan, end the file's name with .ics"),

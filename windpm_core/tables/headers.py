@@ -10,10 +10,7 @@ from windpm_core.tables.delimited import COMMENT, SPACES
 from windpm_core.tables.headings import HeadingCounter, unit_of
 
 _FIRST_CELL_OF_UNIT_ROW = re.compile(r"|-|units?:?|utc|[(\[].*[)\]]|.*(yyyy|hh:mm).*|(m|km)/[sh]", re.IGNORECASE)
-_PROSE = re.compile(
-    r"\b(an?|and|by|curve|data|example|farm|file|for|from|in|is|layout|of|on|positions|table|test|the|with)\b",
-    re.IGNORECASE,
-)
+_PROSE = re.compile(r"\b(and|by|curve|example|farm|for|in|is|of|on|positions|the|with)\b", re.IGNORECASE)
 _BRACKETED = r"[(\[][^()\[\]]*[)\]]"
 
 
@@ -31,32 +28,31 @@ def find_header(
     if not plain:
         return at, None
     width = Counter(len(top[position]) for position in plain[len(plain) // 2 :]).most_common(1)[0][0]
+    # Split at its spaces, a title has as many cells as a header.
     if (at not in plain or delimiter == SPACES) and not _heads_columns(top[at], width, delimiter, count_expected):
         others = [position for position in plain if position != at] or plain
         best = others[_likeliest([top[position] for position in others], count_expected)]
         at = best if at not in plain or _holds_values(top[best]) else at
     if at not in plain or count_expected(top[at]):
         return at, None
-
-    is_data = all(map(_holds_values, top[at : at + 2]))
-    while is_data and at and _holds_values(top[at - 1]):
+    if not all(map(_holds_values, top[at : at + 2])):
+        comments = [row for row in top[:at] if COMMENT.match(row[0])]
+        lists = _listed_headings(comments, width, delimiter, count_expected)
+        return at, next((names for names in lists if count_expected(names) > 1), None)
+    while at and _holds_values(top[at - 1]):
         at -= 1
-    remarks = [(delimiter or SPACES).join(row) for row in top[:at] if is_data or COMMENT.match(row[0])]
-    for names in (names for remark in reversed(remarks) for names in _lists_in(remark)):
-        if len(names) == width and _are_names(names, count_expected) and (is_data or count_expected(names) > 1):
-            return at, names
-    return at, [""] * width if is_data else None
+    return at, next(_listed_headings(top[:at], width, delimiter, count_expected), [""] * width)
 
 
 def is_unit_row(row: Sequence[str], header: Sequence[str]) -> bool:
     """Return whether the row under the header gives the columns' units."""
     first, *rest = (cell.strip() for cell in row)
-    if any(text[:1].isdigit() or isinstance(text, cells.WorkbookNumber) for text in (*rest, *row[1:])):
+    if any(text.lstrip()[:1].isdigit() or isinstance(text, cells.WorkbookNumber) for text in row[1:]):
         return False
     if header[0].startswith("#") and first.startswith("#"):
         return len(row) == len(header)
-    is_unit = (re.fullmatch(r"[(\[].*[)\]]", text) or unit_of(text.split("/")[0]) for text in rest)
-    return bool(_FIRST_CELL_OF_UNIT_ROW.fullmatch(first)) and any(is_unit)
+    has_unit = (re.fullmatch(r"[(\[].*[)\]]", text) or unit_of(text.split("/")[0]) for text in rest)
+    return bool(_FIRST_CELL_OF_UNIT_ROW.fullmatch(first)) and any(has_unit)
 
 
 def is_comment(row: Sequence[str], delimiter: str | None) -> bool:
@@ -81,17 +77,29 @@ def _likeliest(top: list[list[str]], count_expected: HeadingCounter) -> int:
 def _heads_columns(row: list[str], width: int, delimiter: str | None, count_expected: HeadingCounter) -> bool:
     """Return whether a row that may be a remark has a heading for each column, as `# time,wind` has."""
     names = row[1:] if row[0] == "#" and delimiter == SPACES else row
-    is_sure = count_expected(names) > 1 and (delimiter != SPACES or not COMMENT.match(row[0]))
-    return (len(names) == width or is_sure) and _are_names(names, count_expected)
+    is_split_comment = delimiter == SPACES and COMMENT.match(row[0])
+    is_expected = count_expected(names) >= max(len(names) if is_split_comment else 0, 2)
+    return (len(names) == width or is_expected) and _are_names(names, count_expected, are_words=delimiter == SPACES)
 
 
-def _are_names(parts: Sequence[str], count_expected: HeadingCounter) -> bool:
+def _are_names(parts: Sequence[str], count_expected: HeadingCounter, *, are_words: bool) -> bool:
     """Return whether the parts of a remark are headings, and not pieces of a sentence."""
     if any(part.count("(") != part.count(")") for part in parts):
         return False
-    return count_expected(parts) > 1 or not any(
-        _PROSE.fullmatch(part) or len(_PROSE.findall(part)) > 1 for part in parts
-    )
+    if are_words:
+        return not any(_PROSE.fullmatch(part) and not count_expected([part]) for part in parts)
+    return count_expected(parts) > 1 or not any(len(_PROSE.findall(part)) > 1 for part in parts)
+
+
+def _listed_headings(
+    remarks: list[list[str]], width: int, delimiter: str | None, count_expected: HeadingCounter
+) -> Iterator[list[str]]:
+    """Yield each list in the remarks that has a heading for every column. The last remark comes first."""
+    for remark in reversed(remarks):
+        for names in _lists_in((delimiter or SPACES).join(remark)):
+            are_words = all(" " not in name for name in names)
+            if len(names) == width and _are_names(names, count_expected, are_words=are_words):
+                yield names
 
 
 def _lists_in(remark: str) -> Iterator[list[str]]:
@@ -107,8 +115,13 @@ def _lists_in(remark: str) -> Iterator[list[str]]:
 
 
 def _holds_values(row: Sequence[str]) -> bool:
-    """Return whether the row has only numbers, dates and times, from its first cell on."""
+    """Return whether the row has only numbers, dates and times, and they are not the periods of a matrix."""
     texts = [text.strip() for text in row[:200]]
-    return bool(texts[0]) and all(
-        cells.possible_numbers(text) or dates.possible_days(text) or re.fullmatch(r"[\d:]*", text) for text in texts
+    counts_periods = len(texts) > 2 and texts[1:] == [str(period) for period in range(1, len(texts))]
+    return (
+        bool(texts[0])
+        and not counts_periods
+        and all(
+            cells.possible_numbers(text) or dates.possible_days(text) or re.fullmatch(r"[\d:]*", text) for text in texts
+        )
     )

@@ -94,7 +94,7 @@ def _section(tokens: list[str]) -> _Section:
             literals += ["%"] * (token == "%")
         elif token.lower() == "general":
             codes += "#"
-        elif literal := _literal(token):
+        elif (literal := _literal(token)) and not (literal == " " and codes.endswith("#")):  # As in `# ##0`.
             codes += _LITERAL
             literals.append(literal)
     if "?" in codes and "/" in literals:  # A fraction, such as 1 1/2.
@@ -164,6 +164,8 @@ def _time_cell(days: float, codes: str, epoch: datetime) -> str:
         return FormattedNumber("-" * (seconds < 0) + _clock(abs(seconds)), seconds / 3600, ELAPSED)
     if 0 <= days < 1 or (0 <= days < _LONGEST_DURATION_DAYS and "h" in codes and "y" not in codes):
         return FormattedNumber(_clock(seconds % _DAY), seconds / 3600, CLOCK)
+    if days < 60 and epoch.year < 1900:  # Spreadsheets count a 29 February 1900.
+        seconds += _DAY
     return (epoch + timedelta(seconds=seconds)).isoformat(" ") if days > 0 else "########"
 
 

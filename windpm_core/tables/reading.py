@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,8 @@ from windpm_core.tables.headers import find_header, is_comment, is_unit_row
 from windpm_core.tables.headings import Heading, HeadingCounter, heading, heading_counter
 from windpm_core.tables.limits import HEADER_WITHIN, RowLimit, Rows
 from windpm_core.tables.merges import Merge
-from windpm_core.tables.sheets import Sheet
 from windpm_core.tables.table import Spelling, Table
+from windpm_core.tables.worksheets import Sheet
 from windpm_core.wording import counted, listed
 
 
@@ -124,16 +125,23 @@ def _table(sections: _Sections, file: Path, place: str, delimiter: str | None, s
     """Turn the rows into columns, without the empty ones. `delimiter` is None for a sheet."""
     titles, header, units, body = sections
     table = Table(file, place, [], [], list(body), titles, spelling, point_by_default=delimiter in (",", SPACES))
-    texts: Sequence[str]
-    for texts in zip_longest(header, units, *body.values(), fillvalue=""):
-        if delimiter not in (None, SPACES):
-            texts = list(map(str.strip, texts))
+    for texts in _columns([header, units, *body.values()], strip=delimiter not in (None, SPACES)):
         if any(texts):
             name, column, remark = with_cell_units(_heading(*texts[:2]), texts[2:], in_sheet=delimiter is None)
             table.headings.append(name)
             table.columns.append(column)
             table.notes += [f"{place}, column '{cells.shortened(texts[0])}': {remark}"] if remark else []
     return table
+
+
+def _columns(rows: list[list[str]], *, strip: bool) -> Iterator[list[str]]:
+    """Yield the cells of each column. A short row gets empty cells."""
+    width = max(map(len, rows))
+    rows = [row + [""] * (width - len(row)) if len(row) < width else row for row in rows]
+    # This is faster than `zip`, whose iterator for each row keeps the garbage collector busy.
+    for column in range(width):
+        texts = map(itemgetter(column), rows)
+        yield list(map(str.strip, texts) if strip else texts)
 
 
 def _heading(name: str, unit: str) -> Heading:

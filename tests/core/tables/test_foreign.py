@@ -73,6 +73,7 @@ def test_a_sheet_of_a_foreign_workbook(tmp_path):
     "content",
     [
         "<DATE>,<WIND>\nA,1",
+        "<b>name</b>,kW\nA,1",
         "[name],[kW]\nA,1",
         "[2027]\nname,kW\nA,1",
         "PAR1,GRIB\nA,1",

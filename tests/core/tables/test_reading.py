@@ -36,6 +36,8 @@ def table_of(tmp_path):
         ("a;b\n1,23,456;1", 123456),
         ("a;b\n(1 200,5);1", -1200.5),
         ("a;b\n\u22123;1", -3),
+        ("a;b\n\uff11\uff12;1", 12),
+        ("```csv\na,b\n7,1\n```\n", 7),
         ("a;b\n1,234;1", None),
         ("a\tb\n1.234\t1", None),
         ("a;b;c\n1.234;2,5;2.5", None),
@@ -127,6 +129,11 @@ def test_the_corner_settles_a_matrix_whose_labels_fit_both_ways(tmp_path):
     assert matrix(tmp_path, ",1,2,3\n1,5,6,7\n2,7,8,9", ("1", "2", "3")) == [[5, 7], [6, 8], [7, 9]]
     with pytest.raises(InputError, match="is ambiguous: turbines and periods have the same labels"):
         matrix(tmp_path, ",1,2\n1,5,6\n2,7,8")
+
+
+def test_a_matrix_keeps_its_header_under_a_comment_or_with_a_year_in_its_corner(tmp_path):
+    assert matrix(tmp_path, "# turbine and week\nWEA,1,2\nA,5,6", ("A",)) == [[5, 6]]
+    assert matrix(tmp_path, "2027,1,2\n11,5,6", ("11",)) == [[5, 6]]
 
 
 def test_an_empty_cell_is_a_no_only_in_a_matrix_of_ticks(tmp_path):

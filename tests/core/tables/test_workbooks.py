@@ -191,7 +191,7 @@ def test_hidden_and_struck_parts_are_read_and_named(saved):
     assert table.texts(0) == list("ABCD")
     assert [note.split(": ")[1].partition(", but still read")[0] for note in table.notes] == [
         "rows 3 to 4 are hidden or filtered out",
-        "row 6 is struck through",
+        "row 6 is struck through, wholly or in part",
         "columns 'old', 'older' are hidden",
     ]
 
@@ -210,6 +210,8 @@ SHOWN = [
     (("A1", '"N-"@'), "N-A1"),
     ((1.1, "0.00"), "1.10"),
     ((7, "#,##0.00_);(#,##0.00)"), "7"),
+    ((1200.25, r"#\ ##0.0"), "1200.25"),
+    ((2, "dd/mm/yyyy"), "1900-01-02 00:00:00"),
     ((1.5, "# ?/?"), "1.5"),
     ((1500, "0.00E+00"), "1500"),
     ((NOON - 0.004 * SECOND, "yyyy-mm-dd hh:mm"), "2027-05-01 12:00:00"),

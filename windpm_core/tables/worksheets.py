@@ -45,7 +45,10 @@ class Sheet:
         """Yield a note on each part of a table that is read, although the user may think that it is left out."""
         if self.is_hidden:
             yield f"{self.place}: this sheet is hidden, and is read all the same"
-        for numbers, state in ((self.hidden_rows, "hidden or filtered out"), (self.struck_rows, "struck through")):
+        for numbers, state in (
+            (self.hidden_rows, "hidden or filtered out"),
+            (self.struck_rows, "struck through, wholly or in part"),
+        ):
             if found := numbers.intersection(rows):
                 yield self._still_read("row", len(found), [span(*run) for run in consecutive(found)], state)
         hidden = [
