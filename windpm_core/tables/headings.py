@@ -86,7 +86,9 @@ def units_in(text: str) -> list[Unit]:
     for measures, sizes in _OTHER_SCALES.items():
         if size := sizes.get(normalised(text)):
             return [Unit(measures, size)]
-    units = list(map(unit_of, split_rate(text)))
+    first, *per = split_rate(text)
+    is_cents = per and normalised(first) in ("c", "ct", "cent", "cents", "p", "øre", "öre")
+    units = [Unit("number", 0.01) if is_cents else unit_of(first), *map(unit_of, per)]
     return [unit for unit in units if unit] if units[0] else []
 
 

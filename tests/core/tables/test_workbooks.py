@@ -266,6 +266,7 @@ QUANTITIES = [
     ("Barge (EUR)", (12000, '0,"k€"'), "barge", 12000),
     ("tug", (12000, "#,##0,"), "tug", 12000),
     ("blade", (1.2, '"€"0.0"M"'), "blade", 1.2e6),
+    ("Price (EUR/MWh)", (8, '0 "ct/kWh"'), "price", "found '8 ct/kWh', whose unit"),
     ("people", (4, '0 "technicians"'), "people", 4),
 ]
 
