@@ -8,6 +8,9 @@ from windpm_core.tables import cells
 from windpm_core.tables.cells import CLOCK, ELAPSED, FormattedNumber
 from windpm_core.tables.headings import Heading, Unit, heading, is_money, units_in
 
+SHORTENED = "shortened"
+"""The unit of a cell whose value is the stored 12,000, although its format shows 12."""
+
 _PERCENT = re.compile(r"(.*\d)\s*%")
 _HOURS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
 _SIGN = re.compile(r"[%€$£]|EUR|USD|GBP|DKK|NOK|SEK|CHF")
@@ -86,7 +89,8 @@ def _settled(text: str, wanted: Sequence[Unit], *, is_mixed: bool) -> str:
         return str(text)
     # Among bare numbers, a typed 5% is more likely a slip than a share.
     is_slip = unit == "%" and is_mixed and not wanted and cell is not text
-    return FormattedNumber(text, None if is_slip else _converted(cell.value, cell.stored, unit, wanted))
+    value = None if is_slip else _converted(cell.value, cell.stored, unit, wanted)
+    return FormattedNumber(text, value, SHORTENED if unit != "%" and value == cell.stored != cell.value else "")
 
 
 def _converted(shown: float, stored: float, unit: str, wanted: Sequence[Unit]) -> float | None:

@@ -12,7 +12,7 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
-from windpm_core.tables.cell_units import agrees
+from windpm_core.tables.cell_units import SHORTENED, agrees
 from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
 from windpm_core.tables.headings import (
     DATE_NAMES,
@@ -132,18 +132,16 @@ def _read_wide_form(
     rows = down.positions(labels, lambda row: table.where(row, key))
     columns = [at for at in range(len(table.headings)) if at != key and not _is_extra_column(table, at, across)]
     positions = across.positions([table.headings[at].text for at in columns], lambda _: f"{table.place}, header")
+    labelled = {column: position for column, position in zip(columns, positions.tolist(), strict=True) if position >= 0}
     stated = _stated_unit(table, need, table.headings[key].text)
-    shared = unit_factor(table, stated, need, periods, currency)
+    units = _column_units(table, list(labelled), across, stated)
+    factors = {unit: unit_factor(table, unit, need, periods, currency) for unit in dict.fromkeys(units)}
+    if len(set(factors.values())) > 1 and not all(unit.unit for unit in units):
+        shown = next(unit for unit, factor in factors.items() if factor != 1)
+        table.notes.append(f"{table.place}: '{shown.text}' is converted, but the columns that show no unit are not")
     values = np.full((down.size, across.size), np.nan)
-    for column, position in zip(columns, positions.tolist(), strict=True):
-        if position >= 0:
-            own = table.headings[column]
-            factor = (
-                shared
-                if across.exact_position(own.text) >= 0
-                else _own_factor(table, own, stated, need, periods, currency)
-            )
-            values[rows[rows >= 0], position] = read_quantity(table, column, need, periods, factor)[rows >= 0]
+    for (column, position), unit in zip(labelled.items(), units, strict=True):
+        values[rows[rows >= 0], position] = _read_column(table, column, need, periods, factors[unit])[rows >= 0]
     if need.kind == "flag" and not need.blanks:
         _refuse_empty_flags(table, columns)
     return np.ascontiguousarray(values.T) if transposed else values
@@ -156,7 +154,7 @@ def _read_long_form(
     column = _value_column(table, need, keys)
     given = table.headings[column] if table.headings[column].unit else _stated_unit(table, need, "")
     names = table.texts(keys[0], blanks=True)
-    found = read_quantity(table, column, need, periods, unit_factor(table, given, need, periods, currency))
+    found = _read_column(table, column, need, periods, unit_factor(table, given, need, periods, currency))
     return _pivot(table, axes, keys, names, found)
 
 
@@ -192,11 +190,23 @@ def _without_unit(label: str) -> str:
     return bare if bare and units_in(unit.removesuffix(")")) else label
 
 
-def _own_factor(table: Table, own: Heading, stated: Heading, need: Column, periods: Periods, currency: str) -> float:
-    """Return the factor for a column that shows a unit of its own. `stated` is the unit of the whole matrix."""
-    if stated.unit and not agrees(units_in(own.unit), units_in(stated.unit)):
-        table.fault(f"{table.place}: the column '{own.text}' contradicts '{stated.text}'; give one unit")
-    return unit_factor(table, own, need, periods, currency)
+def _column_units(table: Table, columns: Sequence[int], across: _Axis, stated: Heading) -> list[Heading]:
+    """Return the text that gives each column's unit: its own heading, or else `stated`, that of the whole matrix."""
+    headings = [table.headings[column] for column in columns]
+    units = [stated if across.exact_position(each.text) >= 0 else each for each in headings]
+    for own in units if stated.unit else ():
+        if not agrees(units_in(own.unit), units_in(stated.unit)):
+            table.fault(f"{table.place}: the column '{own.text}' contradicts '{stated.text}'; give one unit")
+            break
+    return units
+
+
+def _read_column(table: Table, column: int, need: Column, periods: Periods, factor: float) -> Floats:
+    """Read a column of values. Under a title in thousands, a format that shows thousands could count twice."""
+    if factor != 1 and not table.headings[column].unit:
+        is_shortened = np.array([getattr(text, "unit", "") == SHORTENED for text in table.columns[column]], dtype=bool)
+        table.refuse(is_shortened, column, "a number whose format does not divide it, as the matrix states a unit")
+    return read_quantity(table, column, need, periods, factor)
 
 
 def _value_column(table: Table, need: Column, keys: tuple[int, int]) -> int:

@@ -146,7 +146,7 @@ def test_a_heading_over_two_full_columns_is_ambiguous(saved):
         ([["Turbine", "Power (kW)"], [None, 1, 2, 3], [(7, '"T"00'), 1000, None, 3000]], "A1:A2 B1:D1 B3:C3"),
         ([["Turbine", "Week"], [None, 1, 2, 3], ["T07", 1, 1, 3]], "A1:A2 B1:D1"),
         ([["Turbine", *((n, '"Semana "0') for n in (1, 2, 3))], ["T07", 1, 1, 3]], ""),
-        ([["Turbine", 1, 2, 3], ["T07", (1000, '0 "kW"'), (1, '0 "MW"'), 3]], ""),
+        ([["Turbine", 1, 2, 3], ["T07", (1000, '0 "kW"'), (1, '0 "MW"'), (3, '0 "MW"')]], ""),
         ([["Period", (7, '"T"00')], *([n, (kw, '0 "kW"')] for n, kw in ((1, 1000), (2, 1000), (3, 3000)))], ""),
     ],
 )
@@ -155,10 +155,20 @@ def test_a_matrix(saved, rows, merged):
     assert (values.tolist(), table.notes) == ([[1, 1, 3]], [])
 
 
-def test_a_matrix_whose_cells_contradict_its_title(saved):
-    book = book_of([["Power in MW"], ["Turbine", 1, 2, 3], ["A", *[(900, '0 "kW"')] * 3]])
-    with pytest.raises(InputError, match="contradicts 'Power in MW'"):
+@pytest.mark.parametrize(
+    ("number_format", "cause"), [('0 "MW"', "contradicts 'Power in kW'"), ("0.0,", "whose format does not divide it")]
+)
+def test_a_matrix_whose_cells_contradict_its_title(saved, number_format, cause):
+    book = book_of([["Power in kW"], ["Turbine", 1, 2, 3], ["A", *[(900, number_format)] * 3]])
+    with pytest.raises(InputError, match=cause):
         read_matrix(saved(book), Column("power_mw", "both"), ["A"], DAYS)
+
+
+def test_a_matrix_in_which_only_some_columns_show_a_unit(saved):
+    book = book_of([["Turbine", 1, 2, 3], ["A", (900, '0 "kW"'), 1, 2]])
+    values, table = read_matrix(saved(book), Column("power_mw", "both"), ["A"], DAYS)
+    assert values.tolist() == [[0.9, 1, 2]]
+    assert table.notes[0].endswith("'1 (kW)' is converted, but the columns that show no unit are not")
 
 
 @pytest.mark.parametrize("state", ["hidden", "veryHidden"])
