@@ -15,7 +15,9 @@ class Site(Settings, Source):
 
     A day is workable if the weather stays within `max_wave_m` and `max_wind_ms` in every hour of the `shift`. Power,
     workable days and the length of a job are averaged over `weather_years`. Plans are replayed in the other years.
-    Files may be CSV, TSV or xlsx, and their paths are relative to the manifest.
+    Files may be CSV, TSV or xlsx, and their paths are relative to the manifest. A file in `power_curve`, `weather`,
+    `waves` or `prices` may be a table with its own `columns`, `units`, `rows` and `timezone`, such as
+    { file = "prices.csv", units = { price = "DKK/MWh" }, rows = { PriceArea = "DK1" } }.
 
     Args:
         year: The calendar year to plan.
@@ -30,7 +32,7 @@ class Site(Settings, Source):
         weather_years: The first and the last year of weather to plan on, such as [1990, 2009]. The other years are
             kept for replays. Without it, all years are planned on.
         prices: The price of electricity: one number, in money per MWh, or a file or list of files with a time series.
-        currency: The unit of money, such as "EUR". Without it, the heading of the prices gives it. A heading that
+        currency: The unit of money, such as "EUR". Without it, the file of prices gives it. A file that
             states another currency is refused.
         service_hours: The work on one turbine, in hours. It is required unless the layout or `constants` gives it.
         shift: The start and the end of the daily shift, in the site's local time. It may pass midnight.
@@ -57,24 +59,23 @@ class Site(Settings, Source):
             enforces it.
         hub_height_m: The height of the hub, in m. If the height of the wind data is known too, wind speeds are
             multiplied by (hub height / wind height) ** shear.
-        wind_height_m: The height of the wind data, in m. Without it, a heading such as `wind_speed_100m` gives it. It
+        wind_height_m: The height of the wind data, in m. Without it, the file gives it, as in `wind_speed_100m`. It
             needs `hub_height_m`.
         shear: The exponent of the power law that scales the wind to hub height, from 0 to 1.
         smoothing_days: The days on each side of a date that count towards its average weather, from 0 to 60. Prices
             of other years than `year` are averaged in the same way.
-        timezone: The site's time zone, such as "Europe/Berlin". Weather in a known time zone is converted to it. Any
-            other weather is taken to be in local time.
+        timezone: The site's time zone, such as "Europe/Berlin". Weather and prices in a known time zone are
+            converted to it. Any others are taken to be in local time.
         weather_timezone: The time zone of weather files whose rows have no offset from UTC. It overrides what their
             header says, and needs `timezone`.
         columns: The headings of columns that are not recognised automatically, such as { wind = "ff" }. The keys are
             `time`, `wind`, `wave`, `power`, `price` and `turbine`.
-        units: Units that the headings lack or that override theirs, such as { wind = "km/h" }. The keys are `wind`
+        units: Units that the files lack or that override theirs, such as { wind = "km/h" }. The keys are `wind`
             (m/s, km/h, kn or mph), `wave` (m, cm or ft), `power` (W, kW or MW) and `price` (per MWh, per kWh or
-            ct/kWh).
-        periods: A file with any columns by period, such as `crew`. It may list only the periods that differ, by their
-            `date`, or from `first_day` to `last_day`. Its columns `teams` (or `max_turbines`), `price` and `demand_mw`
-            override `teams`, `prices` and `demand_mw`, except in empty cells. Its column `closed` closes further
-            periods.
+            ct/kWh). A unit may have a factor, as in "0.1 m/s".
+        periods: A file with a row for every period and any columns by period, such as `crew`. Its columns
+            `max_turbines`, `price` and `demand_mw` override `teams`, `prices` and `demand_mw`, except in empty cells.
+            Its column `closed` closes further periods.
         constants: Quantities with one value for all turbines and periods, such as { crew = 12 }. Each is in the unit
             of the column that it replaces.
         decimal: The decimal mark, "." or ",". Set it if numbers such as 1,234 are ambiguous.

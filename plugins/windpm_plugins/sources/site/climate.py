@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from windpm_core import InputError
-from windpm_core.arrays import Floats, Ints
+from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.wording import counted, listed, year_ranges
+from windpm_plugins.sources.site import seasons
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, ratio, seasonal_mean
 from windpm_plugins.sources.site.power_curves import PowerCurve
@@ -28,13 +29,16 @@ class Climate:
         years: The years that have enough data.
         planned_years: Those of the years that the plan is based on.
         workable: Shape (years, days). 1 if the weather allows the shift, 0 if not, and NaN if it is unknown.
+            A season without data is not workable.
         energy_mwh: Shape (curves, years, days), in MWh before losses. A day without wind data has its seasonal mean.
+        never_known: Shape (days,), True in a season whose weather no planned year gives.
     """
 
     years: list[int]
     planned_years: list[int]
     workable: Floats
     energy_mwh: Floats
+    never_known: Bools
 
     @property
     def planned(self) -> list[int]:
@@ -54,9 +58,17 @@ def climate_of(
     energy = np.array([_daily_energy(curve.at(wind)[midnights[..., None] + np.arange(24)]) for curve in curves])
 
     known = ~np.isnan(workable)
-    kept = known.mean(axis=1) >= _MIN_COVERAGE
+    has_wind = ~np.isnan(_workable_days(site, wind, None, midnights))
+    iced = seasons.without_waves(has_wind, known)
+    kept = (known | iced).mean(axis=1) >= _MIN_COVERAGE
+    if not kept.any():
+        raise InputError(f"{weather.place}: {_why_no_year(weather, horizon, years, known)}")
     planned = _planned_years(site, reader, weather, years, known.sum(axis=1), kept)
-    if (unknown := int((~known[kept]).sum())) > 1:
+    never_known = seasons.long_spells(known[np.isin(years, planned)].sum(axis=0) == 0)
+    closed = (iced | never_known) & ~known
+    workable[closed] = 0
+    reader.notes += (f"{weather.place}: {note}" for note in seasons.notes(horizon, iced[kept], never_known))
+    if (unknown := int(np.isnan(workable[kept]).sum())) > 1:
         reader.notes.append(
             f"{weather.place}: the weather is unknown during the shift on {unknown:,} of {known[kept].size:,} days; "
             "those are left out of the averages, and count as not workable in a replay"
@@ -65,7 +77,7 @@ def climate_of(
         seen = daily[np.isin(years, planned)]
         typical = np.nan_to_num(seasonal_mean(seen, site.smoothing_days), nan=np.nanmean(seen))
         daily[:] = np.where(np.isnan(daily), typical, daily)
-    return Climate(years[kept].tolist(), planned, workable[kept], energy[:, kept])
+    return Climate(years[kept].tolist(), planned, workable[kept], energy[:, kept], never_known)
 
 
 def _hour_grid(horizon: Horizon, years: Ints) -> tuple[pd.DatetimeIndex, Ints]:
@@ -96,13 +108,6 @@ def _planned_years(
     site: Settings, reader: Reader, weather: Weather, years: np.ndarray, known_days: np.ndarray, kept: np.ndarray
 ) -> list[int]:
     """Return the `kept` years that lie within `weather_years`, and warn of missing or too few years."""
-    needed = f"a calendar year counts when {'wind' if weather.waves is None else 'wind and waves'}"
-    needed += f" {'is' if weather.waves is None else 'are'} known on {_MIN_COVERAGE:.0%} of its days"
-    if not kept.any():
-        raise InputError(
-            f"{weather.place}: too little coverage: {needed}, and the fullest, {years[known_days.argmax()]}, "
-            f"has {counted(int(known_days.max()), 'day')}"
-        )
     covered: list[int] = years[kept].tolist()
     first, last = site.weather_years or (covered[0], covered[-1])
     planned = [year for year in covered if first <= year <= last]
@@ -112,7 +117,9 @@ def _planned_years(
     if incomplete := [
         f"{year} ({days} days)" for year, days in zip(years[~kept], known_days[~kept], strict=True) if days > 2
     ]:
-        reader.notes.append(f"{weather.place}: left out for too little coverage: {listed(incomplete)}; {needed}")
+        reader.notes.append(
+            f"{weather.place}: left out for too little coverage: {listed(incomplete)}; {_needed(weather)}"
+        )
     if first < covered[0] or last > covered[-1]:
         reader.notes.append(f"weather_years is {first} to {last}, of which the record covers {year_ranges(planned)}")
     if len(planned) < _FEW_YEARS:
@@ -120,3 +127,24 @@ def _planned_years(
             f"the plan rests on only {counted(len(planned), 'year')} of weather, and years differ widely"
         )
     return planned
+
+
+def _why_no_year(weather: Weather, horizon: Horizon, years: Ints, known: Bools) -> str:
+    """Say why no year has enough data: the wind and the waves are of different times, or there are gaps."""
+    if weather.waves is not None and not known.any():
+        wind, waves = (
+            f"{each.index[0]:%Y-%m-%d} to {each.index[-1]:%Y-%m-%d}" for each in (weather.wind, weather.waves)
+        )
+        if weather.wind.index.intersection(weather.waves.index).size < 48:
+            return f"the wind is for {wind} and the waves are for {waves}; give both for the same years"
+    fullest = known.sum(axis=1).argmax()
+    gaps = seasons.date_ranges(horizon, seasons.long_spells(~known[fullest]))
+    return (
+        f"too little coverage: {_needed(weather)}, and the fullest, {years[fullest]}, "
+        f"has {counted(int(known[fullest].sum()), 'day')}" + (f"; it lacks {gaps}" if gaps else "")
+    )
+
+
+def _needed(weather: Weather) -> str:
+    known = "wind is" if weather.waves is None else "wind and waves are"
+    return f"a calendar year counts when {known} known on {_MIN_COVERAGE:.0%} of its days"

@@ -1,29 +1,21 @@
-"""Opening a site's files, and finding columns and units in their headers."""
+"""Opening a site's files, and keeping what the user is told about them."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import attrs
+import numpy as np
 
 from windpm_core import InputError
-from windpm_core.arrays import Floats
+from windpm_core.arrays import Bools
 from windpm_core.tables import Spelling, Table, read_table, resolve_path
-from windpm_core.tables.headings import normalised
-from windpm_core.wording import listed, unknown
+from windpm_core.wording import counted, unknown
+from windpm_plugins.sources.site.data_files import DataFile
+from windpm_plugins.sources.site.settings import File, Files, Settings
 
-Units = Mapping[str, tuple[str, float]]
-"""For each unit's name: a regular expression for its spellings, and its factor to the unit that windpm uses."""
-
-SPEED: Units = {
-    "m/s": (r"m ?/ ?s(ec)?|m[ _.]?s(\W*1)?|mps|(m|met(er|re)s?)[ _]per[ _]s(ec|econd)?", 1),
-    "km/h": (r"km[ _/]?(h|hr)(\W*1)?|kph|kmph", 1 / 3.6),
-    "kn": (r"kn|kts?|knots?|knoten", 1852 / 3600),
-    "mph": (r"mp/?h|mi/h", 0.44704),
-}
-HEIGHT: Units = {"m": (r"m|met(er|re)s?", 1), "cm": ("cm", 0.01), "ft": ("ft|feet", 0.3048)}
-POWER: Units = {"MW": ("mw", 1), "kW": ("kw", 1e-3), "W": ("w|watts?", 1e-6)}
-_NO_READING = ("mm", "nan", "na", "n/a", "#n/a", "#nv", "n/e", "null", "none", "-", "--", "\N{EN DASH}")
+_NUMBER_OR_TIME = re.compile(r"^\W*\d[\d.,]*(?:[eE][-+]?\d+)?\W*$|\d[-/.:]\w+[-/.:]\d|^\d+:\d\d|^\d{4}-")
+_MOST_ROWS_OF_TEXT = 4
 
 
 @attrs.define
@@ -34,6 +26,8 @@ class Reader:
         folder: The folder that relative paths start from.
         spelling: The user's settings for numbers, dates and encoding.
         files: The files read so far.
+        tables: The tables read so far.
+        data_files: Those of the tables that hold weather, prices or a power curve.
         notes: The warnings so far.
         summary: The lines that `windpm check` prints to say what was read and derived.
     """
@@ -42,6 +36,7 @@ class Reader:
     spelling: Spelling
     files: list[Path] = attrs.field(factory=list)
     tables: list[Table] = attrs.field(factory=list)
+    data_files: list[DataFile] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
     summary: list[str] = attrs.field(factory=list)
 
@@ -54,60 +49,50 @@ class Reader:
         self.files.append(table.file)
         self.tables.append(table)
         self.notes += table.notes
+        table.notes = self.notes  # The table may gain more notes while its columns are parsed.
         return table
 
+    def open(self, site: Settings, key: str, files: Files, expect: Sequence[str | None]) -> list[DataFile]:
+        """Read the file or files of the parameter `key`, and keep the rows that hold their data."""
+        opened = []
+        for entry in files if isinstance(files, tuple) else [files]:
+            own = File(file=entry) if isinstance(entry, str) else entry
+            table = self.table(own.file, [*expect, *attrs.astuple(own.columns), *own.rows], key)
+            table, below = self._without_text_rows(table)
+            for heading, value in own.rows.items():
+                table = table.only(_rows_with(table, table.require(heading), value))
+            opened.append(DataFile(site, key, own, table, below))
+        self.data_files += opened
+        return opened
 
-def file_list(files: str | Sequence[str]) -> Sequence[str]:
-    """Return a parameter that names one file or several as a sequence."""
-    return [files] if isinstance(files, str) else files
-
-
-def matching_columns(table: Table, pattern: str, unless: str = "^$") -> list[int]:
-    """Return the columns whose normalised heading matches the regular expression `pattern` and not `unless`."""
-    names = [normalised(each.text) for each in table.headings]
-    return [column for column, name in enumerate(names) if re.search(pattern, name) and not re.search(unless, name)]
-
-
-def choose_column(table: Table, key: str, named: str | None, candidates: Sequence[int], what: str) -> int:
-    """Return the column `named` by the parameter `columns.<key>`, or else the only candidate."""
-    if named:
-        return table.require(named)
-    if len(candidates) == 1:
-        return candidates[0]
-    texts = listed([f"'{table.headings[column].text}'" for column in candidates or range(len(table.headings))])
-    cause = f"several columns may be the {what}: {texts}" if candidates else f"has no {what} among {texts}"
-    raise InputError(f'{table.place}: {cause}; name the column in [farm], as columns.{key} = "..."')
-
-
-def stated_unit(text: str, units: Units) -> str | None:
-    """Return the unit in a heading's brackets, or else the one among its words, or None."""
-    brackets = re.findall(r"[(\[]([^)\]]*)", text)
-    for part in brackets or [re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)]:
-        for name, (pattern, _) in units.items():
-            if re.search(rf"(?<![a-z\d/])(?:{pattern})(?![a-z/])", part.casefold()):
-                return name
-    return stated_unit(re.sub(r"[(\[][^)\]]*[)\]]?", " ", text), units) if brackets else None
+    def _without_text_rows(self, table: Table) -> tuple[Table, list[list[str]]]:
+        """Split off rows of units or remarks before the data, and return them too. Drop remarks after the data."""
+        rows = range(len(table))
+        first, footer = (_text_rows(table, each[:_MOST_ROWS_OF_TEXT]) for each in (rows, rows[::-1]))
+        if not 0 < first + footer < len(table):
+            return table, []
+        if footer:
+            self.summary.append(f"{table.file.name}: {counted(footer, 'row')} of text at the end left out")
+        is_data = np.zeros(len(table), dtype=bool)
+        is_data[first : len(table) - footer] = True
+        return table.only(is_data), [[cells[row] for cells in table.columns] for row in range(first)]
 
 
-def column_unit(
-    table: Table, column: int, key: str, given: str | None, units: Units, default: str | None = None
-) -> str:
-    """Return the unit `given` by the parameter `units.<key>`, or else the heading's, or else `default`."""
-    heading = table.headings[column]
-    if given:
-        if name := stated_unit(given.casefold(), units):
-            return name
-        raise InputError(f"[farm] units.{key}: {unknown('unit', given, units)}")
-    if name := stated_unit(heading.text, units) or (None if heading.unit else default):
-        return name
-    choices = " or ".join(f'"{name}"' for name in units)
-    raise InputError(
-        f"{table.place}: the unit of '{heading.text}' is unclear; "
-        f"put it in the heading, in brackets, or set units.{key} = {choices} in [farm]"
-    )
+def _text_rows(table: Table, rows: range) -> int:
+    """Count the rows up to the first that has a number or a time."""
+    has_data = [any(_NUMBER_OR_TIME.search(cells[row]) for cells in table.columns) for row in rows]
+    return has_data.index(True) if any(has_data) else 0
 
 
-def measurements(table: Table, column: int) -> Floats:
-    """Read a column of numbers, with NaN for empty cells and for markers such as `MM` or `n/a`."""
-    missing = {text for text in set(table.columns[column]) if text.casefold() in _NO_READING}
-    return table.numbers(column, blanks=True, missing=missing)
+def _rows_with(table: Table, column: int, value: str | float) -> Bools:
+    """Mark the rows that have the value in a column, as the same text or the same number."""
+    cells = dict.fromkeys(table.columns[column])
+    number = table.number(value, column) if isinstance(value, str) else value
+    same = {
+        text
+        for text in cells
+        if text.casefold() == str(value).casefold() or (number is not None and table.number(text, column) == number)
+    }
+    if not same:
+        raise InputError(f"{table.place}: rows.{table.headings[column].text}: {unknown('value', str(value), cells)}")
+    return np.array([text in same for text in table.columns[column]])

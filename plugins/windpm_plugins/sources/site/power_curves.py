@@ -1,15 +1,23 @@
 """Power curves: the power that a turbine generates at each wind speed."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.tables import Table
-from windpm_plugins.sources.site.files import POWER, SPEED, Reader, choose_column, column_unit, matching_columns
-from windpm_plugins.sources.site.settings import Settings
-from windpm_plugins.sources.site.weather import WIND
+from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.files import Reader
+from windpm_plugins.sources.site.settings import File, Settings
+from windpm_plugins.sources.site.units import POWER, UNCLEAR, WIND
+from windpm_plugins.sources.site.wind import SPEED
 
+_POWER = r"power|leistung|vermogen|output|^p?[km]w$"
+_NOT_POWER = rf"coef|^cp|thrust|curve$|{UNIT_COLUMN}"
+_STANDBY_SHARE = 0.05
+_SMALLEST_MW = 0.05
 _LARGEST_MW = 100
 _LATEST_CUT_OUT = 50
 
@@ -30,38 +38,50 @@ class PowerCurve:
         return np.interp(wind, self.speeds, self.power_mw, left=0, right=0)
 
 
-def read_curve(site: Settings, reader: Reader, file: str) -> PowerCurve:
+def read_curve(site: Settings, reader: Reader, name: str | File) -> PowerCurve:
     """Read a power curve from a table of wind speeds and powers, and check that it is plausible."""
-    table = reader.table(file, ["wind_speed", "speed", "power", site.columns.power], "power_curve")
-    speed, power = _columns(site, table)
-    power_unit = column_unit(table, power, "power", site.units.power, POWER)
-    speeds = table.numbers(speed) * SPEED[column_unit(table, speed, "wind", None, SPEED, "m/s")][1]
-    power_mw = table.numbers(power) * POWER[power_unit][1]
+    (file,) = reader.open(site, "power_curve", name, ["wind_speed", "speed", "power", site.columns.power])
+    speed, power = _columns(file)
+    power_unit, speed_unit = file.unit(power, POWER), file.unit(speed, WIND, "m/s")
+    # A table that several turbines share leaves out the powers that one of them does not give.
+    power_mw = file.measurements(power) * power_unit.factor
+    table, power_mw = file.table.only(~np.isnan(power_mw)), power_mw[~np.isnan(power_mw)]
+    speeds, peak = table.numbers(speed) * speed_unit.factor, power_mw.max(initial=0)
     table.refuse((speeds < 0) | (speeds > 100), speed, "a wind speed from 0 to 100 m/s")
-    table.refuse(power_mw < 0, power, "a power of 0 or more")
+    table.refuse(power_mw < -_STANDBY_SHARE * peak, power, "a power of 0 or more, or a small one drawn on standby")
     table.check()
-    if not 0 < power_mw.max() <= _LARGEST_MW:
-        raise InputError(
-            f"{table.place}: read in {power_unit}, the curve peaks at {power_mw.max():g} MW; check its unit"
-        )
+    if not 0 < peak <= _LARGEST_MW:
+        raise InputError(f"{table.place}: read in {power_unit.name}, the curve peaks at {peak:g} MW; check its unit")
 
-    curve = _up_to_cut_out(table, speed, speeds, power_mw)
-    cut_out = curve.speeds[-1]
-    if not 15 <= cut_out <= _LATEST_CUT_OUT:
-        reader.notes.append(f"{table.file.name}: the curve ends at {cut_out:g} m/s, so nothing is generated above that")
-    reader.summary.append(f"{table.file.name}: {power_mw.max():g} MW rated, and nothing above {cut_out:g} m/s")
+    curve = _up_to_cut_out(table, speed, speeds, power_mw.clip(0))
+    reader.notes += (f"{file.name}: {doubt}" for doubt in _doubts(curve))
+    standby = "; the power drawn on standby counts as 0" if power_mw.min() < 0 else ""
+    reader.summary.append(f"{file.name}: {peak:g} MW rated, and nothing above {curve.speeds[-1]:g} m/s{standby}")
     return curve
 
 
-def _columns(site: Settings, table: Table) -> tuple[int, int]:
-    """Find the columns of the wind speed and of the power."""
-    candidates = matching_columns(table, r"power|leistung|output|^p?[km]w$", r"coef|^cp|thrust|curve$")
-    power = choose_column(table, "power", site.columns.power, candidates, "power")
-    others = [column for column in range(len(table.headings)) if column != power]
-    speed = others[0] if len(others) == 1 else next(iter(matching_columns(table, rf"{WIND}|^[uv](ms)?$")), None)
-    if speed is None:
-        raise InputError(f"{table.place}: has no column of wind speeds; call it wind_speed_ms")
-    return speed, power
+def _columns(file: DataFile) -> tuple[int, int]:
+    """Find the columns of the wind speed and of the power. Of two without headings, the first is the speed."""
+    columns = range(len(file.table.headings))
+    speeds = file.matching(rf"{SPEED}|^[uv](ms)?$", UNIT_COLUMN)
+    candidates = file.matching(_POWER, _NOT_POWER) or file.described(_POWER, _NOT_POWER)
+    if not candidates and len(columns) == 2 and file.stated_unit(column := 0 if speeds == [1] else 1, POWER) != UNCLEAR:
+        candidates = [column]
+    power = file.choose("power", candidates, POWER.noun)
+    others = [column for column in columns if column != power]
+    return file.choose("wind", others if len(others) == 1 else speeds[:1], WIND.noun), power
+
+
+def _doubts(curve: PowerCurve) -> Iterator[str]:
+    """Yield what is unlike any offshore turbine in a curve."""
+    peak, cut_out = curve.power_mw.max(), curve.speeds[-1]
+    rated_speed = curve.speeds[np.argmax(curve.power_mw >= 0.95 * peak)]
+    if not 15 <= cut_out <= _LATEST_CUT_OUT:
+        yield f"the curve ends at {cut_out:g} m/s, so nothing is generated above that"
+    if rated_speed > 19 and cut_out > 40:
+        yield f"the curve reaches its rated power only at {rated_speed:g} m/s; check the unit of its wind speeds"
+    if peak < _SMALLEST_MW:
+        yield f"the curve peaks at {peak * 1000:g} kW, which is hard to believe; check the unit of its power"
 
 
 def _up_to_cut_out(table: Table, speed_column: int, speeds: Floats, power_mw: Floats) -> PowerCurve:

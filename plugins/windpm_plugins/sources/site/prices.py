@@ -1,34 +1,20 @@
-"""Reading electricity prices from plain tables and from SMARD and ENTSO-E exports."""
-
-import re
+"""Reading the files of electricity prices into a price for each planned day."""
 
 import numpy as np
 import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
-from windpm_core.tables import Table
-from windpm_plugins.sources.site import timestamps
-from windpm_plugins.sources.site.files import (
-    Reader,
-    Units,
-    choose_column,
-    column_unit,
-    file_list,
-    matching_columns,
-    measurements,
-)
+from windpm_plugins.sources.site import time_columns
+from windpm_plugins.sources.site.currencies import same_currency
+from windpm_plugins.sources.site.data_files import require_named
+from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean
+from windpm_plugins.sources.site.price_files import read_price_file
+from windpm_plugins.sources.site.records import joined
 from windpm_plugins.sources.site.settings import Settings
 
 _NAMES = ("price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
-_PER_ENERGY: Units = {
-    "ct/kWh": (r"(\w*cents?|ct?|p|pence|øre|öre|ore)([ _/]+|[ _]per[ _])kwh", 10),
-    "per kWh": (r"\S*kwh", 1000),
-    "per MWh": (r"\S*mwh", 1),
-}
-_SYMBOLS = {"€": "EUR", "£": "GBP", "$": "$", "EURO": "EUR"}
-_CURRENCY = re.compile(r"[€£$]|(?<![A-Z])(?:EURO?|USD|GBP|DKK|NOK|SEK|CHF|PLN|CNY|JPY|KRW|TWD|AUD|CAD)(?![A-Z])")
 _MIN_COVERAGE = 0.5
 
 
@@ -40,43 +26,34 @@ def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Float
         reader.summary.append(f"prices: {site.prices:g} {site.currency}".strip() + " per MWh throughout")
         return np.full(len(horizon.days), float(site.prices)), site.currency
 
-    currency, parts, places = site.currency, [], []
-    for file in file_list(site.prices):
-        table = reader.table(file, [*timestamps.NAMES, *_NAMES, site.columns.time, site.columns.price], "prices")
-        series, stated = _series(site, table)
-        if stated and currency and not _same_currency(stated, currency):
-            raise InputError(f"{table.place}: the prices are in {stated}, and the farm's currency is {currency}")
+    names = [*time_columns.NAMES, *_NAMES, site.columns.time, site.columns.price]
+    files = reader.open(site, "prices", site.prices, names)
+    require_named(files, "price")
+    currency, parts = site.currency, []
+    for file in files:
+        series, stated = read_price_file(reader, file, currency)
+        if stated and currency and not same_currency(stated, currency):
+            raise InputError(f"{file.table.place}: the prices are in {stated}, and the farm's currency is {currency}")
         currency = currency or stated
-        parts.append(series)
-        places.append(table.place)
-    return _for_horizon(site, reader, horizon, pd.concat(parts).dropna().sort_index(), ", ".join(places)), currency
+        parts.append((file, series))
+    place = ", ".join(file.table.place for file in files)
+    price = _for_horizon(site, reader, horizon, _whole_days(joined(parts, "prices")), place, currency)
+    # Costs in DKK, NOK or SEK would all be refused as another currency than "kr".
+    return price, site.currency if currency == "kr" else currency
 
 
-def _series(site: Settings, table: Table) -> "tuple[pd.Series[float], str]":
-    """Return one file's prices per MWh, and the currency that its unit states, or an empty text."""
-    times = timestamps.read_times(table, site.columns.time)
-    candidates = matching_columns(table, r"[mk]wh", r"volume|menge") or matching_columns(
-        table, r"price|preis|pris|prix|lmp", "area|zone"
-    )
-    column = choose_column(table, "price", site.columns.price, candidates, "price")
-    text, values = table.headings[column].text, measurements(table, column)
-    timestamps.refuse_repeats(table, times, column, values)
-    table.check()
-    # Prices without a unit are taken to be per MWh only if they are too high to be per kWh.
-    looks_per_mwh = np.isnan(values).all() or np.nanmean(np.abs(values)) > 2
-    if site.units.price or re.search("[mk]wh", text.casefold()) or not looks_per_mwh:
-        values *= _PER_ENERGY[column_unit(table, column, "price", site.units.price, _PER_ENERGY)][1]
-    money = _CURRENCY.search(f"{site.units.price or ''} {text}".upper())
-    return pd.Series(values, times.written), _SYMBOLS.get(money[0], money[0]) if money else ""
+def _whole_days(prices: "pd.Series[float]") -> "pd.Series[float]":
+    """Drop the few hours by which a record runs into another day at either end, as it does on another clock."""
+    counts = pd.Series(pd.DatetimeIndex(prices.index).normalize()).value_counts().sort_index()
+    if len(counts) < 3:
+        return prices
+    first, last = (count if count * 2 < counts.median() else 0 for count in counts.iloc[[0, -1]])
+    return prices.iloc[first : len(prices) - last]
 
 
-def _same_currency(stated: str, ours: str) -> bool:
-    """Compare two currencies. `$` matches any code that ends in D, such as USD or AUD."""
-    ours = _SYMBOLS.get(ours.upper(), ours.upper())
-    return stated == ours or ("$" in (stated, ours) and (stated + ours).strip("$").endswith("D"))
-
-
-def _for_horizon(site: Settings, reader: Reader, horizon: Horizon, prices: "pd.Series[float]", place: str) -> Floats:
+def _for_horizon(
+    site: Settings, reader: Reader, horizon: Horizon, prices: "pd.Series[float]", place: str, currency: str
+) -> Floats:
     """Return a price for each planned day.
 
     Prices of the planned year are used as they are. Those of other years are smoothed, as their peaks will not recur.
@@ -102,7 +79,8 @@ def _for_horizon(site: Settings, reader: Reader, horizon: Horizon, prices: "pd.S
             f"{place}: the prices, from {span}, leave {(~covered).sum()} days of the year uncovered; "
             f"the {unpriced} that have no price nearby take the mean, {mean:.2f}"
         )
-    reader.summary.append(f"prices: {span}, mean {mean:.2f} per MWh, {how}")
+    money = f"in {currency}" if currency else "in no stated currency"
+    reader.summary.append(f"prices: {span}, mean {mean:.2f} per MWh, {money}, {how}")
     return np.nan_to_num(price, nan=mean)
 
 

@@ -12,7 +12,6 @@ from windpm_core.model.usage import record
 from windpm_core.wording import nearest, unknown
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-Files = str | tuple[str, ...]
 
 
 def _positive() -> Any:
@@ -25,7 +24,9 @@ def _not_negative() -> Any:
 
 @attrs.frozen(kw_only=True)
 class Names:
-    """The table `units` of a site: units that override, or stand in for, those in the files' headings.
+    """The table `units` of a site: units that override, or stand in for, those that the files state.
+
+    A unit may have a factor, as in "0.1 m/s".
 
     Args:
         wind: The unit of the wind speed in the weather files: "m/s", "km/h", "kn" or "mph".
@@ -44,18 +45,46 @@ class Names:
 class ColumnNames(Names):
     """The table `columns` of a site: the headings of columns that are not recognised automatically.
 
+    Each applies to the files that have that heading.
+
     Args:
         wind: The heading of the wind speed in the weather files.
         wave: The heading of the wave height.
         power: The heading of the power in the power curves.
         price: The heading of the price.
-        time: The heading of the time. The files in `weather` must have it. Those in `waves` and `prices` use it if
-            they have it.
+        time: The heading of the date or time in the files of weather, waves and prices.
         turbine: The heading of the turbines' names in the layout.
     """
 
     time: str | None = None
     turbine: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class File:
+    """A file of weather, waves, prices or a power curve, with settings that hold for it alone.
+
+    Args:
+        file: The file's path.
+        columns: Its headings, as in the site's `columns`. In a power curve, `wind` is the heading of the wind speed.
+        units: Its units, as in the site's `units`.
+        rows: The rows to read, by the value that they have in a column, such as { PriceArea = "DK1" }.
+        timezone: The time zone of its rows that have no offset from UTC. It needs the site's `timezone`.
+    """
+
+    file: str
+    columns: ColumnNames = ColumnNames()
+    units: Names = Names()
+    rows: dict[str, str | int | float] = attrs.field(factory=dict, hash=False)
+    timezone: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        """Refuse an unknown time zone."""
+        if self.timezone and (fault := _zone_fault(self.timezone)):
+            raise InputError(fault)
+
+
+Files = str | File | tuple[str | File, ...]
 
 
 @attrs.frozen(kw_only=True)
@@ -90,7 +119,7 @@ class Settings:
     year: int = attrs.field(validator=[ge(1900), le(2200)])
     period: str = "day"
     layout: str
-    power_curve: str
+    power_curve: str | File
     weather: Files
     waves: Files = ()
     weather_years: tuple[int, int] | None = None

@@ -155,7 +155,7 @@ def test_wind_is_scaled_from_the_height_nearest_the_hub(tmp_path):
         (spelt("time,wind_speed_ms,pressure"), "has no wave heights"),
         (spelt("time,wind_speed_a_ms,wind_speed_b_ms"), "several columns may be the wind speed"),
         (spelt(row="{t:%d/%m/%Y %H:%M},{wind},{wave}", rows=ROWS[:5]), "'12/01/2021' is ambiguous"),
-        (spelt().replace("01-12 11", "02-30 11"), "row 3, column 'time': found '2021-02-30'"),
+        (spelt().replace("01-12 11", "02-30 11"), "row 3, column 'time': found '2021-02-30 11:00'"),
         (spelt().replace("11:00", "25:00"), "row 3, column 'time'"),
         (spelt().replace("11:00", "11:00Z"), "an offset from UTC"),
         (spelt().replace(",5.25,", ",-5.25,"), "row 3, column 'wind_speed_ms': found '-5.25'"),

@@ -1,0 +1,136 @@
+"""Reading one file of electricity prices: its rows, its column, its unit and its currency."""
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from windpm_core import InputError
+from windpm_core.arrays import Floats
+from windpm_plugins.sources.site.clocks import on_site_clock
+from windpm_plugins.sources.site.currencies import PER_EURO, currency_in, same_currency
+from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.files import Reader
+from windpm_plugins.sources.site.readings import drop_fill_values
+from windpm_plugins.sources.site.records import refuse_repeats
+from windpm_plugins.sources.site.statements import words
+from windpm_plugins.sources.site.timestamps import Times, read_times
+from windpm_plugins.sources.site.units import PRICE, Unit
+
+_CURRENCY_COLUMN = r"(currency|währung|waehrung|valuta|ccy)(code|name|unit)?$"
+_PRICE, _NOT_PRICE = r"price|preis|pris|prix|prijs|precio|lmp", rf"area|zone|{UNIT_COLUMN}|{_CURRENCY_COLUMN}"
+_FILL_VALUES = (999.99, 9999, 9999.99, 99999, 999999, -999, -999.9, -999.99, -9999, -9999.99, -99999, -999999)
+# A year's mean price lies between these, in euros per MWh. Under 10, it may as well be in cents per kWh.
+_LOWEST, _LOWEST_WITHOUT_UNIT, _HIGHEST = 2, 10, 450
+
+
+def read_price_file(reader: Reader, file: DataFile, currency: str) -> "tuple[pd.Series[float], str]":
+    """Return a file's prices per MWh on the site's clock, and the currency that it states, or an empty text.
+
+    Where the file has prices in several currencies, those in `currency` are read.
+    """
+    _keep_main_series(reader, file, currency)
+    times = read_times(file)
+    column = _price_column(file, times, currency)
+    values = file.measurements(column)
+    drop_fill_values(file, column, values, _fill_values(values))
+    refuse_repeats(file, times, column, values)
+    file.table.check()
+
+    size = np.nan if np.isnan(values).all() else float(np.nanmean(np.abs(values)))
+    # Prices without a unit are taken to be per MWh only if they are too high to be per kWh.
+    unit = file.unit(column, PRICE, None if size <= _LOWEST else "per MWh")
+    stated = _currency(file, column)
+    reader.notes += _doubts(file, column, size * unit.factor, unit, stated or currency)
+    local_times, zone = _price_times(file, times)
+    reader.summary.append(
+        f"{file.name}: '{file.table.headings[column].text}' {'' if unit.name.startswith('per') else 'in '}{unit.name}, "
+        + (f"in {zone}, " if zone else "")
+        + (f"with days cut in {file.site.timezone} time" if zone and file.site.timezone else "with days as written")
+    )
+    return pd.Series(values * unit.factor, local_times), stated
+
+
+def _keep_main_series(reader: Reader, file: DataFile, currency: str) -> None:
+    """Drop the rows of an auction's later sequences, and those in other currencies if some are in `currency`."""
+    tests: dict[str, Callable[[str], bool]] = {
+        "^sequence$": lambda text: not re.search(r"[2-9]\b", text),
+        _CURRENCY_COLUMN: lambda text: not text or same_currency(text, currency),
+    }
+    for pattern, is_main in tests.items():
+        for column in file.matching(pattern):
+            cells = file.table.columns[column]
+            main = {text: is_main(text) for text in dict.fromkeys(cells)}
+            if not all(main.values()) and (kept := [f"'{text}'" for text in main if text and main[text]]):
+                heading = file.table.headings[column].text
+                reader.summary.append(f"{file.name}: only the rows whose '{heading}' is {' or '.join(kept)} are read")
+                file.table = file.table.only(np.array([main[text] for text in cells]))
+
+
+def _price_column(file: DataFile, times: Times, currency: str) -> int:
+    """Find the price by its heading, or else among all numbers of a file that says elsewhere that it has prices."""
+    table = file.table
+    candidates = (
+        file.matching(r"[mk]wh", r"volume|menge")
+        or file.matching(_PRICE, _NOT_PRICE)
+        or file.described(rf"{_PRICE}|[mk]wh", rf"volume|menge|{_NOT_PRICE}")
+    )
+    if not candidates and (file.matching(_CURRENCY_COLUMN) or any(map(_speaks_of_prices, _remarks(file)))):
+        others = [at for at in range(len(table.headings)) if at not in times.columns]
+        candidates = [at for at in others if any(re.fullmatch(r"-?[\d.,]+", text) for text in table.columns[at])]
+    if len(candidates := file.filled([at for at in candidates if at not in times.columns])) > 1 and currency:
+        stated = {at: currency_in(" ".join(file.about(at).labels)) for at in candidates}
+        candidates = [at for at in candidates if not stated[at] or same_currency(stated[at], currency)] or candidates
+    return file.choose("price", candidates, PRICE.noun)
+
+
+def _remarks(file: DataFile) -> list[str]:
+    return [*file.about().titles, *(file.table.columns[at][0] for at in file.matching(UNIT_COLUMN))]
+
+
+def _speaks_of_prices(text: str) -> bool:
+    return bool(re.search(_PRICE, words(text)) or currency_in(text))
+
+
+def _fill_values(values: Floats) -> list[float]:
+    """Return the usual fill values that no price in the file comes near. A market may really clear at -999."""
+    prices = values[~np.isin(values, _FILL_VALUES) & (np.abs(values) < 1e19)]
+    return [code for code in _FILL_VALUES if not (prices / code > 0.6).any()]
+
+
+def _currency(file: DataFile, column: int) -> str:
+    """Return the currency that `units.price` sets, or else the one that the file states nearest to the prices."""
+    if given := currency_in(file.setting("units", "price") or ""):
+        return given
+    about = file.about(column)
+    cell = file.value_of(_CURRENCY_COLUMN)
+    in_column = currency_in(cell) or (cell if re.fullmatch("[A-Z]{3}", cell) else "")
+    in_heading = currency_in(" ".join(about.labels))
+    if in_heading and in_column and not same_currency(in_heading, in_column):
+        raise InputError(
+            f"{file.table.place}: the heading of the prices says {in_heading}, and their rows say {in_column}; "
+            f"set the true one in [farm], as {file.example('units', 'price', f'{in_column}/MWh')}"
+        )
+    titles = sorted(about.titles, key=lambda line: not re.search(rf"{PRICE.topic}|currency|wh\b", words(line)))
+    farther = (file.value_of(f"^(price)?{UNIT_COLUMN}"), *about.legends, *titles)
+    return in_heading or in_column or next(filter(None, map(currency_in, farther)), "")
+
+
+def _doubts(file: DataFile, column: int, size: float, unit: Unit, currency: str) -> Iterator[str]:
+    """Yield a note if prices whose mean magnitude per MWh is `size` seem to have another unit or currency."""
+    has_unit = file.setting("units", "price") or file.stated_unit(column, PRICE)
+    per_euro = PER_EURO.get(currency_in(currency))
+    lowest = (_LOWEST if has_unit else _LOWEST_WITHOUT_UNIT) * (per_euro or 1)
+    if size < lowest or size > _HIGHEST * (per_euro or (10 if unit.factor > 1 else np.inf)):
+        yield (
+            f"{file.table.place}: read as {unit.name}, the prices are about {size:,.6g} {currency}".rstrip()
+            + " per MWh, which is hard to believe; check whether they are per MWh, per kWh or in ct/kWh, "
+            f"and their currency, and set {file.example('units', 'price')} if the file states it wrongly"
+        )
+
+
+def _price_times(file: DataFile, times: Times) -> tuple[pd.DatetimeIndex, str]:
+    """Return the times on the site's clock, and the name of the file's. The price of a whole day keeps its date."""
+    local_times, zone = on_site_clock(file, times)
+    return (times.written, "") if times.written.is_normalized else (local_times, zone)

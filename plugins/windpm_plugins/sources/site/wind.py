@@ -1,0 +1,105 @@
+"""Finding the wind in a weather file, and scaling it to hub height."""
+
+import re
+
+import numpy as np
+
+from windpm_core.arrays import Floats
+from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.publishers import NDBC, publisher_of
+from windpm_plugins.sources.site.readings import WIND_RANGE, read_values
+from windpm_plugins.sources.site.statements import words
+from windpm_plugins.sources.site.units import WIND
+
+SPEED = (
+    r"windspeed|windgeschw|windsnelheid|vindhastighe|wspd|^(ws|wind|speed|spd|si)(at)?(\d+m?)?(in)?"
+    r"(01)?(ms1?|mps|kmh|kph|kn|kts?|knots|mph)?(avg|mean)?$"
+)
+"""A pattern for the normalised heading of a wind speed."""
+
+_NOT_SPEED = rf"dir|gust|max|std|dev|{UNIT_COLUMN}|flag|qc$|quality"
+_EASTWARD = r"^u(\d+m?)?(ms1?)?$|ucomponent|^windu(?!nit)|^uwind|eastwardwind"
+_NORTHWARD = r"^v(\d+m?)?(ms1?)?$|vcomponent|^windv|^vwind|northwardwind"
+_LENGTH = r"(?<![\d.])(?P<size>\d+(?:\.\d+)?) ?(?P<unit>m|met(?:er|re)s?|ft|feet)(?![a-z/]| s\b| per\b)"
+_HEIGHT_IN_LABEL = (_LENGTH, r"^(?:[uv]|ws|si) ?(?P<size>\d{2,3})(?!\d| ?min)(?P<unit>)")
+_HEIGHT_IN_TITLE = (
+    r"(?:(?:hub|measur\w+|anemometer|sensor|wind|reference)[ -]?(?:height|level)|^\W*height|messhöhe)"
+    r"(?: \(?m\)?)?[ :=]*(?:of |is )?(?P<size>\d+(?:\.\d+)?) ?(?P<unit>ft|feet|)",
+    rf"(?:wind|speed|measured|anemometer)(?! farm)[^;]{{0,30}}?\bat {_LENGTH}(?! resolution| depth| water| grid)",
+    rf"{_LENGTH} (?:wind|above (?:ground|sea|msl)|agl|height|hub)",
+)
+_HEIGHT_COLUMN = r"^(hub|measurement|sensor|anemometer|wind)?height(m|agl)?$"
+
+
+def read_wind(file: DataFile) -> tuple[int, Floats, str]:
+    """Return the wind's column, the wind speed at hub height in m/s, and how it was read, in words."""
+    column, northward = _columns(file)
+    publisher = publisher_of(file.table)
+    usual = "m/s" if northward is not None else publisher.wind_unit if column in file.matching(publisher.wind) else None
+    unit, headings = file.unit(column, WIND, usual), f"'{file.table.headings[column].text}'"
+    if northward is None:
+        wind = read_values(file, column, unit, WIND_RANGE)
+    else:
+        wind = np.hypot(*(read_values(file, each, unit, WIND_RANGE, signed=True) for each in (column, northward)))
+        headings += f" and '{file.table.headings[northward].text}'"
+    factor, how = _to_hub_height(file, column, is_buoy=publisher is NDBC and usual is not None)
+    return column, wind * factor, f"{headings} in {unit.name}, {how}"
+
+
+def _columns(file: DataFile) -> tuple[int, int | None]:
+    """Return the column of the wind speed and None, or the columns of the eastward and northward components.
+
+    Among several heights, choose the one nearest to the hub height, or the highest if that is not set.
+    """
+    northward = {_own_height(file, v): v for v in file.matching(_NORTHWARD)}
+    pairs = {u: northward[at] for u in file.matching(_EASTWARD) if (at := _own_height(file, u)) in northward}
+    candidates = file.filled(
+        file.matching(SPEED, f"{_NOT_SPEED}|min")
+        or list(pairs)
+        or file.matching(publisher_of(file.table).wind)
+        or file.described(SPEED, rf"{_NOT_SPEED}|(?<!\d)min")
+    )
+    heights = [height for column in candidates if (height := _own_height(file, column))]
+    if len(heights) == len(candidates) > 1:
+        best = min(heights, key=lambda height: abs(np.log(height / (file.site.hub_height_m or max(heights)))))
+        candidates = [column for column in candidates if _own_height(file, column) == best]
+    column = file.choose("wind", candidates, WIND.noun)
+    return column, pairs.get(column)
+
+
+def _to_hub_height(file: DataFile, column: int, *, is_buoy: bool) -> tuple[float, str]:
+    """Return the power law's factor from the wind's height to the hub's, if both are known, and what it means."""
+    site = file.site
+    height, hub = site.wind_height_m or _own_height(file, column) or _file_height(file), site.hub_height_m
+    if height and hub:
+        return (hub / height) ** site.shear, f"scaled from {height:g} m to {hub:g} m with shear {site.shear:g}"
+    how = "taken to be at hub height"
+    if height or hub or is_buoy:
+        measured = f"at {height:g} m" if height else "on a buoy" if is_buoy else "at a height that is not stated"
+        keys = [key for key, value in (("wind_height_m", height), ("hub_height_m", hub)) if not value]
+        file.table.notes.append(
+            f"{file.name}: the wind was measured {measured}, and is {how}; set {' and '.join(keys)}"
+        )
+    return 1, how
+
+
+def _own_height(file: DataFile, column: int) -> float | None:
+    """Return the height in m that a column's heading or legend states, as in `wind_speed_100m` or `u100`."""
+    about = file.about(column)
+    heights = [*_heights(list(about.labels), _HEIGHT_IN_LABEL), *_heights(list(about.legends), _HEIGHT_IN_TITLE)]
+    return heights[0] if heights else None
+
+
+def _file_height(file: DataFile) -> float | None:
+    """Return the one height in m that a column of heights or the lines above the header state."""
+    lines = [f"height {cell}"] if (cell := file.value_of(_HEIGHT_COLUMN)) else list(file.about().titles)
+    # A file that gives both a measuring height and a hub height was measured at the first.
+    heights = set(_heights([line for line in lines if "hub" not in line.casefold()], _HEIGHT_IN_TITLE))
+    heights = heights or set(_heights(lines, _HEIGHT_IN_TITLE))
+    return heights.pop() if len(heights) == 1 else None
+
+
+def _heights(texts: list[str], patterns: tuple[str, ...]) -> list[float]:
+    matches = (match for text in texts for pattern in patterns for match in re.finditer(pattern, words(text)))
+    heights = (float(match["size"]) * (0.3048 if match["unit"].startswith("f") else 1) for match in matches)
+    return [height for height in heights if height >= 1]
