@@ -8,6 +8,7 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
+from windpm_plugins.sources.site import time_columns
 from windpm_plugins.sources.site.clocks import on_site_clock
 from windpm_plugins.sources.site.currencies import PER_EURO, currency_in, same_currency
 from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
@@ -17,6 +18,9 @@ from windpm_plugins.sources.site.records import refuse_repeats
 from windpm_plugins.sources.site.statements import words
 from windpm_plugins.sources.site.timestamps import Times, read_times
 from windpm_plugins.sources.site.units import PRICE, Unit
+
+NAMES = (*time_columns.NAMES, "price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
+"""Usual headings, which help to find the header."""
 
 _CURRENCY_COLUMN = r"(currency|währung|waehrung|valuta|ccy)(code|name|unit)?$"
 _PRICE, _NOT_PRICE = r"price|preis|pris|prix|prijs|precio|lmp", rf"area|zone|{UNIT_COLUMN}|{_CURRENCY_COLUMN}"

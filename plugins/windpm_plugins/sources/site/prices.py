@@ -5,16 +5,14 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
-from windpm_plugins.sources.site import time_columns
 from windpm_plugins.sources.site.currencies import same_currency
 from windpm_plugins.sources.site.data_files import require_named
 from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean
-from windpm_plugins.sources.site.price_files import read_price_file
+from windpm_plugins.sources.site.price_files import NAMES, read_price_file
 from windpm_plugins.sources.site.records import joined
 from windpm_plugins.sources.site.settings import Settings
 
-_NAMES = ("price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
 _MIN_COVERAGE = 0.5
 
 
@@ -26,8 +24,7 @@ def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Float
         reader.summary.append(f"prices: {site.prices:g} {site.currency}".strip() + " per MWh throughout")
         return np.full(len(horizon.days), float(site.prices)), site.currency
 
-    names = [*time_columns.NAMES, *_NAMES, site.columns.time, site.columns.price]
-    files = reader.open(site, "prices", site.prices, names)
+    files = reader.open(site, "prices", site.prices, [*NAMES, site.columns.time, site.columns.price])
     require_named(files, "price")
     currency, parts = site.currency, []
     for file in files:

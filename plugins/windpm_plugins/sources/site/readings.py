@@ -24,6 +24,8 @@ class Range:
 
     Args:
         quantity: The wind speed or the wave height.
+        label: What its mean is called.
+        unit: The unit of that mean.
         highest: The highest possible reading.
         usual: The lowest and the highest believable mean of half a year or more.
         extreme: The same for a shorter record.
@@ -32,6 +34,8 @@ class Range:
     """
 
     quantity: Quantity
+    label: str
+    unit: str
     highest: float
     usual: tuple[float, float]
     extreme: tuple[float, float]
@@ -39,8 +43,8 @@ class Range:
     mistakes: str
 
 
-WIND_RANGE = Range(WIND, 100, (4.8, 13), (1.5, 18), 48, "knots, km/h or m/s")
-WAVE_RANGE = Range(WAVE, 30, (0.2, 3.5), (0.05, 7), 96, "cm, feet or m")
+WIND_RANGE = Range(WIND, "wind", "m/s at hub height", 100, (4.8, 13), (1.5, 18), 48, "knots, km/h or m/s")
+WAVE_RANGE = Range(WAVE, "wave height", "m", 30, (0.2, 3.5), (0.05, 7), 96, "cm, feet or m")
 
 
 def read_values(file: DataFile, column: int, unit: Unit, limits: Range, *, signed: bool = False) -> Floats:
@@ -79,11 +83,10 @@ def drop_fill_values(file: DataFile, column: int, values: Floats, codes: list[fl
 def doubtful_mean(place: str, series: "pd.Series[float]", limits: Range) -> Iterator[str]:
     """Yield a note if the mean of a series in m/s or m suggests that it has another unit than it says."""
     lowest, highest = limits.usual if series.index.max() - series.index.min() >= _LONG_RECORD else limits.extreme
-    key, unit = limits.quantity.key, next(iter(limits.quantity.units))
     if (mean := series.mean()) < lowest or mean > highest:
         yield (
-            f"{place}: the mean {limits.quantity.noun.removesuffix(' speed')} is {mean:.3g} {unit}, which is hard to "
-            f"believe; check its unit ({limits.mistakes}), and set units.{key} if the file states it wrongly"
+            f"{place}: the mean {limits.label} is {mean:.3g} {limits.unit}, which is hard to believe; "
+            f"check its unit ({limits.mistakes}), and set units.{limits.quantity.key} if the file states it wrongly"
         )
 
 
@@ -94,7 +97,7 @@ def frozen_sensor(place: str, series: "pd.Series[float]", limits: Range) -> Iter
     lengths = np.diff(starts, append=len(values))
     is_frozen, is_known = lengths > limits.steady_hours, ~np.isnan(values[starts])
     others = lengths[is_known & ~is_frozen]
-    if is_frozen.any() and len(others) > 100 and others.mean() < 5:
+    if is_frozen.any() and len(others) > 100 and others.mean() < 12:
         start, length = starts[lengths.argmax()], lengths.max()
         more = int(is_frozen.sum()) - 1
         yield (

@@ -95,7 +95,7 @@ _FRACTION = r"0[., ]0*1|1/10+|1e-\d|10\^?-\d|(?:tenth|zehntel|hundredth)s?(?: of
 _NUMBER_BEFORE = rf"(?:(?<![\w.,/])(?:(?P<fraction>{_FRACTION})|(?P<figure>\d+(?:[.,/]\d+)?)) ?\*? ?|(?<![a-z\d/]))"
 # "m/s x 10" does not say whether the numbers have been multiplied or must be.
 _MULTIPLE = re.compile(
-    r"(?<![a-z*])[x\N{MULTIPLICATION SIGN}*] ?(?:10+|0[.,]\d+)\b(?! ?m\b)|\b10+ ?[x\N{MULTIPLICATION SIGN}](?![a-z])"
+    r"(?:(?<![a-z])x|[\N{MULTIPLICATION SIGN}*]) ?(?:10+|0[.,]\d+)\b(?! ?m\b)|\b10+ ?[x\N{MULTIPLICATION SIGN}](?![a-z])"
     r"|[a-z]/10+\b(?! ?m)|thousand|million|\b(?:[kmt]|k |mio )(?:eur|usd|gbp|dkk|nok|sek|[€£$])"
 )
 _STRAY_CENTS = re.compile(r"\b(?:(?:euro)?cents?|pence|[øö]re)\b|(?<![a-z])(?:ct|p|¢)(?:/mwh|[)\]])")

@@ -66,10 +66,7 @@ def read_weather(site: Settings, reader: Reader) -> Weather:
     files = list(dict.fromkeys([*wind_files, *wave_files]))
     read = {file: _read_series(reader, file, wind=file in wind_files, waves=file in wave_files) for file in files}
     wind = _record(reader, [(file, read[file]["wind"]) for file in wind_files], WIND_RANGE)
-    reader.summary.append(f"mean wind: {wind.mean():.2f} m/s at hub height")
     waves = _record(reader, [(file, read[file]["waves"]) for file in wave_files], WAVE_RANGE) if wave_files else None
-    if waves is not None:
-        reader.summary.append(f"mean wave height: {waves.mean():.2f} m")
     # The weather is the last of a site's files to be read.
     require_named([file for file in reader.data_files if file.key == "power_curve"], "power")
     reader.notes += unused_settings(site, reader.data_files)
@@ -131,6 +128,7 @@ def _record(reader: Reader, parts: "Sequence[tuple[DataFile, pd.Series[float]]]"
     if len(known) < 2:
         raise InputError(f"{place}: has no {what}; the column is there, but its values are missing")
     hourly = _hourly(reader, known, place, what, fill_with_maximum=limits is WAVE_RANGE)
+    reader.summary.append(f"mean {limits.label}: {known.mean():.2f} {limits.unit}")
     by_file = [note for file, series in parts for note in doubtful_mean(file.table.place, series, limits)]
     reader.notes += by_file[:3] or doubtful_mean(place, known, limits)
     reader.notes += frozen_sensor(place, hourly, limits)
