@@ -20,6 +20,7 @@ _NAMED_CLOCKS = {
     "cet|mez|central european": (1, "Europe/Brussels"),
     "cest|mesz": (2, "Europe/Brussels"),
     "eet": (2, "Europe/Helsinki"),
+    "eest": (3, "Europe/Helsinki"),
     "wet/west|gmt/bst": (0, "Europe/London"),
     "bst|uk time": (1, "Europe/London"),
     "est|eastern (?:standard |prevailing )?time": (-5, "America/New_York"),
@@ -30,13 +31,19 @@ _NAMED_CLOCKS = {
     "aest": (10, "Australia/Brisbane"),
 }
 _OFFSET = r"(?P<sign>[+-]?) ?(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d)|[.,](?P<fraction>\d+))?(?![\d/-])"
-_UTC = re.compile(rf"\b(?:utc|gmt(?!/bst)|ut|universal time)(?![a-z])(?: ?(?=[+-]){_OFFSET})?")
+_UTC = re.compile(
+    r"(?<!ahead of )(?<!from )(?<!behind )\b(?:utc|gmt(?!/bst)|ut|universal time)(?![a-z]| offset)"
+    rf"(?: ?(?=[+-]){_OFFSET})?"
+)
 _ZONE_KEY = r"(?<!site )(?<!local )(?<!station )\b(?:time ?zone|tz|zeitzone|utc offset|offset from utc)"
 _ZONE_AS_NUMBER = re.compile(rf"{_ZONE_KEY}(?: \(?(?:h|hours)\)?)?[ :=]*{_OFFSET}")
 _REGION = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|Etc|US)/[\w/+-]+")
-_TIME_OF_EXPORT = re.compile(
+_SPEAKS_OF_TIME = re.compile(r"(?i:time|tijd|zeit|hour|date|clock|\btz\b|utc|gmt)|\b(?:CES?T|MES?Z|[BEJP]ST)\b|/[A-Z]")
+# A title may also give the time of the export, or the zone of the site.
+_NOT_OF_THE_ROWS = re.compile(
     r"(?:creat|generat|download|export|updat|request|retriev|print|issu|access|erstellt)\D{0,25}\d[^;|]*?\d:\d\d\S*"
-    r"(?: [AP]M)?(?: \(?[A-Z]{2,4}\b\S*)?",
+    r"(?: [AP]M)?(?: \(?(?-i:[A-Z]{2,4})\b\S*)?"
+    r"|(?:site|local|station)[ _]?time(?:[ _]?zone[\s:=]*\S+| in \w+/\S+)|\bnot (?:in )?\w+|(?-i:\b[Ee]st\b)",
     re.IGNORECASE,
 )
 _LOCAL = re.compile(r"\blo[ck]al|ortszeit")
@@ -97,7 +104,8 @@ def _title_zone(file: DataFile, times: Times, titles: Sequence[str]) -> tzinfo |
     # NASA POWER's local solar time is that of the nearest meridian of 15 degrees.
     if re.search(r"nasa(?s:.*)\bin lst\b", text) and (east := re.search(r"longitude (-?1?\d?\d(?:\.\d+)?)", text)):
         return timezone(timedelta(hours=round(float(east[1]) / 15)))
-    zones = {zone for line in titles if (zone := _zone_in(_TIME_OF_EXPORT.sub("", line), times))}
+    lines = (_NOT_OF_THE_ROWS.sub("", line) for line in titles if _SPEAKS_OF_TIME.search(line))
+    zones = {zone for line in lines if (zone := _zone_in(line, times))}
     if len(zones) == 1:
         return zones.pop()
     if zones or re.search(rf"{_ZONE_KEY}(?!\W*lo[ck]al)", text):
@@ -113,8 +121,7 @@ def _zone_in(text: str, times: Times) -> tzinfo | None:
     if region := _REGION.search(text):
         with suppress(ZoneInfoNotFoundError, ValueError, OSError):
             return ZoneInfo(region[0])
-    # The zone of the site, which a file may state too, need not be that of its rows.
-    text = re.sub(r"\bnot (?:in )?\w+|(?:site|local|station) time ?zone\W*\S+", "", words(text))
+    text = words(text)
     if offset := _ZONE_AS_NUMBER.search(text):
         return _fixed_zone(offset)
     named = {

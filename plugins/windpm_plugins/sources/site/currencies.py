@@ -35,5 +35,7 @@ def currency_in(text: str) -> str:
 
 def same_currency(one: str, other: str) -> bool:
     """Compare two currencies. `$` matches any dollar, and `kr` any crown."""
-    one, other = (currency_in(text) or text.upper() for text in (one, other))
+    one, other = (
+        currency_in(text) if _CURRENCY.fullmatch(text.casefold().strip(". ")) else text.upper() for text in (one, other)
+    )
     return one == other or one in _FAMILIES.get(other, ()) or other in _FAMILIES.get(one, ())

@@ -15,7 +15,7 @@ from windpm_plugins.sources.site.statements import Statements, statements
 from windpm_plugins.sources.site.units import UNCLEAR, Quantity, Unit, given_unit, label_unit, title_unit
 
 _NO_READING = ("mm", "nan", "na", "n/a", "#n/a", "#nv", "n/e", "null", "none", "-", "--", "\N{EN DASH}")
-UNIT_COLUMN = r"(?:units?|uom|einheit|enhed|eenheid)(?:ofmeasure(?:ment)?|name)?$"
+UNIT_COLUMN = r"(?<!per)(?:units?|uom|einheit|enhed|eenheid)(?:ofmeasure(?:ment)?|name)?$"
 
 
 @attrs.define(eq=False)

@@ -11,7 +11,7 @@ from windpm_core.arrays import Floats
 HOUR, DAY = 3600, 86_400
 _CLOCK = re.compile(
     r"(?:he? ?|hour )?(\d\d?)(?:[:.h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?m\.?|uhr|[habx*])?\s*"
-    r"(z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?\s*(?:\(?(?:[cew]es?t|mes?z|bst)\)?)?"
+    r"(z|\(?utc\)?|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?\s*(?:\(?(?:[ce]es?t|mes?z|[ep][sd]t|[bj]st|utc)\)?)?"
 )
 _RANGE = re.compile(
     r"(\d\d?(?:[:.]\d\d){0,2}(?: ?[ap]m|[ab])?)\s*(?:[-\N{EN DASH}]|to|bis)\s*\d\d?(?:[:.]\d\d){0,2}[ a-z]*"

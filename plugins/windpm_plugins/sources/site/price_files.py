@@ -74,10 +74,11 @@ def _keep_main_series(reader: Reader, file: DataFile, currency: str) -> None:
 
 def _price_column(file: DataFile, times: Times, currency: str) -> int:
     """Find the price by its heading, or else among all numbers of a file that says elsewhere that it has prices."""
-    table = file.table
+    table, per_energy = file.table, file.matching(r"[mk]wh", r"volume|menge")
     candidates = (
-        file.matching(r"[mk]wh", r"volume|menge")
+        [at for at in per_energy if _speaks_of_prices(table.headings[at].text)]
         or file.matching(_PRICE, _NOT_PRICE)
+        or per_energy
         or file.described(rf"{_PRICE}|[mk]wh", rf"volume|menge|{_NOT_PRICE}")
     )
     if not candidates and (file.matching(_CURRENCY_COLUMN) or any(map(_speaks_of_prices, _remarks(file)))):
@@ -94,7 +95,7 @@ def _remarks(file: DataFile) -> list[str]:
 
 
 def _speaks_of_prices(text: str) -> bool:
-    return bool(re.search(_PRICE, words(text)) or currency_in(text))
+    return bool(re.search(rf"{_PRICE}|(/|per )[mk]wh", words(text)) or currency_in(text))
 
 
 def _fill_values(values: Floats) -> list[float]:
@@ -108,15 +109,17 @@ def _currency(file: DataFile, column: int) -> str:
     if given := currency_in(file.setting("units", "price") or ""):
         return given
     about = file.about(column)
-    cell = file.value_of(_CURRENCY_COLUMN)
-    in_column = currency_in(cell) or (cell if re.fullmatch("[A-Z]{3}", cell) else "")
+    cell = file.value_of(_CURRENCY_COLUMN) or next(filter(None, file.table.columns[column]), "")
+    in_column = currency_in(cell) or (cell if re.fullmatch("(?!NAN)[A-Z]{3}", cell) else "")
     in_heading = currency_in(" ".join(about.labels))
     if in_heading and in_column and not same_currency(in_heading, in_column):
         raise InputError(
             f"{file.table.place}: the heading of the prices says {in_heading}, and their rows say {in_column}; "
             f"set the true one in [farm], as {file.example('units', 'price', f'{in_column}/MWh')}"
         )
-    titles = sorted(about.titles, key=lambda line: not re.search(rf"{PRICE.topic}|currency|wh\b", words(line)))
+    titles = [line for line in about.titles if re.search(rf"{PRICE.topic}|currency|wh\b", words(line))]
+    # In any other line, a word such as "Ron" or "Euro" need not be money.
+    titles += re.findall(r"\b[A-Z]{3}\b|[€£$]", " ".join(about.titles))
     farther = (file.value_of(f"^(price)?{UNIT_COLUMN}"), *about.legends, *titles)
     return in_heading or in_column or next(filter(None, map(currency_in, farther)), "")
 

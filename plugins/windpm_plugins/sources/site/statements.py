@@ -10,9 +10,10 @@ import attrs
 from windpm_core.tables import Table
 
 # Where two words meet in `SpotPriceDKK`, `windspeedms` or `EURperMWh`. The capitals in kW and MWh begin no word.
-_POWER_UNIT = re.compile(r"(?:kW|KW|MW|GW)[hH]?(?![a-z])|(?:Kw|Mw)h?(?![a-z])")
+_POWER_UNIT = re.compile(r"(?:kW|KW|MW|GW)(?:[hH][re]?)?(?![a-z])|(?:Kw|Mw)h?(?![a-z])")
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[Pp]er)|(?<=\d)(?=[A-Z][a-z])")
 _RUN_TOGETHER = re.compile(r"(price|preis|pris|speed|height|power)(?=[a-z]{2}|[mw]\b)|(per)(?=[mk]wh)|(?=[mk]wh|utc\b)")
+_PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}\N{MULTIPLICATION SIGN}_", "-* ")
 _LONGEST = 500
 
 
@@ -45,7 +46,7 @@ def statements(table: Table, below: Sequence[Sequence[str]], columns: Sequence[i
 @lru_cache(maxsize=1024)
 def words(text: str) -> str:
     """Return a text of any style in lower case, with a space between its words: `SpotPrice_DKK` is `spot price dkk`."""
-    text = unicodedata.normalize("NFKC", text[:_LONGEST]).replace("\N{MINUS SIGN}", "-").replace("_", " ")
+    text = unicodedata.normalize("NFKC", text[:_LONGEST]).translate(_PLAIN_SIGNS)
     text = _CAMEL_CASE.sub(" ", _POWER_UNIT.sub(lambda unit: f" {unit[0].lower()} ", text)).casefold()
     return re.sub(r" ?/ ?", "/", " ".join(_RUN_TOGETHER.sub(r"\1\2 ", text).split()))
 

@@ -23,6 +23,7 @@ _CLOCK = (
     r"time|zeit|hour|^(start|from|von|utc|mtu|hh?|hr|he|uur|tijd|stunde|heure|hora|ora|kl)(utc|mm|$)|period|interval"
 )
 _END = re.compile(r"\b(?:end|ending|ende|bis|to|until|he)\b|^end|(?<!cal)(?<!week)end(?:ing)?$")
+_END_IN_TITLE = re.compile(r"time.* end of (?:the |each )?(?:time step|interval|hour)|hour[ -]ending")
 _YEAR, _MONTH, _DAY = r"y{2,4}|yr|year|jahr|jaar", r"mm|mo|month|monat|maand", r"dd|dy|day|tag|dag"
 _DAY_OF_YEAR, _HOUR, _MINUTE = r"doy|day_?of_?year|julian_?day", "hh|hr|hour|stunde", r"mm|mn|mi|min|minutes?"
 _QUARTER = r"quarter(hour)?$|interval$|^qh$|viertelstunde"
@@ -75,8 +76,10 @@ def time_columns(file: DataFile) -> TimeColumns:
 
 
 def is_end(file: DataFile, column: int) -> bool:
-    """Return whether a heading says that its times are the ends of intervals."""
+    """Return whether a heading or a title says that the column's times are the ends of intervals."""
     heading = words(file.table.headings[column].text)
+    if any(_END_IN_TITLE.search(words(line)) for line in file.about().titles):
+        heading += " end"
     return bool(_END.search(heading)) and not re.search("start|from|von|begin", heading)
 
 
@@ -104,17 +107,18 @@ def _date_columns(file: DataFile) -> list[int]:
     # UTC has no clock changes. But without the site's time zone, only its local twin gives the site's own time.
     twins = tuple(names[at].replace("utc", "") for at in found if "utc" in names[at] and names[at] != "utc")
 
-    def rank(at: int) -> tuple[bool, bool, bool]:
+    def rank(at: int) -> tuple[bool, ...]:
         is_twin = "utc" not in names[at] and names[at].startswith(twins) and _has_times(cells[at])
-        return is_end(file, at), not (is_twin and not file.site.timezone), "utc" not in names[at]
+        is_constant = cells[at][0] == cells[at][-1]
+        return is_constant, is_end(file, at), not (is_twin and not file.site.timezone), "utc" not in names[at]
 
     found.sort(key=rank)
-    timed = [at for at in found if _has_times(cells[at]) and not is_end(file, at)]
+    timed = [at for at in found if _has_times(cells[at]) and rank(at)[:2] == rank(found[0])[:2]]
     return timed or found
 
 
 def _clock_columns(file: DataFile, named: int | None) -> list[int]:
-    """Return the columns that hold times of day, the best first."""
+    """Return the columns that hold times of day, the best first. One with an unusual heading must show a colon."""
 
     def holds_times(column: int) -> bool:
         texts = hours.clock_texts(file.table.columns[column][:_SAMPLE]).values()
@@ -126,7 +130,8 @@ def _clock_columns(file: DataFile, named: int | None) -> list[int]:
 
     found = file.matching(_CLOCK, rf"{_NOT_DATE}|wave|peak|mean|zero|per(hour|hr)|watt|speed|wind|price")
     columns = {at for at in (*found, named, _part(file, _HOUR, [])) if at is not None}
-    return sorted(filter(holds_times, columns), key=lambda at: (rank(at), at))
+    unusual = [at for at in file.matching("", _NOT_DATE) if re.match(r"\d\d?:\d\d", file.table.columns[at][0])]
+    return sorted([*filter(holds_times, columns)] or filter(holds_times, unusual), key=lambda at: (rank(at), at))
 
 
 def _date_parts(file: DataFile) -> list[int]:

@@ -40,11 +40,11 @@ class Quantity:
 
 
 # Brackets hold a unit, unless they hold a height or a word such as "mean".
-_IN_BRACKETS = r"[(\[](?!(?:at )?[\d.]+ ?m[)\]]|avg|mean|average)|\w/\w|\bbft\b|beaufort|%"
+_IN_BRACKETS = r"[(\[](?!(?:at )?[\d.]+ ?m[)\]]|avg|mean|average|(?:at )?hub)|\w/\w|\bbft\b|beaufort|%"
 _PER_SECOND = r"(?:/s(?:ec)?|[ .]?s(?:\W*1)?| per s(?:ec|econd)?)"
 _PER = r"(?:(?:[^\s/(\[]*/)|(?:(?:[a-z]{3}|euros?|[€£$]) )?(?:per |pro )?)"
-_CENTS = r"(?:\w*cents?|pence|[øöo]re|¢|(?:eur ?|€ ?)?ct?\.?€?|p)"
-_KWH, _MWH = r"(?:kwh|kilowatt[ -]?hours?)", r"(?:mwh|megawatt[ -]?hours?)"
+_CENTS = r"(?:(?:euro?|us)? ?cents?|pence|[øöo]re|¢|(?:eur ?|€ ?)?ct?\.?€?|p)"
+_KWH, _MWH = r"(?:kwh|kilowatt[ -]?hours?)", r"(?:mwh[re]?|megawatt[ -]?hours?)"
 
 WIND = Quantity(
     "wind",
@@ -82,7 +82,8 @@ PRICE = Quantity(
     "price",
     "price",
     "price|preis|pris|prix|prijs",
-    r"(?:[€£$]|\b(?:eur|gbp|usd|[dns][koe]k|kr))(?:/| per )|wh\b|therm|btu|\b(?:\w*cents?|pence|[øö]re|ct)\b|\(p\)",
+    r"(?:[€£$]|\b(?:eur|gbp|usd|[dns][koe]k|kr))(?:/| per )|wh\b|therm|btu"
+    r"|\b(?:(?:euro)?cents?|pence|[øö]re|ct)\b|\(p\)",
     {
         "ct/kWh": (rf"{_CENTS}(?:/| | per | pro ){_KWH}", 10),
         "per kWh": (_PER + _KWH, 1000),
@@ -95,13 +96,17 @@ _FRACTION = r"0[., ]0*1|1/10+|1e-\d|10\^?-\d|(?:tenth|zehntel|hundredth)s?(?: of
 _NUMBER_BEFORE = rf"(?:(?<![\w.,/])(?:(?P<fraction>{_FRACTION})|(?P<figure>\d+(?:[.,/]\d+)?)) ?\*? ?|(?<![a-z\d/]))"
 # "m/s x 10" does not say whether the numbers have been multiplied or must be.
 _MULTIPLE = re.compile(
-    r"(?:(?<![a-z])x|[\N{MULTIPLICATION SIGN}*]) ?(?:10+|0[.,]\d+)\b(?! ?m\b)|\b10+ ?[x\N{MULTIPLICATION SIGN}](?![a-z])"
+    r"(?:(?<![a-z])x|\*) ?(?:10+|0[.,]\d+)\b(?! ?m\b)|\b10+ ?x(?![a-z])"
     r"|[a-z]/10+\b(?! ?m)|thousand|million|\b(?:[kmt]|k |mio )(?:eur|usd|gbp|dkk|nok|sek|[€£$])"
 )
 _STRAY_CENTS = re.compile(r"\b(?:(?:euro)?cents?|pence|[øö]re)\b|(?<![a-z])(?:ct|p|¢)(?:/mwh|[)\]])")
 _PRICE_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)")
-_OTHER_MATTER = re.compile(r"resolution|accura|precision|round|steps?\b|\bbins?\b|rated|nominal|\bcut\b|depth|elevat")
+# A unit in a title may belong to something else, which the words before or after it name.
+_OTHER_BEFORE = re.compile(
+    r"resolution|accura|precision|\bround|rated|nominal|\bcut\b|depth|elevat|volume|consum|current"
+)
+_OTHER_AFTER = re.compile(r" (?:steps?|bins?|resolution)\b")
 
 
 def given_unit(text: str, quantity: Quantity) -> Unit | None:
@@ -135,11 +140,7 @@ def title_unit(lines: Sequence[str], quantity: Quantity) -> Unit | None:
     others: set[Unit] = set()
     for line in (words(_PRICE_YEAR.sub("", line)) for line in lines):
         topic = re.search(quantity.topic, line)
-        mentions = [
-            match
-            for match in _mentions(line, quantity)
-            if not match["figure"] and not _OTHER_MATTER.search(line[max(match.start() - 20, 0) : match.end() + 6])
-        ]
+        mentions = list(_mentions_in_prose(line, quantity))
         units = [UNCLEAR if _is_qualified(line, unit := _unit(match, quantity)) else unit for match in mentions]
         if topic and mentions:
             on_topic.add(units[min(sum(match.end() <= topic.start() for match in mentions), len(units) - 1)])
@@ -150,6 +151,15 @@ def title_unit(lines: Sequence[str], quantity: Quantity) -> Unit | None:
             others.update(units)
     found = on_topic or others
     return UNCLEAR if len(found) > 1 else next(iter(found), None)
+
+
+def _mentions_in_prose(line: str, quantity: Quantity) -> Iterator["re.Match[str]"]:
+    """Find the units that belong neither to a figure nor to something else, such as the sensor's accuracy."""
+    since = 0
+    for match in _mentions(line, quantity):
+        before, since = line[max(match.start() - 20, since) : match.start()], match.end()
+        if not (match["figure"] or _OTHER_BEFORE.search(before) or _OTHER_AFTER.match(line, since)):
+            yield match
 
 
 def _mentions(text: str, quantity: Quantity) -> Iterator["re.Match[str]"]:

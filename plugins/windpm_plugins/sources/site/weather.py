@@ -27,7 +27,10 @@ from windpm_plugins.sources.site.timestamps import Times, read_times
 from windpm_plugins.sources.site.units import WAVE
 from windpm_plugins.sources.site.wind import read_wind
 
-_NAMES = ("wind_speed", "wind", "WSPD", "u10", "v10", "u100", "v100", "wave_height", "wave", "WVHT", "swh", "hs")
+_NAMES = (
+    *("wind_speed", "wind_speed_ms", "wind", "wind_ms", "WSPD", "u10", "v10", "u100", "v100"),
+    *("wave_height", "wave", "WVHT", "swh", "hs"),
+)
 _WAVES = r"waveheight|wellenh|golfhoogte|significantheight|^(wvht|swh|hs|hsig|v?hm0|waves?)(in)?(0+1)?(m|cm|ft)?$"
 _NOT_WAVES = rf"^(?!.*combined).*(swell|windwave|windsea|max)|{UNIT_COLUMN}|flag|qc$|quality"
 _IN_METRES = "^(wvht|swh|vhm0|significantheightofcombined)"

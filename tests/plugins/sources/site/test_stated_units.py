@@ -117,6 +117,10 @@ def test_the_height_of_the_wind(tmp_path, header, row):
         ("time,price\nCET,NOK/kWh", "{t},{v}", 1000, "NOK"),
         ("time,price,currency,unit", "{t},{v},USD,kWh", 1000, "USD"),
         ("time,value,unit", "{t},{v},GBP/MWh", 1, "GBP"),
+        ("time,price", "{t},£{v}", 1, "GBP"),
+        ("time,Generation (MWh),Price (EUR/MWhe)", "{t},500,{v}", 1, "EUR"),
+        ("time,energy_mwh,price per unit", "{t},500,{v}", 1, ""),
+        ("Volumes in kWh\nAsk Ron\ntime,price", "{t},{v}", 1, ""),
         ("Prices of Europe\ntime,price", "{t},{v}", 1, ""),
     ],
 )
