@@ -27,7 +27,7 @@ class DataFile:
         key: The parameter that names the file, such as "prices".
         own: The file's own settings.
         table: The rows that hold its data.
-        below: The rows of text between its header and its data.
+        below: The rows of text between its header and its data, and a row of the units that its cells had.
         asked: The settings that were looked up, such as "units.wind".
         overridden: For each key of the site's `units` that applied, the unit that the file states, if any.
     """

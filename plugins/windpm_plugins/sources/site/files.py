@@ -1,21 +1,16 @@
 """Opening a site's files, and keeping what the user is told about them."""
 
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from windpm_core import InputError
-from windpm_core.arrays import Bools
 from windpm_core.tables import Spelling, Table, read_table, resolve_path
-from windpm_core.wording import counted, unknown
+from windpm_core.wording import counted
 from windpm_plugins.sources.site.data_files import DataFile
+from windpm_plugins.sources.site.data_rows import chosen_rows, without_remarks, without_units
 from windpm_plugins.sources.site.settings import File, Files, Settings
-
-_NUMBER_OR_TIME = re.compile(r"^\W*\d[\d.,]*(?:[eE][-+]?\d+)?\W*$|\d[-/.:]\w+[-/.:]\d|^\d+:\d\d|^\d{4}-")
-_MOST_ROWS_OF_TEXT = 4
 
 
 @attrs.define
@@ -58,41 +53,12 @@ class Reader:
         for entry in files if isinstance(files, tuple) else [files]:
             own = File(file=entry) if isinstance(entry, str) else entry
             table = self.table(own.file, [*expect, *attrs.astuple(own.columns), *own.rows], key)
-            table, below = self._without_text_rows(table)
-            for heading, value in own.rows.items():
-                table = table.only(_rows_with(table, table.require(heading), value))
-            opened.append(DataFile(site, key, own, table, below))
+            table, below, footer = without_remarks(table)
+            if footer:
+                self.summary.append(
+                    f"{table.file.name}: {counted(footer, 'row')} of totals or text at the end left out"
+                )
+            table, units = without_units(chosen_rows(table, own.rows))
+            opened.append(DataFile(site, key, own, table, [*below, units]))
         self.data_files += opened
         return opened
-
-    def _without_text_rows(self, table: Table) -> tuple[Table, list[list[str]]]:
-        """Split off rows of units or remarks before the data, and return them too. Drop remarks after the data."""
-        rows = range(len(table))
-        first, footer = (_text_rows(table, each[:_MOST_ROWS_OF_TEXT]) for each in (rows, rows[::-1]))
-        if not 0 < first + footer < len(table):
-            return table, []
-        if footer:
-            self.summary.append(f"{table.file.name}: {counted(footer, 'row')} of text at the end left out")
-        is_data = np.zeros(len(table), dtype=bool)
-        is_data[first : len(table) - footer] = True
-        return table.only(is_data), [[cells[row] for cells in table.columns] for row in range(first)]
-
-
-def _text_rows(table: Table, rows: range) -> int:
-    """Count the rows up to the first that has a number or a time."""
-    has_data = [any(_NUMBER_OR_TIME.search(cells[row]) for cells in table.columns) for row in rows]
-    return has_data.index(True) if any(has_data) else 0
-
-
-def _rows_with(table: Table, column: int, value: str | float) -> Bools:
-    """Mark the rows that have the value in a column, as the same text or the same number."""
-    cells = dict.fromkeys(table.columns[column])
-    number = table.number(value, column) if isinstance(value, str) else value
-    same = {
-        text
-        for text in cells
-        if text.casefold() == str(value).casefold() or (number is not None and table.number(text, column) == number)
-    }
-    if not same:
-        raise InputError(f"{table.place}: rows.{table.headings[column].text}: {unknown('value', str(value), cells)}")
-    return np.array([text in same for text in table.columns[column]])

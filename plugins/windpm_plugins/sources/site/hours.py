@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from windpm_core.arrays import Floats
 
@@ -76,19 +77,19 @@ def numbered_periods(cells: Sequence[str], midnights: Floats) -> Floats | None:
     if 0 in numbers.values() or 1 not in numbers.values():
         return None
     number = np.array([numbers[cell] for cell in cells], dtype=float)
-    _, day = np.unique(midnights, return_inverse=True)
-    last = np.zeros(day.max() + 1)
+    days, day = np.unique(midnights, return_inverse=True)
+    last = np.zeros(len(days))
     np.fmax.at(last, day, number)
-    count = next((count for count in (96, 48, 24) if (last == count).any()), None)
-    if count is None:
+    if not (counts := [count for count in (24, 48, 96) if count in last]):
         return None
-    length = DAY / count
-    starts, day_length = (number - 1) * length, last[day] * length
+    # A market may change from hours to quarter hours within a file.
+    length = DAY / np.select([last <= count * 25 / 24 for count in counts], counts, counts[-1])
     # Where the numbers run on through a clock change, a day has 23 or 25 hours. Clocks change early on a Sunday.
-    is_short = (
-        (day_length == DAY - HOUR) & (midnights // DAY % 7 == 3) & (np.bincount(day)[day] % last[day].clip(1) == 0)
-    )
-    starts += HOUR * (is_short & (starts >= 2 * HOUR)) - HOUR * ((day_length == DAY + HOUR) & (starts >= 3 * HOUR))
+    dates = pd.to_datetime(days, unit="s")
+    is_short = (last * length == DAY - HOUR) & (dates.day_of_week == 6) & dates.month.isin([3, 4, 9, 10])
+    is_long = last * length == DAY + HOUR
+    starts = (number - 1) * length[day]
+    starts += HOUR * (is_short[day] & (starts >= 2 * HOUR)) - HOUR * (is_long[day] & (starts >= 3 * HOUR))
     return np.where(starts < DAY, starts, np.nan)
 
 

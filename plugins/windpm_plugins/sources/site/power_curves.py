@@ -43,10 +43,12 @@ def read_curve(site: Settings, reader: Reader, name: str | File) -> PowerCurve:
     (file,) = reader.open(site, "power_curve", name, ["wind_speed", "speed", "power", site.columns.power])
     speed, power = _columns(file)
     power_unit, speed_unit = file.unit(power, POWER), file.unit(speed, WIND, "m/s")
-    # A table that several turbines share leaves out the powers that one of them does not give.
     power_mw = file.measurements(power) * power_unit.factor
+    if np.isnan(power_mw).all():
+        raise InputError(*file.table.faults, f"{file.table.place}: has no powers; the column is there, but it is empty")
+    # A table that several turbines share has speeds for which one of them gives no power.
     table, power_mw = file.table.only(~np.isnan(power_mw)), power_mw[~np.isnan(power_mw)]
-    speeds, peak = table.numbers(speed) * speed_unit.factor, power_mw.max(initial=0)
+    speeds, peak = table.numbers(speed) * speed_unit.factor, power_mw.max()
     table.refuse((speeds < 0) | (speeds > 100), speed, "a wind speed from 0 to 100 m/s")
     table.refuse(power_mw < -_STANDBY_SHARE * peak, power, "a power of 0 or more, or a small one drawn on standby")
     table.check()

@@ -11,6 +11,7 @@ from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean
 from windpm_plugins.sources.site.price_files import NAMES, read_price_file
 from windpm_plugins.sources.site.records import joined
+from windpm_plugins.sources.site.seasons import date_ranges
 from windpm_plugins.sources.site.settings import Settings
 
 _MIN_COVERAGE = 0.5
@@ -41,11 +42,10 @@ def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Float
 
 def _whole_days(prices: "pd.Series[float]") -> "pd.Series[float]":
     """Drop the few hours by which a record runs into another day at either end, as it does on another clock."""
-    counts = pd.Series(pd.DatetimeIndex(prices.index).normalize()).value_counts().sort_index()
-    if len(counts) < 3:
-        return prices
-    first, last = (count if count * 2 < counts.median() else 0 for count in counts.iloc[[0, -1]])
-    return prices.iloc[first : len(prices) - last]
+    days = pd.DatetimeIndex(prices.index).normalize()
+    hours = pd.DatetimeIndex(prices.index).floor("h").unique().normalize().value_counts().sort_index()
+    ends = ((0, 1), (-1, -2)) if len(hours) > 2 else ()
+    return prices[~days.isin([hours.index[end] for end, beside in ends if hours.iloc[end] * 2 < hours.iloc[beside]])]
 
 
 def _for_horizon(
@@ -73,8 +73,8 @@ def _for_horizon(
     mean = float(np.nanmean(by_year))
     if unpriced := int(np.isnan(price).sum()):
         reader.notes.append(
-            f"{place}: the prices, from {span}, leave {(~covered).sum()} days of the year uncovered; "
-            f"the {unpriced} that have no price nearby take the mean, {mean:.2f}"
+            f"{place}: the prices, from {span}, leave {(~covered).sum()} days of the year uncovered; the {unpriced} "
+            f"that have no price nearby ({date_ranges(horizon, np.isnan(price))}) take the mean, {mean:.2f}"
         )
     money = f"in {currency}" if currency else "in no stated currency"
     reader.summary.append(f"prices: {span}, mean {mean:.2f} per MWh, {money}, {how}")

@@ -65,9 +65,10 @@ def test_a_unit_in_the_manifest_is_read_whole():
             ROW + ",1",
         ),
         ("time,wind,wave,wind_unit,wave_unit", ROW + ",kn,cm"),
+        ("time,wind,wave", "{t},{v} kn,{h}cm"),
         ("All speeds in m/s\ntime,wind (kn),wave (cm)", ROW),
     ],
-    ids=["title", "keys", "row above", "rows below", "legend", "columns", "heading first"],
+    ids=["title", "keys", "row above", "rows below", "legend", "columns", "cells", "heading first"],
 )
 def test_units_of_the_weather(tmp_path, header, row):
     found, reader = weather_from(tmp_path, record(header, row, wind=KNOTS, wave=100))
@@ -157,7 +158,7 @@ def curve_from(folder, text, **keys):
         "A 6 MW turbine with its power in kW\nspeed,power\n3,0\n13,6000\n25,6000\n",
         "speed,power\nkm/h,W\n10.8,0\n46.8,6e6\n90,6e6\n",
         "Rated power (MW): 6\nPower (kW) by wind speed (m/s)\nspeed,SG-154\n3,0\n13,6000\n25,6000\n",
-        "speed,power_kw\n3,0\n13,6000\n25,6000\nSource: the maker,\n",
+        "speed,power_kw\n3,0\n13,6000\n25,6000\nMax,6000\nSource: the maker,\n",
     ],
     ids=["gaps", "standby", "title", "row of units", "model's name", "footer"],
 )

@@ -60,6 +60,13 @@ def test_quarter_hours(tmp_path, header, cell):
     assert series.index.tolist() == pd.date_range("2021-05-05", periods=96, freq="15min").tolist()
 
 
+def test_a_market_that_changes_from_hours_to_quarter_hours(tmp_path):
+    days = pd.date_range("2027-01-01", periods=190).date
+    rows = (f"{day},{n},{n}\n" for at, day in enumerate(days) for n in range(1, 97 if at > 186 else 25))
+    site, reader = opened(tmp_path, {"p.csv": "date,period,price\n" + "".join(rows)}, prices="p.csv")
+    assert read_prices(site, reader, Horizon(2027, 1))[0][[0, 189]].tolist() == [12.5, 48.5]
+
+
 @pytest.mark.parametrize("per_hour", [1, 2])
 def test_numbered_periods_on_the_days_of_a_clock_change(tmp_path, per_hour):
     lengths = {"2021-03-27": 24, "2021-03-28": 23, "2021-10-31": 25}
