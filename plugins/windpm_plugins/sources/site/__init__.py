@@ -70,9 +70,9 @@ class Site(Settings, Source):
             header says, and needs `timezone`.
         columns: The headings of columns that are not recognised automatically, such as { wind = "ff" }. The keys are
             `time`, `wind`, `wave`, `power`, `price` and `turbine`.
-        units: Units that the files lack or that override theirs, such as { wind = "km/h" }. The keys are `wind`
+        units: Units that the files lack or that override theirs, as in { wind = "0.1 m/s" }. The keys are `wind`
             (m/s, km/h, kn or mph), `wave` (m, cm or ft), `power` (W, kW or MW) and `price` (per MWh, per kWh or
-            ct/kWh). A unit may have a factor, as in "0.1 m/s".
+            ct/kWh).
         periods: A file with a row for every period and any columns by period, such as `crew`. Its columns
             `max_turbines`, `price` and `demand_mw` override `teams`, `prices` and `demand_mw`, except in empty cells.
             Its column `closed` closes further periods.

@@ -22,18 +22,18 @@ class Reader:
         spelling: The user's settings for numbers, dates and encoding.
         files: The files read so far.
         tables: The tables read so far.
-        data_files: Those of the tables that hold weather, prices or a power curve.
         notes: The warnings so far.
         summary: The lines that `windpm check` prints to say what was read and derived.
+        data_files: The files of weather, prices and power curves read so far.
     """
 
     folder: Path
     spelling: Spelling
     files: list[Path] = attrs.field(factory=list)
     tables: list[Table] = attrs.field(factory=list)
-    data_files: list[DataFile] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
     summary: list[str] = attrs.field(factory=list)
+    data_files: list[DataFile] = attrs.field(factory=list)
 
     def table(self, name: str, expect: Iterable[str | None], sheet: str) -> Table:
         """Read the table at the path `name`, which must have rows. `sheet` is the sheet to prefer in a workbook."""
