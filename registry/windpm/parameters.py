@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from datetime import date, time
 from functools import cache, partial
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin
 
 import attrs
 import cattrs
@@ -102,6 +103,7 @@ def _converter() -> cattrs.Converter:
     converter = cattrs.Converter()
     for kind in _EXPECTED:
         converter.register_structure_hook(kind, _scalar)
+    converter.register_structure_hook_func(_is_table_or_list, _table_or_list)
     configure_union_passthrough(bool | int | float | str, converter)
     converter.register_structure_hook_factory(attrs.has, _table_hook)
     converter.register_structure_hook_factory(
@@ -142,3 +144,16 @@ def _sequence(kind: Any, given: Any, _: Any) -> Any:
 
 def _is_tuple(kind: Any) -> bool:
     return getattr(kind, "__origin__", None) is tuple
+
+
+def _is_table_or_list(kind: Any) -> bool:
+    members = get_args(kind) if get_origin(kind) in (Union, UnionType) else ()
+    return any(map(attrs.has, members)) and any(map(_is_tuple, members))
+
+
+def _table_or_list(given: Any, kind: Any) -> Any:
+    """Convert a value that may be a table or a list. cattrs alone cannot choose between the two."""
+    if given is None and type(None) in get_args(kind):
+        return None
+    fits = attrs.has if isinstance(given, Mapping) else _is_tuple
+    return _converter().structure(given, next(filter(fits, get_args(kind))))

@@ -120,8 +120,8 @@ def _daily_price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats 
 def _power_curves(site: Settings, reader: Reader, given: Farm) -> tuple[list[PowerCurve], Ints]:
     """Read each distinct power curve once. Return the curves, and the position of each turbine's curve."""
     own = given.labels("power_curve") if "power_curve" in given.turbine_columns else [""] * len(given.turbines)
-    files, positions = np.unique([file or site.power_curve for file in own], return_inverse=True)
-    return [read_curve(site, reader, str(file)) for file in files], positions
+    files, positions = np.unique(own, return_inverse=True)
+    return [read_curve(site, reader, str(file) or site.power_curve) for file in files], positions
 
 
 def _roster(site: Settings, given: Farm, horizon: Horizon) -> _Roster:
@@ -132,7 +132,9 @@ def _roster(site: Settings, given: Farm, horizon: Horizon) -> _Roster:
 
 def _workable_chance(site: Settings, climate: Climate) -> Floats:
     """Return each day's probability of workable weather, estimated from the planned years."""
-    chance = np.nan_to_num(seasonal_mean(climate.workable[climate.planned], site.smoothing_days))
+    # A season without data keeps its edges: smoothing neither opens its days nor closes those beside it.
+    seen = np.where(climate.never_known, np.nan, climate.workable[climate.planned])
+    chance = np.nan_to_num(seasonal_mean(seen, site.smoothing_days)) * ~climate.never_known
     if not chance.any():
         raise InputError("no day of the weather record is workable; check max_wave_m, max_wind_ms and the units")
     return chance

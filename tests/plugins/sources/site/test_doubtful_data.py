@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from support.series import opened, prices_from, record, weather_from
+from support.sites import site_farm, weather
 from windpm_core import InputError
 from windpm_plugins.sources.site.climate import climate_of
 from windpm_plugins.sources.site.horizon import Horizon
@@ -95,6 +96,12 @@ def test_a_season_under_ice_is_not_workable(tmp_path):
         np.flatnonzero(found.workable[0]).tolist() == np.flatnonzero(~found.never_known).tolist() == [*range(90, 353)]
     )
     assert "waves are unknown from 20 December to 31 March, as they are under sea ice" in notes
+
+
+def test_exactly_the_season_without_data_is_closed(tmp_path):
+    files = {"weather.csv": weather(wave=lambda time: "" if time[5:7] == "02" else 1)}
+    farm = site_farm(tmp_path, files, smoothing_days=15, power_curve={"file": "curve.csv"})
+    assert farm.per_period("workable").tolist() == [1] * 31 + [0] * 28 + [1] * 306
 
 
 def test_hard_and_mild_winters_are_all_kept(tmp_path):

@@ -167,6 +167,10 @@ def test_power_curves(tmp_path, text):
     assert (curve.at([2, 8, 25, 25.5]).tolist(), notes) == (pytest.approx([0, 3, 6, 0]), [])
 
 
+def test_a_curve_without_a_header_takes_its_unit_from_a_comment(tmp_path):
+    assert curve_from(tmp_path, "# speed, then power (kW)\n3, 0\n13, 6000\n25, 6000\n")[0].at(8) == pytest.approx(3)
+
+
 def test_a_curve_with_its_own_columns_and_units(tmp_path):
     own = {"file": "curve.csv", "columns": {"wind": "a", "power": "c"}, "units": {"wind": "km/h", "power": "MW"}}
     curve, _ = curve_from(tmp_path, "a,b,c\n0,1,0\n90,1,5\n", power_curve=own, units={"wind": "kn", "power": "W"})
