@@ -13,6 +13,7 @@ from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.model.labelled import plain_name
 from windpm_core.tables import cells, limits
+from windpm_core.tables.cell_units import agrees
 from windpm_core.tables.headings import Heading, Unit, heading, is_money, normalised, split_rate, unit_of
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.table import Table
@@ -197,8 +198,8 @@ def _multiple(unit: Unit | None, currency: str) -> float | None:
     """Return the factor for a column that is declared without a unit: 1000 for kEUR, or None if `unit` is unfit."""
     if unit and is_money(unit):
         ours = unit_of(currency) or Unit(unit.measures, 1)
-        same = ours.measures == unit.measures or {ours.measures, unit.measures} == {"$", "usd"}
-        return unit.size / ours.size if same else None
+        is_same = agrees([Unit(unit.measures, 1)], [Unit(ours.measures, 1)])
+        return unit.size / ours.size if is_same else None
     if unit and (unit.measures == "time" or unit.size == 1):
         return 1
     return unit.size if unit and unit.measures == "number" else None
@@ -229,7 +230,8 @@ def _profile(table: Table, row: int, column: int, need: Column) -> str:
 def _undeclared_column(table: Table, column: int) -> NDArray[Any]:
     """Read a column that no plugin declares: as numbers if every cell is one, and otherwise as text."""
     found = table.columns[column]
-    if not any(re.match(r"0\d", text) or " " in text for text in found):
+    typed = (text for text in found if not isinstance(text, cells.FormattedNumber))
+    if not any(re.match(r"0\d", text) or " " in text for text in typed):
         with suppress(ValueError):
             return np.array([_number(table, text, column) for text in found])
     return np.array([cells.unescaped(text)[: _TEXT_CHARACTERS // limits.TURBINES] for text in found], dtype=str)

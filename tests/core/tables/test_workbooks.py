@@ -306,3 +306,11 @@ def test_a_heading_that_is_a_formula_without_a_value(saved):
     book = book_of([["turbine", 1, "=B1+1", 3], ["A", 1, 2, 3]])
     with pytest.raises(InputError, match=r"header: found the formula =B1\+1 with no stored value"):
         read_matrix(saved(book), Column("m", "both"), ["A"], DAYS)
+
+
+def test_shown_units_in_a_farms_columns(saved):
+    book = book_of([["rating", "cost"], [6.4, 900]])
+    book.active["A2"].number_format, book.active["B2"].number_format = '0.0 "units"', '"$"0'
+    table = read_table(saved(book))
+    columns = farm_columns(table, "turbine", [Column("cost", "turbine")], Periods(1), currency="AUD")
+    assert (columns["rating"].tolist(), columns["cost"].tolist(), table.faults) == ([6.4], [900], [])

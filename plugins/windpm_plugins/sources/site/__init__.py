@@ -73,9 +73,9 @@ class Site(Settings, Source):
         units: Units that the files lack or that override theirs, as in { wind = "0.1 m/s" }. The keys are `wind`
             (m/s, km/h, kn or mph), `wave` (m, cm or ft), `power` (W, kW or MW) and `price` (per MWh, per kWh or
             ct/kWh).
-        periods: A file with a row for every period and any columns by period, such as `crew`. Its columns
-            `max_turbines`, `price` and `demand_mw` override `teams`, `prices` and `demand_mw`, except in empty cells.
-            Its column `closed` closes further periods.
+        periods: A file with any columns by period, such as `crew`. It may list only the periods that differ, by their
+            `date`, or from `first_day` to `last_day`. Its columns `teams` (or `max_turbines`), `price` and `demand_mw`
+            override those parameters, except in empty cells. Its column `closed` closes further periods.
         constants: Quantities with one value for all turbines and periods, such as { crew = 12 }. Each is in the unit
             of the column that it replaces.
         decimal: The decimal mark, "." or ",". Set it if numbers such as 1,234 are ambiguous.

@@ -150,8 +150,11 @@ class DataFile:
 
     def _stated_units(self, column: int, quantity: Quantity) -> Iterator[Unit | None]:
         about = self.about(column)
-        labelled = [label_unit(text, quantity) for text in about.labels]
-        yield from sorted(filter(None, labelled), key=lambda unit: unit is UNCLEAR)
+        labelled = [unit for text in about.labels if (unit := label_unit(text, quantity))]
+        clear = [unit for unit in labelled if unit is not UNCLEAR]
+        if any(unit != clear[0] for unit in clear):
+            yield UNCLEAR
+        yield from (*clear, *labelled)
         name = re.escape(normalised(self.table.headings[column].text))
         if cell := self.value_of(rf"^(?:{name}|.*(?:{quantity.topic}).*|measure(?:ment)?)?{UNIT_COLUMN}"):
             yield label_unit(f"({cell})", quantity)

@@ -8,6 +8,7 @@ import numpy as np
 
 from windpm_core import InputError
 from windpm_core.tables import Table
+from windpm_core.tables.cells import FormattedNumber
 from windpm_core.wording import unknown
 from windpm_plugins.sources.site.units import POWER, WAVE, WIND, given_unit
 
@@ -58,6 +59,8 @@ def without_units(table: Table) -> tuple[Table, list[str]]:
 
 
 def _unit_in_cells(cells: Sequence[str]) -> str:
+    if isinstance(cells[0], FormattedNumber):  # The table reader has already compared its unit with the heading's.
+        return ""
     match = re.fullmatch(r"-?[\d.,]+ ?([a-zA-Z][a-zA-Z/]*)", cells[0])
     unit = match[1] if match and any(given_unit(match[1], quantity) for quantity in (WIND, WAVE, POWER)) else ""
     return unit if unit and all(text.endswith(unit) or not text[:1].isdigit() for text in cells) else ""

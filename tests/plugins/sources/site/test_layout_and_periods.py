@@ -92,7 +92,7 @@ def test_an_implausible_distance_is_flagged(tmp_path, layout, port, note):
 
 
 def test_plausible_distances_are_only_shown(tmp_path):
-    farm = site_farm(tmp_path, port={"x": -30_000, "y": -40_000})
+    farm = site_farm(tmp_path, port={"x": -30_000, "y": -40_000}, vessel_speed_kn=20)
     assert "distance from port: 50.0 to 55.0 km" in farm.history.summary
     assert farm.notes == site_farm(tmp_path).notes
 

@@ -77,6 +77,11 @@ def test_units_of_the_weather(tmp_path, header, row):
     assert reader.notes == []
 
 
+def test_cells_that_contradict_their_heading_are_refused(tmp_path):
+    with pytest.raises(InputError, match="the unit of 'wind_speed_ms' is unclear"):
+        weather_from(tmp_path, record("time,wind_speed_ms,hs_m", "{t},{v} kn,{h}"))
+
+
 @pytest.mark.parametrize(
     "header",
     [
