@@ -8,9 +8,9 @@ from support.sites import KEYS
 from windpm.parameters import configured
 from windpm_core.tables import Spelling
 from windpm_plugins.sources.site import Site
-from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.price_files import NAMES, read_price_file
-from windpm_plugins.sources.site.weather import read_weather
+from windpm_plugins.sources.site.inputs.price_files import NAMES, read_price_file
+from windpm_plugins.sources.site.inputs.weather import read_weather
+from windpm_plugins.sources.site.parsing.files import Reader
 
 TIMES = [datetime(2021, 1, 13) + timedelta(hours=hour) for hour in range(48)]
 WINDS = [5 + hour / 10 for hour in range(48)]

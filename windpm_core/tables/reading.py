@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from windpm_core.errors import InputError
-from windpm_core.tables import cells, merges, workbooks
+from windpm_core.tables import cells, workbooks
 from windpm_core.tables.cell_units import with_cell_units
 from windpm_core.tables.delimited import SPACES, split_text
 from windpm_core.tables.files import GUESSED_ENCODING, decoded, read_bytes, split_sheet
@@ -17,9 +17,10 @@ from windpm_core.tables.foreign import refuse_foreign_text
 from windpm_core.tables.headers import find_header, is_comment, is_unit_row
 from windpm_core.tables.headings import Heading, HeadingCounter, heading, heading_counter
 from windpm_core.tables.limits import HEADER_WITHIN, RowLimit, Rows
-from windpm_core.tables.merges import Merge
 from windpm_core.tables.table import Spelling, Table
-from windpm_core.tables.worksheets import Sheet
+from windpm_core.tables.workbooks import merges
+from windpm_core.tables.workbooks.merges import Merge
+from windpm_core.tables.workbooks.worksheets import Sheet
 from windpm_core.wording import counted, listed
 
 

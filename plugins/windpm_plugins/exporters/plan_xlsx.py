@@ -6,7 +6,7 @@ import attrs
 
 from windpm_core import Exporter, Result, hookimpl
 from windpm_core.tables import write_workbook
-from windpm_core.tables.plan_edits import PICKED_HEADER, PICKED_SHEET
+from windpm_core.tables.plans.edits import PICKED_HEADER, PICKED_SHEET
 from windpm_core.tables.writing import Sheet
 from windpm_plugins.exporters.plan_rows import plan_rows
 

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from windpm_core import Farm, InputError
-from windpm_core.tables.calendars import read_stated_calendar
+from windpm_core.tables.plans.calendars import read_stated_calendar
 
 # Period N is N October. Europe's clocks go back on the 31st.
 FARM = Farm(["T1", "Süd"], 40, constants={"duration": 2}, dates=[date(2027, 10, 1) + timedelta(n) for n in range(40)])

@@ -11,7 +11,7 @@ from support import cli
 from support.awkward import NAMES, Everything, awkward_manifest, solved
 from support.building import small_farm, small_problem
 from windpm_core import Farm, InputError
-from windpm_core.tables.calendars import read_calendar
+from windpm_core.tables.plans.calendars import read_calendar
 from windpm_plugins.exporters.barred import barred
 
 DAYS = (date(2027, 6, 1), date(2027, 6, 2))

@@ -16,15 +16,15 @@ from windpm_core.tables.farms import named_by
 from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_plugins.sources.site import jobs
 from windpm_plugins.sources.site.climate import Climate, climate_of
-from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean, shifted_copies
+from windpm_plugins.sources.site.inputs.layout import read_given
+from windpm_plugins.sources.site.inputs.power_curves import PowerCurve, read_curve
+from windpm_plugins.sources.site.inputs.prices import read_prices
+from windpm_plugins.sources.site.inputs.weather import read_weather
 from windpm_plugins.sources.site.keys import idle_keys, is_stated
-from windpm_plugins.sources.site.layout import read_given
-from windpm_plugins.sources.site.power_curves import PowerCurve, read_curve
-from windpm_plugins.sources.site.prices import read_prices
+from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
 from windpm_plugins.sources.site.summary import advice, summary_lines
-from windpm_plugins.sources.site.weather import read_weather
 
 # The quantities that are made from one key each, for the plugins to read.
 _FROM_KEYS = {

@@ -11,11 +11,11 @@ from windpm_core import InputError
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.wording import counted, listed, year_ranges
 from windpm_plugins.sources.site import seasons
-from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, ratio, seasonal_mean
-from windpm_plugins.sources.site.power_curves import PowerCurve
+from windpm_plugins.sources.site.inputs.power_curves import PowerCurve
+from windpm_plugins.sources.site.inputs.weather import Weather
+from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
-from windpm_plugins.sources.site.weather import Weather
 
 _MIN_COVERAGE = 0.9
 _FEW_YEARS = 5

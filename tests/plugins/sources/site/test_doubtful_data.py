@@ -9,8 +9,8 @@ from support.sites import site_farm, weather
 from windpm_core import InputError
 from windpm_plugins.sources.site.climate import climate_of
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.power_curves import PowerCurve
-from windpm_plugins.sources.site.weather import Weather
+from windpm_plugins.sources.site.inputs.power_curves import PowerCurve
+from windpm_plugins.sources.site.inputs.weather import Weather
 
 HALF_YEAR = pd.date_range("2021-01-01", "2021-07-15", freq="6h").astype(str)
 

@@ -8,9 +8,9 @@ from windpm.parameters import configured
 from windpm_core import InputError
 from windpm_core.tables import Spelling
 from windpm_plugins.sources.site import Site
-from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.prices import read_prices
+from windpm_plugins.sources.site.inputs.prices import read_prices
+from windpm_plugins.sources.site.parsing.files import Reader
 
 
 def read(folder, text="", **keys):

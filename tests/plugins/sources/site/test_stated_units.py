@@ -4,8 +4,8 @@ import pytest
 
 from support.series import WAVES, WINDS, assert_series, opened, prices_from, record, weather_from
 from windpm_core import InputError
-from windpm_plugins.sources.site.power_curves import read_curve
-from windpm_plugins.sources.site.units import POWER, PRICE, UNCLEAR, WAVE, WIND, given_unit, label_unit
+from windpm_plugins.sources.site.inputs.power_curves import read_curve
+from windpm_plugins.sources.site.parsing.units import POWER, PRICE, UNCLEAR, WAVE, WIND, given_unit, label_unit
 
 KNOTS = 3600 / 1852
 ROW = "{t},{v},{h}"

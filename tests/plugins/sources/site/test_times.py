@@ -8,7 +8,7 @@ import pytest
 from support.series import TIMES, WINDS, assert_series, opened, prices_from, record, weather_from
 from windpm_core import InputError
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.prices import read_prices
+from windpm_plugins.sources.site.inputs.prices import read_prices
 
 LAYOUTS = {
     "Date,Hours": ["{t:%d-%m-%Y},{t:%H} - {end:%H}", "{t:%F},{t.hour}-{n}", "{t:%F},{t:%H:%M}-{end:%H:%M}"],

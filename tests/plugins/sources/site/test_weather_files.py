@@ -11,8 +11,8 @@ from windpm.parameters import configured
 from windpm_core import InputError
 from windpm_core.tables import Spelling, write_workbook
 from windpm_plugins.sources.site import Site
-from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.weather import read_weather
+from windpm_plugins.sources.site.inputs.weather import read_weather
+from windpm_plugins.sources.site.parsing.files import Reader
 
 ROWS = [(datetime(2021, 1, 12, 10) + timedelta(hours=hour), 5 + hour / 4, 1 + hour % 5 / 4) for hour in range(30)]
 HEADER = "time,wind_speed_ms,wave_height_m"

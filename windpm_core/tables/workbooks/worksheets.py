@@ -11,8 +11,8 @@ import attrs
 from windpm_core.tables import limits
 from windpm_core.tables.cells import UncalculatedFormula
 from windpm_core.tables.limits import RowLimit, Rows, non_empty_rows
-from windpm_core.tables.merges import Merge, without_covered_cells
-from windpm_core.tables.number_formats import number_cell, text_cell
+from windpm_core.tables.workbooks.merges import Merge, without_covered_cells
+from windpm_core.tables.workbooks.number_formats import number_cell, text_cell
 from windpm_core.wording import consecutive, listed, span
 
 _LAST_ROW = 2**20

@@ -10,7 +10,7 @@ from windpm_core import InputError
 from windpm_core.tables import Table
 from windpm_core.tables.cells import FormattedNumber
 from windpm_core.wording import unknown
-from windpm_plugins.sources.site.units import POWER, WAVE, WIND, given_unit
+from windpm_plugins.sources.site.parsing.units import POWER, WAVE, WIND, given_unit
 
 _NUMBER_OR_TIME = re.compile(r"^\W*\d[\d.,]*(?:[eE][-+]?\d+)?\W*$|\d[-/.:]\w+[-/.:]\d|^\d+:\d\d|^\d{4}-")
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|avg|min|max|minimum|maximum)\W*", re.IGNORECASE)

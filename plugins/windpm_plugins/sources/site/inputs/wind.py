@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from windpm_core.arrays import Floats
-from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
-from windpm_plugins.sources.site.publishers import NDBC, publisher_of
-from windpm_plugins.sources.site.readings import WIND_RANGE, read_values
-from windpm_plugins.sources.site.statements import words
-from windpm_plugins.sources.site.units import WIND
+from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.parsing.publishers import NDBC, publisher_of
+from windpm_plugins.sources.site.parsing.readings import WIND_RANGE, read_values
+from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.units import WIND
 
 SPEED = (
     r"windspeed|windgeschw|windsnelheid|vindhastighe|wspd|^(ws|wind|speed|spd|si)(at)?(\d+m?)?(in)?"

@@ -10,8 +10,8 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.wording import counted
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.timestamps import Times
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.timestamps import Times
 
 _MOST_SERIES = 200
 _NAMES_A_SERIES = r"area|zone|region|country|node|hub|station|stn|site|name|id$|^l(at|on)|seq|provider|type|height"

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from windpm_core import InputError
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.publishers import publisher_of
-from windpm_plugins.sources.site.statements import words
-from windpm_plugins.sources.site.timestamps import Times
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.publishers import publisher_of
+from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.timestamps import Times
 
 # For each name of a clock: its hours ahead of UTC, and a region that uses it for a part of the year.
 _NAMED_CLOCKS = {

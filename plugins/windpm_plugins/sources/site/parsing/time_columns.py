@@ -7,9 +7,9 @@ from typing import NamedTuple
 from windpm_core.tables.cells import unescaped
 from windpm_core.tables.dates import possible_days
 from windpm_core.tables.headings import normalised
-from windpm_plugins.sources.site import hours
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.statements import words
+from windpm_plugins.sources.site.parsing import hours
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.statements import words
 
 NAMES = (
     *("time", "timestamp", "datetime", "valid_time", "date", "MTU", "Datum von", "MESS_DATUM", "HourUTC"),

@@ -19,9 +19,9 @@ from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
 from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
-from windpm_core.tables.plan_edits import edited_spans
+from windpm_core.tables.plans.edits import edited_spans
+from windpm_core.tables.plans.statuses import STATUS_NAMES, read_statuses
 from windpm_core.tables.reading import read_table
-from windpm_core.tables.statuses import STATUS_NAMES, read_statuses
 from windpm_core.tables.table import Spelling, Table
 from windpm_core.wording import listed, nearest, unknown
 
@@ -61,7 +61,7 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
 def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> StatedPlan:
     """Read a plan with its statuses and notes. `timezone` is the site's, for a calendar that states none."""
     if path.suffix.lower() in (".ics", ".ical"):
-        from windpm_core.tables.calendars import read_stated_calendar
+        from windpm_core.tables.plans.calendars import read_stated_calendar
 
         return read_stated_calendar(path, farm, timezone)
     expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)

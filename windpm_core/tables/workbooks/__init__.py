@@ -15,7 +15,7 @@ from windpm_core.tables import limits
 from windpm_core.tables.foreign import refuse_foreign_bytes
 from windpm_core.tables.headings import HeadingCounter, normalised
 from windpm_core.tables.limits import HEADER_WITHIN, RowLimit
-from windpm_core.tables.worksheets import Sheet, read_sheet
+from windpm_core.tables.workbooks.worksheets import Sheet, read_sheet
 from windpm_core.wording import listed, unknown
 
 

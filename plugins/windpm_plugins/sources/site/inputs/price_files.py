@@ -8,16 +8,16 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
-from windpm_plugins.sources.site import time_columns
-from windpm_plugins.sources.site.clocks import on_site_clock
-from windpm_plugins.sources.site.currencies import PER_EURO, currency_in, same_currency
-from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
-from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.readings import drop_fill_values
-from windpm_plugins.sources.site.records import refuse_repeats
-from windpm_plugins.sources.site.statements import words
-from windpm_plugins.sources.site.timestamps import Times, read_times
-from windpm_plugins.sources.site.units import PRICE, Unit
+from windpm_plugins.sources.site.parsing import time_columns
+from windpm_plugins.sources.site.parsing.clocks import on_site_clock
+from windpm_plugins.sources.site.parsing.currencies import PER_EURO, currency_in, same_currency
+from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.parsing.files import Reader
+from windpm_plugins.sources.site.parsing.readings import drop_fill_values
+from windpm_plugins.sources.site.parsing.records import refuse_repeats
+from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.timestamps import Times, read_times
+from windpm_plugins.sources.site.parsing.units import PRICE, Unit
 
 NAMES = (*time_columns.NAMES, "price", "Day-ahead Price", "Preis", "Datum bis", "Currency")
 """Usual headings, which help to find the header."""

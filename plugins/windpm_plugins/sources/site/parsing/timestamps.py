@@ -13,10 +13,16 @@ from windpm_core.tables import Table
 from windpm_core.tables.cells import described
 from windpm_core.tables.dates import possible_days
 from windpm_core.wording import listed
-from windpm_plugins.sources.site import hours
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.hours import DAY, HOUR
-from windpm_plugins.sources.site.time_columns import TimeColumns, is_day_of_year, is_end, split_time, time_columns
+from windpm_plugins.sources.site.parsing import hours
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.hours import DAY, HOUR
+from windpm_plugins.sources.site.parsing.time_columns import (
+    TimeColumns,
+    is_day_of_year,
+    is_end,
+    split_time,
+    time_columns,
+)
 
 _ISO_LINES = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?\n)*+")
 _EPOCH = date(1970, 1, 1)

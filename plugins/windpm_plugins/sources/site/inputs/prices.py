@@ -5,12 +5,12 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
-from windpm_plugins.sources.site.currencies import same_currency
-from windpm_plugins.sources.site.data_files import require_named
-from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean
-from windpm_plugins.sources.site.price_files import NAMES, read_price_file
-from windpm_plugins.sources.site.records import joined
+from windpm_plugins.sources.site.inputs.price_files import NAMES, read_price_file
+from windpm_plugins.sources.site.parsing.currencies import same_currency
+from windpm_plugins.sources.site.parsing.data_files import require_named
+from windpm_plugins.sources.site.parsing.files import Reader
+from windpm_plugins.sources.site.parsing.records import joined
 from windpm_plugins.sources.site.seasons import date_ranges
 from windpm_plugins.sources.site.settings import Settings
 

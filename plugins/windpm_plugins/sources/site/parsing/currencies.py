@@ -2,7 +2,7 @@
 
 import re
 
-from windpm_plugins.sources.site.statements import words
+from windpm_plugins.sources.site.parsing.statements import words
 
 PER_EURO = (
     dict.fromkeys(("EUR", "GBP", "USD", "CHF", "$"), 1)

@@ -8,8 +8,8 @@ import attrs
 from windpm_core import InputError
 from windpm_core.tables import Spelling, Table, read_table, resolve_path
 from windpm_core.wording import counted
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.data_rows import chosen_rows, without_remarks, without_units
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.data_rows import chosen_rows, without_remarks, without_units
 from windpm_plugins.sources.site.settings import File, Files, Settings
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.wording import counted, listed
-from windpm_plugins.sources.site.data_files import DataFile
-from windpm_plugins.sources.site.publishers import publisher_of
-from windpm_plugins.sources.site.units import WAVE, WIND, Quantity, Unit
+from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.publishers import publisher_of
+from windpm_plugins.sources.site.parsing.units import WAVE, WIND, Quantity, Unit
 
 _FILL_VALUES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32767, 32768)
 _LONG_RECORD = pd.Timedelta(days=180)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import attrs
 
-from windpm_plugins.sources.site.statements import words
+from windpm_plugins.sources.site.parsing.statements import words
 
 
 class Unit(NamedTuple):

@@ -10,9 +10,9 @@ from windpm_core.arrays import Floats
 from windpm_core.tables import Table
 from windpm_core.tables.headings import normalised
 from windpm_core.wording import listed, unknown
+from windpm_plugins.sources.site.parsing.statements import Statements, statements
+from windpm_plugins.sources.site.parsing.units import UNCLEAR, Quantity, Unit, given_unit, label_unit, title_unit
 from windpm_plugins.sources.site.settings import File, Settings
-from windpm_plugins.sources.site.statements import Statements, statements
-from windpm_plugins.sources.site.units import UNCLEAR, Quantity, Unit, given_unit, label_unit, title_unit
 
 _NO_READING = ("mm", "nan", "na", "n/a", "#n/a", "#nv", "n/e", "null", "none", "-", "--", "\N{EN DASH}")
 UNIT_COLUMN = r"(?<!per)(?:units?|uom|einheit|enhed|eenheid)(?:ofmeasure(?:ment)?|name)?$"

@@ -16,9 +16,9 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.plans import Outage
 from windpm_core.model.progress import Entry, StatedPlan
 from windpm_core.tables import cells
-from windpm_core.tables.events import Event, is_cancelled, latest, occurrences, on_clock
 from windpm_core.tables.files import decoded, read_bytes
 from windpm_core.tables.periods import Periods
+from windpm_core.tables.plans.events import Event, is_cancelled, latest, occurrences, on_clock
 from windpm_core.wording import listed
 
 _Span = tuple[datetime, datetime]

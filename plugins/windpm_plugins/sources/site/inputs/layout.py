@@ -16,10 +16,10 @@ from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, tu
 from windpm_core.tables.farms import headings_of, known_constants
 from windpm_core.tables.headings import TURBINE_NAMES, unit_of
 from windpm_core.wording import counted, listed
-from windpm_plugins.sources.site.distances import distance_line, implausible_distances, port_distances
-from windpm_plugins.sources.site.files import Reader
 from windpm_plugins.sources.site.horizon import Horizon
-from windpm_plugins.sources.site.periods_table import KEY_NAMES, period_columns
+from windpm_plugins.sources.site.inputs.distances import distance_line, implausible_distances, port_distances
+from windpm_plugins.sources.site.inputs.periods_table import KEY_NAMES, period_columns
+from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
 
 _Columns = dict[str, NDArray[Any]]

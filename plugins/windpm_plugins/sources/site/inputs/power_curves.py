@@ -8,11 +8,11 @@ import numpy as np
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.tables import Table
-from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile
-from windpm_plugins.sources.site.files import Reader
+from windpm_plugins.sources.site.inputs.wind import SPEED
+from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
+from windpm_plugins.sources.site.parsing.files import Reader
+from windpm_plugins.sources.site.parsing.units import POWER, UNCLEAR, WIND
 from windpm_plugins.sources.site.settings import File, Settings
-from windpm_plugins.sources.site.units import POWER, UNCLEAR, WIND
-from windpm_plugins.sources.site.wind import SPEED
 
 _POWER = r"power|leistung|vermogen|output|^p?[km]w$"
 _NOT_POWER = rf"coef|^cp|thrust|curve$|{UNIT_COLUMN}"

@@ -9,11 +9,12 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.wording import counted
-from windpm_plugins.sources.site import time_columns
-from windpm_plugins.sources.site.clocks import on_site_clock
-from windpm_plugins.sources.site.data_files import UNIT_COLUMN, DataFile, require_named, unused_settings
-from windpm_plugins.sources.site.files import Reader
-from windpm_plugins.sources.site.readings import (
+from windpm_plugins.sources.site.inputs.wind import read_wind
+from windpm_plugins.sources.site.parsing import time_columns
+from windpm_plugins.sources.site.parsing.clocks import on_site_clock
+from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile, require_named, unused_settings
+from windpm_plugins.sources.site.parsing.files import Reader
+from windpm_plugins.sources.site.parsing.readings import (
     WAVE_RANGE,
     WIND_RANGE,
     Range,
@@ -21,11 +22,10 @@ from windpm_plugins.sources.site.readings import (
     frozen_sensor,
     read_values,
 )
-from windpm_plugins.sources.site.records import joined, refuse_repeats
+from windpm_plugins.sources.site.parsing.records import joined, refuse_repeats
+from windpm_plugins.sources.site.parsing.timestamps import Times, read_times
+from windpm_plugins.sources.site.parsing.units import WAVE
 from windpm_plugins.sources.site.settings import Settings
-from windpm_plugins.sources.site.timestamps import Times, read_times
-from windpm_plugins.sources.site.units import WAVE
-from windpm_plugins.sources.site.wind import read_wind
 
 _NAMES = (
     *("wind_speed", "wind_speed_ms", "wind", "wind_ms", "WSPD", "u10", "v10", "u100", "v100"),

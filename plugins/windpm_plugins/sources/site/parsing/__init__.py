@@ -1,0 +1,1 @@
+"""Finding the columns, units, currencies and times in publishers' files."""
