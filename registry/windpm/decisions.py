@@ -12,7 +12,7 @@ from windpm.saving import open_result
 from windpm.solving import plugin
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.errors import blamed_on
-from windpm_core.results.storage import FILES, RECORD
+from windpm_core.results.storage import FILES, RECORD, REPORT
 from windpm_core.tables.drafts import replacing
 
 
@@ -84,13 +84,13 @@ def report(folder: PathLike) -> Path:
         The path of the report.
 
     Raises:
-        InputError: The folder holds no result that can be read.
+        InputError: The folder holds no result that can be read, or the report cannot be replaced.
     """
     result, exporter = open_result(folder), plugin("report")
     place = Path(folder).parent if Path(folder).is_file() else Path(folder)
-    with blamed_on(exporter.name):
-        exporter.write(result, place)
-    return place / "report.html"
+    with replacing(place / REPORT) as draft, blamed_on(exporter.name):
+        exporter.write(result, draft.parent)
+    return place / REPORT
 
 
 def _export(result: Result, file: Path) -> None:

@@ -4,7 +4,6 @@ import errno
 import shutil
 import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from windpm.assembly import PathLike
@@ -14,7 +13,8 @@ from windpm.parameters import configured
 from windpm_core import Exporter, InputError, PluginError, Result, Run, WindpmError
 from windpm_core.errors import blamed_on
 from windpm_core.results.storage import FILES, RECORD, read_document, read_result
-from windpm_core.results.storage.folders import drafting, is_vacant, recover
+from windpm_core.results.storage.folders import drafting, is_vacant, recover, try_writing
+from windpm_core.tables.drafts import advice_to_close, naming_if_refused, why_refused
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -26,13 +26,16 @@ def open_result(folder: PathLike) -> Result:
         folder: The result folder, or one of the result's files in it, such as result.json.
 
     Raises:
-        InputError: The folder holds no result, a damaged one, or one in a newer format.
+        InputError: The folder cannot be read, or holds no result, a damaged one, or one in a newer format.
     """
     path = Path(folder)
     if path.name in FILES and path.is_file():
         path = path.parent
     recover(path)
-    return read_result(path)
+    try:
+        return read_result(path)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or path}: {error.strerror}{advice_to_close(error)}") from None
 
 
 def check_destination(out: Path) -> None:
@@ -48,11 +51,9 @@ def check_destination(out: Path) -> None:
     except InputError as error:
         raise InputError(f"{error}; {out} is left alone, so name another folder") from None
     for file in (out / name for name in FILES if (out / name).exists()):
-        try:
+        with naming_if_refused(file):
             # On Windows, this fails while a spreadsheet has the file open.
             file.open("r+b").close()
-        except OSError as error:
-            raise InputError(f"cannot replace {file}: {error.strerror}; close it, or name another folder") from None
 
 
 def check_writable(out: Path) -> None:
@@ -61,13 +62,9 @@ def check_writable(out: Path) -> None:
         nearest = next(path for path in (out, *out.absolute().parents) if path.is_symlink() or path.exists())
         if not nearest.is_dir():
             raise InputError(f"cannot write to {out}: {nearest} is not a folder")
-        for name in out.absolute().parts[len(nearest.absolute().parts) :]:
-            with suppress(FileNotFoundError):  # Any other error means an invalid name, such as one too long.
-                (nearest / name).stat()
-        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
-            probe.write(b"probe")
+        try_writing(out)
     except OSError as error:
-        raise InputError(f"cannot write to {out}: {error.strerror}") from None
+        raise InputError(f"cannot write to {out}: {why_refused(error)}") from None
 
 
 def save(result: Result, out: PathLike, *, exporters: Iterable[Exporter] = ()) -> Path:
@@ -96,7 +93,7 @@ def save(result: Result, out: PathLike, *, exporters: Iterable[Exporter] = ()) -
                 _export(_installed("files"), result, draft)
                 failures, interrupted = _run_exporters(draft, result, exporters)
         except (InputError, OSError) as error:
-            cause = f"cannot write to {folder}: {error.strerror or error}" if isinstance(error, OSError) else error
+            cause = f"cannot write to {folder}: {why_refused(error)}" if isinstance(error, OSError) else error
             raise InputError(f"{cause}{_save_elsewhere(result)}") from None
     if interrupted:
         raise KeyboardInterrupt

@@ -86,7 +86,7 @@ def facts_of(holder: object) -> dict[str, Any]:
 def write_record(record: Record, folder: Path, solutions: int) -> None:
     """Write result.json in `folder`."""
     document = strict({"format": FORMAT, "solutions": solutions, **attrs.asdict(record, recurse=False)})
-    (folder / RECORD).write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    (folder / RECORD).write_bytes(f"{json.dumps(document, indent=1, allow_nan=False)}\n".encode())
 
 
 def strict(value: Any) -> Any:

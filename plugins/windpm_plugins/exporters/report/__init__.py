@@ -5,7 +5,6 @@ from pathlib import Path
 import attrs
 
 from windpm_core import Exporter, Result, hookimpl
-from windpm_core.tables.drafts import replacing
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("plans", "timeline", "front", "gantt", "loads", "details", "page")
@@ -41,8 +40,7 @@ class Report(Exporter):
             breakdowns=data["breakdowns"],
             prose=prose,
         )
-        with replacing(path / "report.html") as draft:
-            draft.write_bytes(page.encode(errors="replace"))
+        (path / "report.html").write_bytes(page.encode(errors="replace"))
 
 
 @hookimpl
