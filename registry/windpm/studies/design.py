@@ -1,9 +1,7 @@
 """Reading a study file, and expanding its variants and grid into the cases to solve."""
 
-import hashlib
 import json
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -15,6 +13,7 @@ import attrs
 from windpm.examples import example
 from windpm.manifest import check_format, read_toml
 from windpm.parameters import configured
+from windpm.studies.names import former_slugs, slugs
 from windpm_core import InputError
 from windpm_core.tables import resolve_path
 from windpm_core.wording import listed
@@ -29,12 +28,14 @@ class Case:
     Attributes:
         label: The name that tables and charts show.
         slug: The label as a folder's name.
+        former_slug: The same, as version 0.1.0 wrote it.
         manifest: The manifest's path.
         overrides: The manifest keys to change, by dotted name.
     """
 
     label: str
     slug: str
+    former_slug: str
     manifest: Path
     overrides: dict[str, Any]
 
@@ -108,22 +109,19 @@ def _faults(file: _File) -> Iterator[str]:
 def _cases(file: _File, folder: Path) -> tuple[Case, ...]:
     """Combine each variant with each point of the grid."""
     axes = _flattened(file.grid)
-    cases = []
+    labels, inputs = [], []
     for variant in file.variant or ({},):
         own = {key: value for key, value in variant.items() if key not in ("name", "base", "example")}
         named = variant if variant.keys() & {"base", "example"} else {"base": file.base, "example": file.example}
         manifest = _manifest(str(named.get("base", "")), str(named.get("example", "")), folder)
         for values in product(*axes.values()):
             point = _flattened(dict(zip(axes, values, strict=True)))
-            label = ", ".join(filter(None, [variant.get("name"), *_label_parts(point)])) or "base"
-            cases.append(Case(label, _slug(label), manifest, _flattened(file.set) | _flattened(own) | point))
-    if repeated := [label for label, count in Counter(case.label for case in cases).items() if count > 1]:
+            labels.append(", ".join(filter(None, [variant.get("name"), *_label_parts(point)])) or "base")
+            inputs.append((manifest, _flattened(file.set) | _flattened(own) | point))
+    if repeated := [label for label, count in Counter(labels).items() if count > 1]:
         raise InputError(f"more than one variant or point of the grid is called {listed(repeated)}")
-    slugs = Counter(case.slug for case in cases)
-    return tuple(
-        case if slugs[case.slug] == 1 else attrs.evolve(case, slug=f"{case.slug}-{_short_hash(case.label)}")
-        for case in cases
-    )
+    names = zip(labels, slugs(labels), former_slugs(labels), strict=True)
+    return tuple(Case(*name, *given) for name, given in zip(names, inputs, strict=True))
 
 
 def _manifest(base: str, bundled: str, folder: Path) -> Path:
@@ -145,12 +143,3 @@ def _label_parts(point: Mapping[str, Any]) -> Iterator[str]:
     endings = [key.rpartition(".")[2] for key in point]
     for (key, value), ending in zip(point.items(), endings, strict=True):
         yield shown(value) if ending == "use" else f"{ending if endings.count(ending) == 1 else key}={shown(value)}"
-
-
-def _slug(label: str) -> str:
-    slug = re.sub(r"[^a-z0-9.]+", "-", label.lower()).strip("-.")
-    return slug if 0 < len(slug) <= 60 else f"{slug[:60]}-{_short_hash(label)}".lstrip("-")
-
-
-def _short_hash(label: str) -> str:
-    return hashlib.sha256(label.encode()).hexdigest()[:8]

@@ -63,6 +63,7 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr  # It escapes what a Windows code page lacks, where standard output would raise.
     payloads: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

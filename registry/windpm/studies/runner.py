@@ -12,6 +12,7 @@ from windpm.manifest import check_format
 from windpm.saving import check_destination, check_writable, save
 from windpm.studies.cluster import run_on_cluster
 from windpm.studies.design import Case, Design, read_design
+from windpm.studies.names import run_folder
 from windpm.studies.page import study_page
 from windpm.studies.processes import run_locally
 from windpm.studies.runs import LoadedCase, StudyRun, load_case
@@ -21,6 +22,7 @@ from windpm_core import InputError, PluginError, WindpmError
 from windpm_core.interfaces.run import Progress
 from windpm_core.results.storage.folders import drafting, is_vacant, recover
 from windpm_core.tables import write_csv
+from windpm_core.tables.drafts import why_refused
 from windpm_core.wording import counted
 
 _MARKER, _MARK = "study.json", {"format": 1, "kind": "study"}
@@ -67,7 +69,8 @@ def study(
         The study with all its runs. It is also returned after Ctrl-C stops the runs.
 
     Raises:
-        InputError: The study file, `out` or `workers` is bad, no variant can be read, or the scheduler does not answer.
+        InputError: The study file, `out` or `workers` is bad, no variant can be read, the scheduler does not answer,
+            or the summary cannot be written.
     """
     if workers is not None and (scheduler or workers < 1):
         raise InputError("workers counts local processes: give 1 or more, and leave it out with a scheduler")
@@ -137,9 +140,8 @@ def _plan_runs(
 
 def _runs_of(case: Case, seeds: tuple[int, ...], folder: Path) -> list[StudyRun]:
     """Return a case's runs: one per seed, or a single one if the study lists no seeds."""
-    run = StudyRun(variant=case.label, seed=None, settings=case.overrides, folder=folder / "runs" / case.slug)
-    seeded = [attrs.evolve(run, seed=seed, folder=folder / "runs" / f"{case.slug}-seed-{seed}") for seed in seeds]
-    return seeded or [run]
+    folders = {seed: run_folder(folder / "runs", case.slug, case.former_slug, seed) for seed in seeds or [None]}
+    return [StudyRun(variant=case.label, seed=seed, settings=case.overrides, folder=at) for seed, at in folders.items()]
 
 
 def _resumed(run: StudyRun, loaded: LoadedCase) -> StudyRun:
@@ -195,9 +197,13 @@ def _failed(run: StudyRun, cause: object) -> StudyRun:
 
 
 def _write_summary(title: str, runs: list[StudyRun], notes: tuple[str, ...], folder: Path) -> None:
-    with holding_ctrl_c(), drafting(folder) as draft:
-        compared = scored(runs)
-        rows = summary_rows(compared)
-        write_csv(draft / "summary.csv", list(rows[0]), (row.values() for row in rows))
-        (draft / "report.html").write_text(study_page(title, compared, notes), encoding="utf-8")
-        (draft / _MARKER).write_text(json.dumps(_MARK) + "\n", encoding="utf-8")
+    try:
+        with holding_ctrl_c(), drafting(folder) as draft:
+            compared = scored(runs)
+            rows = summary_rows(compared)
+            write_csv(draft / "summary.csv", list(rows[0]), (row.values() for row in rows))
+            (draft / "report.html").write_bytes(study_page(title, compared, notes).encode(errors="replace"))
+            (draft / _MARKER).write_bytes(f"{json.dumps(_MARK)}\n".encode())
+    except (InputError, OSError) as error:
+        cause = f"cannot write to {folder}: {why_refused(error)}" if isinstance(error, OSError) else error
+        raise InputError(f"{cause}. Every finished run is kept, and the same command resumes the study") from None

@@ -65,7 +65,8 @@ def execute(payload: bytes) -> bytes:
         task: Task = pickle.loads(payload)
         if faults := _missing_packages(task):
             raise WindpmError("\n".join(faults))
-        with tempfile.TemporaryDirectory() as folder:
+        # On Windows, a virus scanner may still hold a plugin's copy. That must not cost the result.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             installed().with_files(_plugin_file(Path(name), code, folder) for name, code in task.local_plugins.items())
             result = solve(pickle.loads(task.setup), seed=task.seed)
         return pickle.dumps(attrs.evolve(result, farm=attrs.evolve(result.farm, history=None)))
