@@ -1,6 +1,7 @@
 """Reading a manifest, and overriding its keys."""
 
 import copy
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,10 +27,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        hint = (
-            "; write a Windows path in 'single quotes' or with /" if "\\" in str(error) or "hex" in str(error) else ""
-        )
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}{_hint_on_backslashes(error)}") from None
+
+
+def _hint_on_backslashes(error: Exception) -> str:
+    is_about_escape = re.search(r"\\|hex|Escaped", str(error))
+    return "; write a Windows path in 'single quotes' or with /" if is_about_escape else ""
 
 
 def check_format(data: Mapping[str, Any], path: Path) -> None:
@@ -72,9 +75,13 @@ def parse_setting(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text}: expected KEY=VALUE, as in optimizer.generations=200")
+    if text.startswith("'"):
+        raise InputError(f'--set {text}: the shell has kept the single quotes; in cmd, write --set "KEY=VALUE"')
     try:
         return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except tomllib.TOMLDecodeError as error:
+        if value.lstrip().startswith(('"', "[", "{")) and '"' in value and (hint := _hint_on_backslashes(error)):
+            raise InputError(f"--set {text}: not valid TOML{hint}") from None
         return key.strip(), value.strip()
 
 

@@ -1,6 +1,5 @@
 """The command `windpm init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 import windpm
 from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json
+from windpm.cli.shells import shell_command
 
 
 def command(
@@ -24,7 +24,7 @@ def command(
         manifest = windpm.init(folder, example, xlsx=xlsx)
         is_study = manifest.name == "study.toml"
         out = folder / ("study" if is_study else "result")
-        step = shlex.join(["windpm", "study" if is_study else "solve", manifest.as_posix(), "--out", out.as_posix()])
+        step = shell_command("windpm", "study" if is_study else "solve", manifest.as_posix(), "--out", out.as_posix())
         if as_json:
             print_json({"example": example, "manifest": manifest, "next": step})
         else:

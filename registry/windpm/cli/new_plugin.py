@@ -1,6 +1,5 @@
 """The command `windpm new-plugin`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 import windpm
 from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json
+from windpm.cli.shells import shell_command
 
 
 def command(
@@ -24,4 +24,5 @@ def command(
             print_json({"folder": folder, "module": module})
         else:
             print(f"wrote {module}, with a test; next:")
-            print(f"  cd {shlex.quote(str(folder))}\n  pip install -e .\n  pytest")
+            enter = "pushd" if folder.drive else "cd"  # In cmd, `cd` stays on the current drive.
+            print(f"  {shell_command(enter, str(folder))}\n  pip install -e .\n  pytest")
