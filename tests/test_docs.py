@@ -4,9 +4,11 @@ import re
 import shlex
 from pathlib import Path
 
+import attrs
 import pytest
 
 from support import ROOT, cli
+from windpm_plugins.optimizers.anneal import Anneal
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -28,8 +30,15 @@ def run_commands(block):
             assert outcome.exit_code == (int(expected[1]) if expected else 0), f"{line}\n{outcome.output}"
 
 
+@pytest.fixture
+def short_searches(monkeypatch):
+    """The pages ask for the usual effort, and a part of it takes the same steps. test_anneal.py judges the fronts."""
+    usual = Anneal.search
+    monkeypatch.setattr(Anneal, "search", lambda own, *given: usual(attrs.evolve(own, effort=own.effort / 10), *given))
+
+
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
-def test_a_page_runs(page, tmp_path, monkeypatch):
+def test_a_page_runs(page, tmp_path, monkeypatch, short_searches):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": __name__}
     for kind, block in BLOCK.findall(page.read_text("utf-8")):

@@ -77,8 +77,11 @@ def test_each_scaffold_installs_and_passes_its_tests_untouched(environment, tmp_
     for kind in KINDS:
         windpm.new_plugin(tmp_path / kind, kind, f"my-{kind}")
     environment.run("pip install " + " ".join(f"./{kind}" for kind in KINDS), tmp_path)
+    # All have the same settings, so one is tested from its own folder, and the others share a process.
+    printed = environment.run(f"(cd {KINDS[0]}; pytest); pytest {' '.join(KINDS[1:])}", tmp_path)
+    assert len(re.findall(r"^=+ \d+ passed in", printed, flags=re.MULTILINE)) == 2
     for kind in KINDS:
-        assert re.search(r"^\d+ passed in", environment.run("pytest -q", tmp_path / kind), flags=re.MULTILINE)
+        assert re.search(rf"test_windpm_my_{kind}\.py \.+ ", printed)
 
     manifest = windpm.init(tmp_path / "farm", "starter")
     added = '[[constraint]]\nuse = "my-constraint"\n[[objective]]\nuse = "my-objective"\n'

@@ -61,6 +61,8 @@ def save(out, fatal):
         return 130
     return 0
 
+# What a first save loads and prepares is then there for every child.
+windpm.save(result, work / "first", exporters=[ShortReport()])
 for step in itertools.count(1):
     out = work / str(step) / "out"
     shutil.copytree(earlier, out) if earlier.exists() else out.parent.mkdir(parents=True)

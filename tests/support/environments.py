@@ -14,7 +14,18 @@ _COMMANDS = {
     "windpm": '-m windpm "$@"',
 }
 # As in conftest.py: what Hypothesis draws must not depend on the modules that it takes for local.
-_STEADY_DRAWS = "from hypothesis.internal.conjecture import providers\nproviders.is_local_module_file = lambda _: False"
+_PYTEST_PLUGIN = """
+import gc
+from hypothesis.internal.conjecture import providers
+
+providers.is_local_module_file = lambda _: False
+
+def pytest_sessionfinish():
+    gc.freeze()
+"""
+_FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(100_000, 50, 100); atexit.register(gc.freeze)\n"
+# Otherwise pytest rewrites the asserts in all of Hypothesis and xdist, each time that it starts.
+_PYTEST_OPTIONS = "--assert=plain -p no:xdist"
 
 
 class Environment:
@@ -24,8 +35,8 @@ class Environment:
         own = sysconfig.get_path("purelib", "venv", vars={"base": str(folder)})
         # addsitedir, unlike a bare path, also follows the borrowed folder's .pth files, such as an editable windpm's.
         borrowed = "".join(f"import site; site.addsitedir({path!r})\n" for path in site.getsitepackages())
-        (folder / own / "borrowed.pth").write_text(borrowed)
-        (folder / own / "steady_draws.py").write_text(_STEADY_DRAWS)
+        (folder / own / "borrowed.pth").write_text(borrowed + _FEWER_COLLECTIONS)
+        (folder / own / "steady_draws.py").write_text(_PYTEST_PLUGIN)
         for name, arguments in _COMMANDS.items():
             script = folder / "bin" / name
             script.write_text(f"#!/bin/sh\nexec {shlex.quote(str(folder / 'bin' / 'python'))} {arguments}\n")
@@ -35,7 +46,7 @@ class Environment:
         """Run shell lines with this environment's python, pip, pytest and windpm, and return what they print."""
         variables = {key: value for key, value in os.environ.items() if not key.startswith(("PYTEST_", "PYTHONPATH"))}
         variables["PATH"] = f"{self.folder / 'bin'}{os.pathsep}{os.environ['PATH']}"
-        variables |= {"PY_COLORS": "0", "PYTEST_PLUGINS": "steady_draws"}
+        variables |= {"PY_COLORS": "0", "PYTEST_PLUGINS": "steady_draws", "PYTEST_ADDOPTS": _PYTEST_OPTIONS}
         done = subprocess.run(
             ["bash", "-ec", script], cwd=cwd, env=variables, capture_output=True, text=True, timeout=900
         )

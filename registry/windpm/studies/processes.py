@@ -21,7 +21,11 @@ from windpm_core.engines.threads import thread_count
 T = TypeVar("T")
 _THREAD_VARIABLES = ("WINDPM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # Ctrl-C reaches every process of the terminal, and only the study should act on it.
-_START = f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); from {__name__} import serve; serve()"
+# As on the command line, garbage is collected less often, which shortens the imports.
+_START = (
+    "import gc, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); gc.set_threshold(50_000); "
+    f"from {__name__} import serve; serve()"
+)
 
 
 class Worker:

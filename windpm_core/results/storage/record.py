@@ -7,8 +7,9 @@ import json
 import math
 from collections.abc import Mapping
 from datetime import date
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -19,6 +20,9 @@ from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.replays import Replay
 from windpm_core.results.result import Measure, Status, StopReason
+
+if TYPE_CHECKING:
+    import cattrs
 
 FORMAT = 1
 FRONT, SCHEDULES, ARRAYS, RECORD, REPORT = "front.csv", "schedules.csv", "arrays.npz", "result.json", "report.html"
@@ -126,13 +130,21 @@ def read_record(folder: Path) -> Record:
     """Read result.json, and check the type of every field."""
     import cattrs
 
-    converter = cattrs.Converter()
-    converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
-    converter.register_structure_hook(float, lambda number, _: number if type(number) is int else float(number))
     try:
-        return converter.structure(read_document(folder), Record)
+        return _converter().structure(read_document(folder), Record)
     except cattrs.BaseValidationError as error:
         faults = cattrs.transform_error(error)
         raise InputError(
             *(f"{folder / RECORD} is damaged: {fault.replace('@ $.', 'at ')}" for fault in faults)
         ) from None
+
+
+@cache
+def _converter() -> "cattrs.Converter":
+    """Return the reader of records. It generates code on its first use, and a study opens many results."""
+    import cattrs
+
+    converter = cattrs.Converter()
+    converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
+    converter.register_structure_hook(float, lambda number, _: number if type(number) is int else float(number))
+    return converter
