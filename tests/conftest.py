@@ -15,8 +15,8 @@ settings.load_profile("windpm")
 # Hypothesis also draws the literals of whichever local modules are imported, which depends on the tests run before.
 providers.is_local_module_file = lambda path: False
 
-# With the usual thresholds, scanning the objects of so many libraries takes an eighth of the time.
-gc.set_threshold(100_000, 50, 100)
+# With the usual thresholds, full collections scan the objects of every library again and again.
+gc.set_threshold(10_000, 10, 1000)
 # The arrays are small, and idle threads of OpenBLAS spin in every process that imports NumPy or SciPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -23,7 +23,7 @@ providers.is_local_module_file = lambda _: False
 def pytest_sessionfinish():
     gc.freeze()
 """
-_FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(100_000, 50, 100); atexit.register(gc.freeze)\n"
+_FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(10_000, 10, 1000); atexit.register(gc.freeze)\n"
 # Otherwise pytest rewrites the asserts in all of Hypothesis and xdist, each time that it starts.
 _PYTEST_OPTIONS = "--assert=plain -p no:xdist"
 

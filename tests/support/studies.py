@@ -1,8 +1,10 @@
 """A study whose runs are quick, and can be watched, held and broken from outside."""
 
 import csv
+import pickle
 
 import windpm
+from windpm.studies.tasks import execute
 
 # Each run notes in `desk` that it began, and waits, raises or dies while a file there tells it to.
 PLUGIN = """
@@ -25,7 +27,7 @@ class Guess(Optimizer):
         desk = Path(self.desk)
         with (desk / "began").open("a") as log:
             log.write(f"{self.seed} {os.getpid()} {os.getppid()} {os.environ['WINDPM_THREADS']}\\n")
-        print("a plugin may print")
+        print("a plugin may print \\u2713")
         while (desk / f"hold-{self.seed}").exists():
             time.sleep(0.02)
         if (desk / f"raise-{self.seed}").exists():
@@ -55,6 +57,17 @@ turbines = "turbines.csv"
 periods = "periods.csv"
 constants = {{ max_turbines = 2 }}
 """
+
+
+def run_in_this_process(monkeypatch):
+    """For tests of what a study plans and stores, which do not depend on where its runs are solved."""
+
+    def run_here(tasks, workers):
+        for position, task in enumerate(tasks):
+            yield position, pickle.loads(execute(pickle.dumps(task)))
+
+    monkeypatch.setenv("WINDPM_THREADS", "1")
+    monkeypatch.setattr("windpm.studies.runner.run_locally", run_here)
 
 
 class Bench:

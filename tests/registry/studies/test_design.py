@@ -1,3 +1,7 @@
+import gzip
+from itertools import islice
+
+import attrs
 import pytest
 
 import windpm
@@ -76,6 +80,9 @@ def test_a_bad_study_file_is_named_with_the_cause(tmp_path, text, message):
 @pytest.mark.parametrize(("name", "problems"), [("paper-study", 6), ("optimizer-study", 1), ("teams-study", 2)])
 def test_a_copied_example_still_finds_its_base(tmp_path, name, problems):
     cases = read_design(windpm.init(tmp_path / "mine", name)).cases
-    if name == "teams-study":  # Each case reads thirty years of weather.
-        cases = cases[:2]
+    if name == "teams-study":  # Each case would read thirty years of weather.
+        with gzip.open(cases[0].manifest.with_name("weather.csv.gz")) as weather:
+            (tmp_path / "1990.csv").write_bytes(b"".join(islice(weather, 1 + 8760)))
+        one_year = {"farm.weather": str(tmp_path / "1990.csv"), "farm.weather_years": [1990, 1990]}
+        cases = [attrs.evolve(case, overrides=case.overrides | one_year) for case in cases[:2]]
     assert len({load_case(case, False).problem_key for case in cases}) == problems

@@ -11,7 +11,7 @@ import pytest
 import windpm
 from support import cli, process
 from support.results import contents
-from support.studies import Bench
+from support.studies import Bench, run_in_this_process
 from support.waiting import HEAR_CTRL_C, PATIENCE, running, wait_for
 from windpm.studies.processes import run_alone, share_cores
 from windpm_core import InputError
@@ -56,7 +56,8 @@ def test_a_study_gives_the_fronts_of_single_solves_and_compares_within_each_prob
     assert float(rows[1]["cost_min"]) == results[1].front[:, 1].min()
 
 
-def test_the_summary_says_when_an_optimizer_had_help(bench):
+def test_the_summary_says_when_an_optimizer_had_help(bench, monkeypatch):
+    run_in_this_process(monkeypatch)
     bench.write("grid.optimizer.tries = [0, 300]")
     bench.run(workers=1)
     helped, alone = bench.summary()
@@ -121,11 +122,11 @@ def test_a_script_without_a_main_guard_runs_once_and_its_workers_start_as_they_s
         f"import sys; sys.path.insert(0, {str(site)!r})\n"
         f"import windpm; print(windpm.study('study.toml', {str(bench.out)!r}).runs[0].status)"
     )
-    environment = os.environ | {"WINDPM_THREADS": "3"}
+    environment = os.environ | {"WINDPM_THREADS": "3", "PYTHONIOENCODING": "cp1252"}
     with running([sys.executable, tmp_path / "script.py"], cwd=bench.inputs, env=environment) as script:
         stdout, stderr = script.communicate(timeout=PATIENCE)
     assert stdout == "feasible\n", stderr
-    assert "3 threads" in stderr and "a plugin may print" in stderr
+    assert "3 threads" in stderr and r"a plugin may print \u2713" in stderr
 
 
 def test_a_daemon_process_such_as_a_dask_worker_can_start_a_run(monkeypatch):
@@ -133,11 +134,12 @@ def test_a_daemon_process_such_as_a_dask_worker_can_start_a_run(monkeypatch):
     assert pickle.loads(run_alone(b"")) == "EOFError: Ran out of input"
 
 
-def test_a_run_is_repeated_when_its_inputs_change_and_only_then(bench):
+def test_a_run_is_repeated_when_its_inputs_change_and_only_then(bench, monkeypatch):
     def reused_after(file, addition):
         file.write_text(file.read_text() + addition)
         return [run.reused for run in bench.run(workers=1).runs]
 
+    run_in_this_process(monkeypatch)
     bench.write('[[variant]]\nname = "one"\n')
     bench.run()
     (bench.out / "notes.txt").write_text("mine")

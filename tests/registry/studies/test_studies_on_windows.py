@@ -1,28 +1,21 @@
 """Run names that Windows refuses, and files that are open in Excel. The runs are solved in this process."""
 
 import hashlib
-import pickle
 import re
 
 import pytest
 
 from support import cli
 from support.results import contents
-from support.studies import Bench
+from support.studies import Bench, run_in_this_process
 from support.windows import hold_open
 from windpm.studies.names import run_folder, slugs
-from windpm.studies.tasks import execute
 from windpm_core import InputError
 
 
 @pytest.fixture
 def bench(tmp_path, monkeypatch):
-    def run_here(tasks, workers):
-        for position, task in enumerate(tasks):
-            yield position, pickle.loads(execute(pickle.dumps(task)))
-
-    monkeypatch.setenv("WINDPM_THREADS", "1")
-    monkeypatch.setattr("windpm.studies.runner.run_locally", run_here)
+    run_in_this_process(monkeypatch)
     monkeypatch.setattr("windpm_core.pages._plotly_script", lambda: "")
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     return Bench(tmp_path)
