@@ -3,12 +3,16 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from windpm_core.errors import WindpmError
 from windpm_core.wording import counted, figure, listed
+
+if TYPE_CHECKING:
+    import jinja2
 
 _HERE = Path(__file__).parent
 
@@ -36,16 +40,6 @@ def render_page(
     Returns:
         The page's HTML.
     """
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([template.parent, _HERE]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(figure=figure, counted=counted, listed=listed)
     shell = {"style": _joined([_HERE / "shell.css", *styles])}
     if scripts:
         shell |= {
@@ -53,7 +47,23 @@ def render_page(
             "data": _embeddable_json(data),
             "script": _joined([_HERE / "shell.js", *scripts]),
         }
-    return environment.get_template(template.name).render(title=title, shell=shell, **context)
+    return _environment(template.parent).get_template(template.name).render(title=title, shell=shell, **context)
+
+
+@cache
+def _environment(folder: Path) -> "jinja2.Environment":
+    """Return the environment of a folder's templates. It keeps them compiled, which is most of a page's time."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([folder, _HERE]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(figure=figure, counted=counted, listed=listed)
+    return environment
 
 
 def _joined(files: Sequence[Path]) -> str:
