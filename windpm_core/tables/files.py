@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import json
 import os
 import re
 import zlib
@@ -34,8 +35,18 @@ def resolve_path(folder: Path, text: str) -> Path:
 
     Returns:
         The path below `folder`, or the path itself if it is absolute.
+
+    Raises:
+        InputError: The path leads nowhere and holds a control character, which TOML made of a backslash.
     """
-    return folder / os.path.expanduser(text.strip().replace("\\", "/"))  # noqa: PTH111 (Path's raises on ~nobody)
+    path = folder / os.path.expanduser(text.strip().replace("\\", "/"))  # noqa: PTH111 (Path's raises on ~nobody)
+    if (control := re.search(r"[\x00-\x1f]", text.strip())) and not os.path.lexists(split_sheet(path)[0]):
+        written, escape = (json.dumps(each, ensure_ascii=False) for each in (text, control[0]))
+        raise InputError(
+            f"{written}: no such file, since TOML reads {escape} as a control character; "
+            "write a Windows path in 'single quotes' or with /"
+        )
+    return path
 
 
 def split_sheet(path: Path) -> tuple[Path, str | None]:
