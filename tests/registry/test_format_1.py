@@ -54,3 +54,9 @@ def test_a_plan_is_picked_and_costed_from_it():
     assert choice.values["cost"] == 437_760
     costs = sum(form.by_start(result.farm) for form in result.forms if form.plugin == "cost")
     assert sum(costs[i, outage.start - 1] for i, outage in enumerate(choice.plan)) == pytest.approx(437_760)
+
+
+def test_one_plan_of_it_is_saved_with_its_own_bound(tmp_path):
+    result = windpm.open_result(FOLDERS / "front")
+    windpm.save(result.only(2), tmp_path / "one")
+    assert windpm.open_result(tmp_path / "one").bound.gaps == result.bound.gaps[1:2]

@@ -116,7 +116,9 @@ class Result:
         """
         row = self._row(solution)
         rows = slice(row, row + 1)
-        return attrs.evolve(self, front=self.front[rows], starts=self.starts[rows], gaps=self.gaps[rows])
+        # The bound's statements are about the highlights of the whole front.
+        bound = self.bound and attrs.evolve(self.bound, gaps=self.bound.gaps[rows], statements={})
+        return attrs.evolve(self, front=self.front[rows], starts=self.starts[rows], gaps=self.gaps[rows], bound=bound)
 
     def compromise(self, weights: Sequence[float] | None = None) -> int:
         """The number of the solution with the least weighted sum, each objective scaled from 0 (best) to 1 (worst).

@@ -5,6 +5,7 @@ stays so. Before Python 3.13, it also retries almost for ever in a folder that d
 """
 
 import os
+import re
 import shutil
 import sys
 import time
@@ -18,6 +19,7 @@ from windpm_core.errors import InputError
 # Windows limits a path to 260 characters, so a draft's name is only this and four more.
 DRAFT_PREFIX = ".wpm"
 _LONGEST_WINDOWS_FOLDER = 247
+WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 # On Windows, a virus scanner or a synchronising program holds a new file for a moment. These are seconds.
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from windpm_core.model.farm import Farm
 from windpm_core.tables.cells import escaped
+from windpm_core.tables.drafts import WINDOWS_DEVICE
 
 Sheet = tuple[Sequence[object], Iterable[Iterable[object]]]
 
@@ -80,7 +81,7 @@ def _write_matrices(farm: Farm, folder: Path) -> dict[str, str]:
     """Write each matrix to a file of its own, and return the file names by matrix."""
     files: dict[str, str] = {}
     for name, matrix in farm.matrices.items():
-        stem = re.sub(r"[^\w-]", "_", name)
+        stem = WINDOWS_DEVICE.sub(r"\1_", re.sub(r"[^\w-]", "_", name))
         while f"{stem}.csv".casefold() in ("turbines.csv", "periods.csv", *map(str.casefold, files.values())):
             stem += "_"
         files[name] = f"{stem}.csv"

@@ -61,4 +61,5 @@ def _print_one(plugin: "PluginInfo") -> None:
     for column in plugin.needs:
         per = "turbine and period" if column.per == "both" else column.per
         about = f": {column.about}" if column.about else ""
+        about += f"; also called {', '.join(column.aliases)}" if column.aliases else ""
         print(f"  {column.name} (per {per}; {EXPECTED[column.kind]}{'; optional' if column.optional else ''}){about}")

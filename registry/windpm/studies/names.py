@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from windpm_core.results.storage import RECORD
+from windpm_core.tables.drafts import WINDOWS_DEVICE
 
 _LONGEST = 60
 # Windows limits a path to 260 characters, so a name that must be cut is cut well below `_LONGEST`.
 _CUT = 30
-_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)")
 
 
 def slugs(labels: Sequence[str], cut: int = _CUT) -> list[str]:
@@ -31,7 +31,7 @@ def run_folder(runs: Path, slug: str, former_slug: str, seed: int | None) -> Pat
     ending = "" if seed is None else f"-seed-{seed}"
     former = runs / f"{former_slug}{ending}"
     # Windows takes `aux` and `nul.x` for devices. No slug has an underscore, so the new name is free.
-    return former if (former / RECORD).is_file() else runs / _DEVICE.sub(r"\1_", f"{slug}{ending}")
+    return former if (former / RECORD).is_file() else runs / WINDOWS_DEVICE.sub(r"\1_", f"{slug}{ending}")
 
 
 def _slug(label: str, cut: int) -> str:

@@ -137,7 +137,7 @@ class LoadedCase:
         # Compare the resolved manifest and not the file's hash, so that editing a comment repeats no run.
         before, now = ({**inputs, self.manifest_name: ""} for inputs in (result.inputs, self.inputs))
         versions = {"windpm": version("windpm"), **dict(self.task.plugins.values())}
-        same = (result.manifest, before) == (self.seeded_manifest, now)
+        same = (_stated(result.manifest), before) == (_stated(self.seeded_manifest), now)
         current = versions.items() <= result.versions.items() and result.stop_reason != "interrupted"
         return result if same and current else None
 
@@ -154,6 +154,13 @@ def load_case(case: Case, allow_local_plugins: bool) -> LoadedCase:
     return LoadedCase(
         task, setup.exporters, manifest, setup.inputs, path.name, _problem_key(setup, manifest), setup.notes
     )
+
+
+def _stated(value: Any) -> Any:
+    """Drop a manifest's empty keys, which an earlier release may not have had."""
+    if isinstance(value, dict):
+        return {key: _stated(each) for key, each in value.items() if each not in (None, [])}
+    return value
 
 
 def _plugin_hashes(setup: Setup) -> dict[str, str]:

@@ -82,3 +82,8 @@ def test_a_farm_reads_back_equal(tmp_path_factory, farm):
     keys = write_farm(farm, folder)
     assert keys.pop("use") == "tables"
     assert contents(Tables(**keys).load(folder, [Column("cable", "turbine", "label")])) == contents(farm)
+
+
+def test_a_matrix_is_not_written_to_a_windows_device(tmp_path):
+    farm = Farm("A", 1, constants={"duration": 1}, matrices={"AUX": [[1]]})
+    assert write_farm(farm, tmp_path)["matrices"] == {"AUX": "AUX_.csv"}

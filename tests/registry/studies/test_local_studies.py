@@ -147,6 +147,10 @@ def test_a_run_is_repeated_when_its_inputs_change_and_only_then(bench, monkeypat
     assert reused_after(bench.file, '[[variant]]\nname = "two"\n') == [True, False]
     assert reused_after(bench.file, "optimizer.tries = 200\n") == [True, False]
     assert reused_after(bench.out / "runs" / "one" / "result.json", "\n") == [True, True]
+    record = json.loads((bench.out / "runs" / "one" / "result.json").read_text())
+    del record["manifest"]["farm"]["ignore"]  # As an earlier release stored it.
+    (bench.out / "runs" / "one" / "result.json").write_text(json.dumps(record))
+    assert reused_after(bench.file, "") == [True, True]
     (bench.out / "runs" / "one" / "arrays.npz").unlink()
     assert reused_after(bench.file, "") == [False, True]
     assert reused_after(bench.inputs / "periods.csv", "1") == [False, False]
