@@ -5,10 +5,10 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats, tolerance
+from windpm_core.arrays import Bools, tolerance
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import Limit, Use
-from windpm_core.model.rules import Rules
+from windpm_core.model.forms import Limit
+from windpm_core.model.rules import Rules, amounts, fits_alone
 from windpm_core.results.diagnosis import when
 from windpm_core.wording import counted, figure, listed
 
@@ -95,14 +95,14 @@ def _workable_periods(farm: Farm, allowed: Bools) -> Bools:
 def _overloads(farm: Farm, allowed: Bools, workable: Bools, limit: Limit) -> Iterator[str]:
     """Find a ceiling below 0, a job that exceeds the ceiling by itself, or more total use than total capacity."""
     room = limit.ceiling + 2 * tolerance(limit.ceiling)
-    parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
+    parts = amounts(limit)
     # Where a use is negative, one job can make room for another.
     non_negative = all(part.min() >= 0 for part in parts)
     if len(short := np.flatnonzero((room < 0) & (non_negative | ~workable))):
         worst = figure(-limit.ceiling[short].min())
         yield f"with no turbine down, {when(farm, short + 1)} would still lack up to {worst} {limit.resource}"
     if non_negative and sum(part.max() for part in parts) > room[workable].min():
-        too_large = np.flatnonzero(~(allowed & _fits_alone(farm, limit, room)).any(axis=1))
+        too_large = np.flatnonzero(~(allowed & fits_alone(farm, limit)).any(axis=1))
         if len(too_large):
             turbines = _each_of([farm.turbines[i] for i in too_large])
             yield f"{turbines} alone needs more {limit.resource} than there is room for, wherever it starts"
@@ -113,18 +113,6 @@ def _overloads(farm: Farm, allowed: Bools, workable: Bools, limit: Limit) -> Ite
             f"summed over the {counted(workable.sum(), 'period')} open to work, the jobs need at least "
             f"{figure(needed)} {limit.resource}, and there is room for {figure(limit.ceiling[workable].sum())}"
         )
-
-
-def _fits_alone(farm: Farm, limit: Limit, room: Floats) -> Bools:
-    """Shape (turbines, periods): True for the starts where no single part of the job's use exceeds `room`."""
-    parts = (limit.while_active, limit.at_start, limit.at_end)
-    active, first, last = (None if part is None else part > room for part in parts)
-    fits: Bools = Use(while_active=active, at_start=first, at_end=last).by_start(farm) == 0
-    if limit.profile is not None:
-        for step, amounts in enumerate(limit.profile.T[: farm.periods]):
-            starts = slice(farm.periods - step)
-            fits[:, starts] &= (amounts[:, None] <= room[step:]) | (farm.duration[:, starts] <= step)
-    return fits
 
 
 def _each_of(turbines: list[str]) -> str:

@@ -111,8 +111,9 @@ class Use(_Timed):
         total, turbine, period = np.zeros(farm.shape), np.arange(len(farm.turbines))[:, None], np.arange(farm.periods)
         end = np.minimum(farm.ends, farm.periods)
         if self.while_active is not None:
-            running = np.pad(self.while_active.cumsum(axis=1), ((0, 0), (1, 0)))
-            total += running[turbine, end] - running[:, :-1]
+            # Each outage is summed by itself. In a running sum, one huge amount would swallow the later ones.
+            edges = np.stack(np.broadcast_arrays(period, end), axis=2) + farm.periods * turbine[..., None]
+            total += np.add.reduceat(np.append(self.while_active, 0.0), edges.ravel())[::2].reshape(farm.shape)
         if self.at_start is not None:
             total += self.at_start
         if self.at_end is not None:

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-from windpm_core.arrays import Bools
+import numpy as np
+
+from windpm_core.arrays import Bools, Floats, tolerance
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import AllowedStarts, Form, Limit, Order
+from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, Use
 
 
 class Rules:
@@ -32,6 +34,34 @@ class Rules:
         for window in self.windows:
             allowed &= window.allowed(self.farm)
         return allowed
+
+    @cached_property
+    def usable(self) -> Bools:
+        """The allowed starts that exceed no limit by themselves. A turbine that has none keeps its allowed starts."""
+        fits = np.logical_and.reduce([self.allowed, *(fits_alone(self.farm, limit) for limit in self.limits)])
+        return np.where(fits.any(axis=1, keepdims=True), fits, self.allowed)
+
+
+def amounts(use: Use) -> list[Floats]:
+    """The timings and the profile that a form gives."""
+    return [part for part in (use.while_active, use.at_start, use.at_end, use.profile) if part is not None]
+
+
+def fits_alone(farm: Farm, limit: Limit) -> Bools:
+    """Shape (turbines, periods): False for the starts that exceed a limit whatever the other turbines do."""
+    # Where a use is negative, one job can make room for another.
+    freed = sum(-part.min(axis=1).clip(max=0).sum() for part in amounts(limit))
+    room = limit.ceiling + 2 * tolerance(limit.ceiling) + freed * (1 + 1e-12)
+    if sum(part.max() for part in amounts(limit)) <= room.min():
+        return np.ones(farm.shape, dtype=bool)
+    parts = (limit.while_active, limit.at_start, limit.at_end)
+    active, first, last = (None if part is None else part > room for part in parts)
+    fits: Bools = Use(while_active=active, at_start=first, at_end=last).by_start(farm) == 0
+    if limit.profile is not None:
+        for step, uses in enumerate(limit.profile.T[: farm.periods]):
+            starts = slice(farm.periods - step)
+            fits[:, starts] &= (uses[:, None] <= room[step:]) | (farm.duration[:, starts] <= step)
+    return fits
 
 
 def without(rules: Rules, plugins: Collection[str]) -> Rules:

@@ -23,8 +23,12 @@ def best_rows(points: Floats) -> Ints:
 def _ranks(values: Floats) -> Floats:
     """Each value's rank. Values that differ only by rounding error tie, so that they do not look like a trade-off."""
     distinct, position = np.unique(values, return_inverse=True)
-    apart = np.diff(distinct, prepend=distinct[0]) > 1e-13 * np.abs(distinct).max()
-    return np.cumsum(apart, dtype=float)[position]
+    rounding = np.maximum(1e-13 * np.abs(distinct), 1e-300)
+    apart = np.diff(distinct, prepend=-np.inf) > rounding
+    # A long run of values that are each close to the next is no tie, so it is cut into lengths of one rounding error.
+    first = np.flatnonzero(apart)[np.cumsum(apart) - 1]
+    lengths = (distinct - distinct[first]) // rounding[first]
+    return np.cumsum(apart | (np.diff(lengths, prepend=0) > 0), dtype=float)[position]
 
 
 def scaled(points: Floats, reference: Floats) -> Floats:

@@ -8,6 +8,8 @@ import numpy as np
 from windpm_core.arrays import Floats
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.frontier import Frontier, Subproblem
+from windpm_core.engines.milp.frontiers import Frontiers
+from windpm_core.engines.milp.scales import NOISE
 from windpm_core.engines.milp.statements import statement
 from windpm_core.interfaces.run import Run
 from windpm_core.model.problem import Problem
@@ -25,11 +27,12 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
         return _noted(result, f"there is no bound, because {', '.join(black_boxes)} has no form")
     budget = TimeBudget.of(_SECONDS, lambda: run.interrupted)
     run.report("bounding the front", 0.0)
-    frontier = Frontier(problem, np.random.default_rng(0), result.starts)
-    if sampled := ", ".join(sorted(frontier.objectives.without_valid_bound)):
+    frontiers = Frontiers(problem, np.random.default_rng(0), result.starts)
+    if sampled := ", ".join(sorted(frontiers.widest.objectives.without_valid_bound)):
         why = f"the curve of {sampled} states no bend, and the powers are no multiples of a coarse enough step"
         return _noted(result, f"there is no bound, because {why}")
-    result = attrs.evolve(result, bound=_bound(frontier, result, budget, run))
+    result = attrs.evolve(result, bound=_bound(frontiers, result, budget, run))
+    result = _noted(result, *frontiers.doubts(result.front))
     if problem.black_boxes:
         return _noted(
             result, f"the bound leaves out {', '.join(problem.black_boxes)}, which has no form; it still holds"
@@ -37,25 +40,38 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
     return result
 
 
-def _noted(result: Result, note: str) -> Result:
-    return attrs.evolve(result, notes=(*result.notes, note))
+def _noted(result: Result, *notes: str) -> Result:
+    return attrs.evolve(result, notes=(*result.notes, *notes))
 
 
-def _bound(frontier: Frontier, result: Result, budget: TimeBudget, run: Run) -> Bound:
-    """Improve the dual bound around the result's front, and express it in the objectives' own units."""
-    names = [goal.name for goal in frontier.problem.goals]
+def _bound(frontiers: Frontiers, result: Result, budget: TimeBudget, run: Run) -> Bound:
+    """Improve the dual bounds around the result's front, and express them in the objectives' own units."""
+    names = [goal.name for goal in frontiers.widest.problem.goals]
     goal = names.index("cost") if "cost" in names else len(names) - 1
-    points = frontier.objectives.scaled(result.front)
-    highlights = {label: points[solution - 1] for label, solution in result.highlights().items()}
-    _improve_dual_bound(frontier, goal, points, highlights.values(), budget, run)
-    outline = frontier.objectives.unscaled(frontier.dual_bound.outline(points))
+    highlights = {label: solution - 1 for label, solution in result.highlights().items()}
+    widest = frontiers.widest.objectives.scaled(result.front)
+    # The outline needs a scale that has room for the whole front. Each plan also gets the scale that suits it.
+    whole = frontiers.at(widest.max(axis=0))
+    rows_of: dict[Frontier, list[int]] = {whole: []}
+    for row, point in enumerate(widest):
+        rows_of.setdefault(frontiers.at(point), []).append(row)
+    for done, (frontier, rows) in enumerate(rows_of.items()):
+        points, share = frontier.objectives.scaled(result.front), budget.share(1 / (len(rows_of) - done))
+        highlighted = [points[row] for row in highlights.values() if row in rows]
+        _improve_dual_bound(frontier, goal, points[rows], highlighted, share, run)
     return Bound(
-        method="LP relaxation" if frontier.large else "LP relaxation and MILP",
-        outline=tuple(map(tuple, outline.tolist())),
-        gaps=tuple(frontier.relative_gap(goal, point) for point in points),
+        method="LP relaxation" if whole.large else "LP relaxation and MILP",
+        outline=tuple(map(tuple, _outline(whole, result.front).tolist())),
+        gaps=tuple(frontiers.relative_gap(goal, values) for values in result.front),
         objective=names[goal],
-        statements={label: statement(frontier, point, goal) for label, point in highlights.items()},
+        statements={label: statement(frontiers, result.front[row], goal) for label, row in highlights.items()},
     )
+
+
+def _outline(frontier: Frontier, front: Floats) -> Floats:
+    """The dual bound's outline in the objectives' own units, moved back by the noise."""
+    outline = frontier.dual_bound.outline(frontier.objectives.scaled(front))
+    return frontier.objectives.unscaled(np.maximum(outline - NOISE, 0))
 
 
 def _improve_dual_bound(
@@ -90,7 +106,7 @@ def _spread_out(points: Floats, count: int) -> Floats:
 
     If time runs out early, the first few points therefore still cover the front.
     """
-    scaled = points / np.maximum(np.ptp(points, axis=0), 1e-12)
+    scaled = points / np.maximum(np.ptp(points, axis=0), 1e-12) if len(points) else points
     distance, rows = np.full(len(points), np.inf), []
     for _ in range(min(count, len(points))):
         rows.append(int(distance.argmax()))

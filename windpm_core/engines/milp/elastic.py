@@ -18,7 +18,7 @@ from windpm_core.engines.milp.program import joined
 from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.model.forms import AllowedStarts, Limit
 from windpm_core.model.problem import Problem
-from windpm_core.model.rules import without
+from windpm_core.model.rules import amounts, without
 
 _PENALTY_PER_OPENED_PERIOD = 10.0
 _PENALTY_PER_JOB_IN_OPENED_PERIOD = 0.05
@@ -82,7 +82,7 @@ def _soft_limit(model: Model, limit: Limit) -> _Penalties:
 
     In each period t: use[t] - unit * slack[t] <= ceiling[t], and slack[t] <= peak.
     """
-    parts = [part for part in (limit.while_active, limit.at_start, limit.at_end, limit.profile) if part is not None]
+    parts = amounts(limit)
     typical = sum(float(np.abs(part[part != 0]).mean()) for part in parts if part.any()) or 1.0
     most = len(model.farm.turbines) * sum(max(part.max(), 0) for part in parts) - min(limit.ceiling.min(), 0)
     # Where the uses and ceilings are integers, integer slack makes the MILP far easier.

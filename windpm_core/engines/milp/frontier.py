@@ -12,6 +12,7 @@ from windpm_core.engines.milp.dual_bound import TOLERANCE, DualBound
 from windpm_core.engines.milp.linear_relaxation import LinearRelaxation, LpSolution
 from windpm_core.engines.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.engines.milp.objectives import Objectives, add_ceilings
+from windpm_core.engines.milp.scales import NOISE
 from windpm_core.model.problem import Problem
 from windpm_core.results.fronts import best_rows
 
@@ -38,6 +39,7 @@ class Frontier:
         problem: A problem without black-box objectives.
         rng: The source of HiGHS's random seeds.
         schedules: Shape (schedules, turbines): known schedules to begin with. Infeasible ones are ignored.
+        windows: By objective, the `Scale.window`. By default, each has its widest scale.
 
     Attributes:
         small: Whether the problem has at most `SMALL_UP_TO` allowed starts.
@@ -45,17 +47,21 @@ class Frontier:
         objectives: The objectives, and their scaling.
         dual_bound: What has been proven so far.
         starts: Shape (plans, turbines): the archive of feasible, non-dominated schedules.
-        points: Shape (plans, objectives): their scaled values.
+        values: Shape (plans, objectives): their values, each in its own unit and sign.
+        points: The same values, scaled.
         milp_solves: The number of MILPs solved so far.
     """
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, schedules: Ints | None = None) -> None:
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, schedules: Ints | None = None, windows: Sequence[float] = ()
+    ) -> None:
         self.problem, self.rng = problem, rng
         model, count = Model(problem), len(problem.goals)
         self.small, self.large = len(model.starts) <= SMALL_UP_TO, len(model.starts) > LARGE_FROM
-        self.objectives = Objectives(problem, model)
+        self.objectives = Objectives(problem, model, windows)
         self.dual_bound = DualBound(count)
-        self.starts, self.points = np.zeros((0, len(problem.farm.turbines)), dtype=np.int64), np.zeros((0, count))
+        self.starts = np.zeros((0, len(problem.farm.turbines)), dtype=np.int64)
+        self.values = self.points = np.zeros((0, count))
         self.milp_solves = 0
         self._costs = self.objectives.add_to(model, split=False)
         self._ceiling_rows = add_ceilings(model, self._costs, np.full(count, np.inf))
@@ -66,12 +72,11 @@ class Frontier:
     def archive(self, schedules: Ints) -> Floats:
         """Keep the feasible, non-dominated schedules. Returns the points of all, with infinity for infeasible ones."""
         evaluation = self.problem.evaluate(schedules)
-        new = self.objectives.scaled(evaluation.values)
         starts = np.vstack([self.starts, schedules[evaluation.feasible]])
-        points = np.vstack([self.points, new[evaluation.feasible]])
-        rows = best_rows(self.objectives.unscaled(points) * self.problem.signs)
-        self.starts, self.points = starts[rows], points[rows]
-        return np.where(evaluation.feasible[:, None], new, np.inf)
+        values = np.vstack([self.values, evaluation.values[evaluation.feasible]])
+        rows = best_rows(values * self.problem.signs)
+        self.starts, self.values, self.points = starts[rows], values[rows], self.objectives.scaled(values[rows])
+        return np.where(evaluation.feasible[:, None], self.objectives.scaled(evaluation.values), np.inf)
 
     def incumbent(self, subproblem: Subproblem) -> Ints | None:
         """The best known schedule for a subproblem, if there is one."""
@@ -90,21 +95,24 @@ class Frontier:
     def is_solved(self, subproblem: Subproblem, gap: float = 0.0) -> bool:
         """Whether a subproblem is proven infeasible, or its incumbent optimal to within the absolute, scaled `gap`."""
         lower, upper = self.lower_bound(subproblem), self.upper_bound(subproblem)
-        return lower == np.inf or (upper < np.inf and lower >= upper - gap - TOLERANCE)
+        scale = self.objectives.scales[subproblem.goal]
+        slack = scale.slack(scale.origin + upper * scale.unit)
+        return lower == np.inf or (upper < np.inf and lower >= upper - gap - slack)
 
     def is_small(self, subproblem: Subproblem) -> bool:
         """Whether the ceilings leave so few starts that the subproblem can be solved exactly."""
         return bool(self.objectives.starts_within(subproblem.ceilings).sum() <= SMALL_UP_TO)
 
-    def absolute_gap(self, goal: int, point: Floats) -> float:
-        """The most that a plan no worse than `point` in the other objectives can gain in `goal`, in its own unit."""
-        gap = point[goal] - self.dual_bound.lower_bound(goal, point)
-        return float(gap * self.objectives.units[goal]) if gap > TOLERANCE else 0.0
+    def absolute_gap(self, goal: int, values: Floats) -> float:
+        """The most that a plan no worse than `values` in the other objectives can gain in `goal`, in its own unit.
 
-    def relative_gap(self, goal: int, point: Floats) -> float:
-        """The absolute gap divided by the objective's value. Where that value is 0, any gap counts as 1."""
-        gap, size = self.absolute_gap(goal, point), abs(float(self.objectives.unscaled(point)[goal]))
-        return gap / size if size > TOLERANCE * self.objectives.units[goal] else float(gap > 0)
+        It is 0 only where the scale carries that proof. Any other gap includes the noise.
+        """
+        scale, value = self.objectives.scales[goal], values[goal] * self.problem.signs[goal]
+        point = self.objectives.scaled(values)
+        gap = max(point[goal] - self.dual_bound.lower_bound(goal, point), 0.0)
+        proven = gap <= scale.slack(value) and scale.carries(value)
+        return 0.0 if proven else float((gap + NOISE) * scale.unit + 1e-15 * abs(value))
 
     def bound_by_lp(self, subproblem: Subproblem, budget: TimeBudget) -> LpSolution:
         """Solve a subproblem's LP relaxation, and add what it proves to the dual bound.

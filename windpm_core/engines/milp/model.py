@@ -1,6 +1,7 @@
 """The constraints in a time-indexed formulation.
 
-The paper's binary b[i, s] is 1 if turbine i starts in period s. It exists only where that start is allowed.
+The paper's binary b[i, s] is 1 if turbine i starts in period s. It exists only where that start is allowed and
+exceeds no limit by itself. That keeps a huge use out of the rows, where it would hide the others.
 
     one start per turbine i:      sum over s of b[i, s] = 1
     a `Limit` in period t:        sum over i and s of use[i, s, t] * b[i, s] <= ceiling[t]
@@ -42,7 +43,7 @@ class Model(Program):
     def __init__(self, rules: Rules, within: Bools | None = None) -> None:
         super().__init__()
         self.farm = farm = rules.farm
-        self.has_column = rules.allowed if within is None else rules.allowed & within
+        self.has_column = rules.usable if within is None else rules.usable & within
         self.turbine, self.start = np.nonzero(self.has_column)
         self.end = farm.ends[self.has_column]
         self.starts = self.add_choices(len(farm.turbines), self.turbine, integer=True)

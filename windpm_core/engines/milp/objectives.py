@@ -3,6 +3,7 @@
 Start values and linear curves are exact. Any other curve is replaced by its `Envelope`, which is never too high.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import attrs
@@ -14,6 +15,7 @@ from windpm_core.engines.milp.envelope import Envelope
 from windpm_core.engines.milp.levels import Levels
 from windpm_core.engines.milp.model import Model
 from windpm_core.engines.milp.program import joined
+from windpm_core.engines.milp.scales import Scale
 from windpm_core.model.evaluation import Goal
 from windpm_core.model.forms import Use
 from windpm_core.model.problem import Problem
@@ -32,26 +34,33 @@ class Objectives:
     Each is scaled as (sign * value - origin) / unit. Smaller is then better, no plan is below 0, and one turbine's
     start or one period's curve adds at most 1. A *point* is a vector of the scaled values of all objectives.
 
+    Prohibitive terms (see `Scale`) are the exception. They are cut down, to more than a plan without one can add up
+    to. That never raises a plan's value, so every bound holds for the uncut terms too.
+
     Args:
         problem: A problem without black-box objectives.
         model: Its unrestricted model.
+        windows: By objective, the `Scale.window`. By default, no term is prohibitive.
 
     Attributes:
         power: Shape (turbines, periods), in MW. It is all 0 if no objective has a curve.
         start_costs: By objective, a table of shape (turbines, periods): the scaled linear cost of each start.
         envelopes: One for each curve and period in which that curve is not linear.
+        scales: By objective, its scale.
         units: By objective, what a scaled difference of 1 is in the objective's own unit.
         without_valid_bound: The names of the objectives whose curve may fall below its envelope between samples.
     """
 
-    def __init__(self, problem: Problem, model: Model) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, model: Model, windows: Sequence[float] = ()) -> None:
+        self._problem, self._usable = problem, model.has_column
         levels = Levels(problem, model) if any(goal.curves for goal in problem.goals) else None
         self.power = problem.farm.matrix("power_mw") if levels else np.zeros(problem.farm.shape)
         self.start_costs: list[Floats] = []
         self.envelopes: list[Envelope] = []
         self.without_valid_bound: set[str] = set()
-        self._origins, self.units = np.array([self._include(j, levels) for j in range(len(problem.goals))]).T
+        self._uncut_costs: list[Floats] = []
+        self.scales = [self._include(j, levels, windows[j] if windows else np.inf) for j in range(len(problem.goals))]
+        self._origins, self.units = np.array([(scale.origin, scale.unit) for scale in self.scales]).T
         for envelope in self.envelopes * _FIRST_SPLITS:
             envelope.split_at_largest_error(_FIRST_ERROR)
 
@@ -64,9 +73,9 @@ class Objectives:
         return np.asarray((points * self.units + self._origins) * self._problem.signs)
 
     def starts_within(self, ceilings: Floats) -> Bools:
-        """A mask of the allowed starts whose own cost exceeds no objective's ceiling."""
-        within = np.array(self.start_costs) <= ceilings[:, None, None] + TOLERANCE
-        return np.asarray(self._problem.allowed & within.all(axis=0))
+        """A mask of the usable starts whose own cost exceeds no objective's ceiling."""
+        within = np.array(self._uncut_costs) <= ceilings[:, None, None] + TOLERANCE
+        return np.asarray(self._usable & within.all(axis=0))
 
     def add_to(self, model: Model, *, split: bool) -> Floats:
         """Add the envelopes to a model, and return the costs, of shape (objectives, columns).
@@ -110,23 +119,29 @@ class Objectives:
             parts.append(joined((row_of_period[lost.row[own]], lost.column[own], lost.value[own])))
         model.add_rows(joined(*parts), np.zeros(len(period)), equality=True)
 
-    def _include(self, j: int, levels: Levels | None) -> tuple[float, float]:
-        """Work out the start costs and envelopes of objective `j`. Returns the origin and the unit of its scale."""
-        farm, allowed = self._problem.farm, self._problem.allowed
+    def _include(self, j: int, levels: Levels | None, window: float) -> Scale:
+        """Work out the start costs and envelopes of objective `j`, and return its scale."""
+        farm, usable = self._problem.farm, self._usable
         goal, sign = self._problem.goals[j], self._problem.signs[j]
-        origin, slopes, nonlinear = self._separate_curves(goal, sign, levels)
-        table = sign * goal.by_start(farm) + Use(while_active=self.power * slopes).by_start(farm)
-        least = np.where(allowed, table, np.inf).min(axis=1, keepdims=True)
-        table, origin = np.where(allowed, table - least, 0.0), origin + least.sum()
-        # The last term keeps rounding errors small where an objective hardly varies.
-        unit = max(table.max(), *(y.max() for _, _, y in nonlinear), 1e-5 * abs(origin)) or 1.0
-        self.start_costs.append(table / unit)
-        self.envelopes += [Envelope(j, t, x, y / unit) for t, x, y in nonlinear]
-        return origin, unit
+        constants, slopes, nonlinear = self._separate_curves(goal, sign, levels)
+        own = sign * goal.by_start(farm)
+        table = own + Use(while_active=self.power * slopes).by_start(farm)
+        least = np.where(usable, table, np.inf).min(axis=1)
+        table, offsets = np.where(usable, table - least[:, None], 0.0), np.append(constants, least)
+        groups = [*table, *(y for _, _, y in nonlinear)]
+        terms, grain = np.concatenate(groups), np.abs(own[usable & (own != 0)]).min(initial=np.inf)
+        scale = Scale(np.sort(terms[terms > 0]), offsets.sum(), np.abs(offsets).sum(), grain, window)
+        cut = scale.unit + 2 * sum(group[group <= window].max() for group in groups)
+        self._uncut_costs.append(table / scale.unit)
+        self.start_costs.append(np.minimum(table, cut) / scale.unit)
+        self.envelopes += [Envelope(j, t, x, np.minimum(y, cut) / scale.unit) for t, x, y in nonlinear]
+        return scale
 
-    def _separate_curves(self, goal: Goal, sign: float, levels: Levels | None) -> tuple[float, Floats, list[_Curve]]:
-        """An objective's curves as a constant, a slope per MW in each period, and nonlinear curves with minimum 0."""
-        constant, slopes, nonlinear = 0.0, np.zeros(self._problem.farm.periods), []
+    def _separate_curves(
+        self, goal: Goal, sign: float, levels: Levels | None
+    ) -> tuple[list[float], Floats, list[_Curve]]:
+        """An objective's curves as constants, a slope per MW in each period, and nonlinear curves with minimum 0."""
+        constants, slopes, nonlinear = [], np.zeros(self._problem.farm.periods), []
         for form in goal.curves:
             assert levels is not None
             signed = partial(_signed_curve, attrs.evolve(goal, curves=(form,)), sign)
@@ -136,11 +151,11 @@ class Objectives:
                 slope = (y[-1] - y[0]) / (x[-1] - x[0]) if len(x) > 1 else 0.0
                 if np.ptp(residual := y - slope * x) <= 1e-10 * np.ptp(y) + 1e-15 * np.abs(y).max():
                     slopes[t] += slope
-                    constant += residual.min()
+                    constants.append(residual.min())
                 else:
                     nonlinear.append((t, x, y - y.min()))
-                    constant += y.min()
-        return constant, slopes, nonlinear
+                    constants.append(y.min())
+        return constants, slopes, nonlinear
 
 
 def _signed_curve(goal: Goal, sign: float, lost: Floats) -> Floats:

@@ -5,20 +5,20 @@ import math
 import numpy as np
 
 from windpm_core.arrays import Floats
-from windpm_core.engines.milp.frontier import Frontier
+from windpm_core.engines.milp.frontiers import Frontiers
 from windpm_core.wording import figure
 
 
-def statement(frontier: Frontier, point: Floats, first: int) -> str:
-    """A clause for each objective, beginning with objective `first`.
+def statement(frontiers: Frontiers, values: Floats, first: int) -> str:
+    """For a plan with these values, a clause for each objective, beginning with objective `first`.
 
     For example: "no plan this reliable is more than 1.2% cheaper; no plan this cheap is more reliable".
     """
-    words = [_words(objective.name, objective.maximise) for objective in frontier.problem.objectives]
+    words = [_words(objective.name, objective.maximise) for objective in frontiers.widest.problem.objectives]
     clauses = []
     for goal in sorted(range(len(words)), key=lambda j: j != first):
         as_good = " and ".join(equal for j, (equal, _) in enumerate(words) if j != goal)
-        gap, size = frontier.absolute_gap(goal, point), abs(frontier.objectives.unscaled(point)[goal])
+        gap, size = frontiers.absolute_gap(goal, values), abs(values[goal])
         by = f"more than {_percent(gap / size) if gap < size * 10 else figure(gap * 1.00001)} " if gap else ""
         clauses.append(f"no plan {as_good} is {by}{words[goal][1]}".replace("  ", " "))
     return "; ".join(clauses)

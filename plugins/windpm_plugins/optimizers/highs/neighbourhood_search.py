@@ -18,6 +18,8 @@ _NODES = 20
 _FAILURES_BEFORE_PERTURBING = 30
 # The first temperature, as a share of the subproblem's optimality gap.
 _TEMPERATURE = 0.03
+# Only a prohibitive term changes a scaled objective by more, and HiGHS refuses huge coefficients.
+_LARGEST_CHANGE = 1e4
 
 
 def improve_incumbent(
@@ -72,8 +74,9 @@ def _neighbourhood(frontier: Frontier, schedule: Ints, lp: LpSolution, *, pertur
         within[forced, schedule[forced]] = False
     model = Model(frontier.problem, within)
     model.add_limit(Limit("", np.where(nonlinear, 1, np.inf), while_active=freed).fitted(farm))
-    costs = _marginal_costs(frontier, (farm.matrix("power_mw") * down)[~freed].sum(axis=0))
-    return model, (costs - np.take_along_axis(costs, schedule[None, :, None], 2))[:, model.has_column]
+    costs = _marginal_costs(frontier, (frontier.objectives.power * down)[~freed].sum(axis=0))
+    changes = (costs - np.take_along_axis(costs, schedule[None, :, None], 2))[:, model.has_column]
+    return model, changes.clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
 
 
 def _disjoint_turbines(down: Bools, rng: np.random.Generator) -> Bools:

@@ -7,7 +7,8 @@ import numpy as np
 
 from windpm_core.arrays import Ints
 from windpm_core.engines.milp.budget import TimeBudget
-from windpm_core.engines.milp.frontier import Frontier, Subproblem
+from windpm_core.engines.milp.frontier import Subproblem
+from windpm_core.engines.milp.frontiers import Frontiers
 from windpm_core.interfaces.run import Run
 from windpm_core.model.problem import Problem
 from windpm_plugins.optimizers.highs.primal_search import minimise
@@ -32,11 +33,12 @@ def sweep(problem: Problem, run: Run, budget: TimeBudget, points: int | None, ga
 
 
 class _Sweep:
-    """Chooses the subproblems, and divides the time among them."""
+    """Chooses the subproblems, and divides the time among them. Its points are on the widest scale."""
 
     def __init__(self, problem: Problem, run: Run, budget: TimeBudget) -> None:
         self._run, self._budget, self._seconds = run, budget, max(budget.remaining, 1e-9)
-        self.frontier = Frontier(problem, run.rng, run.initial)
+        self._frontiers = Frontiers(problem, run.rng, run.initial)
+        self.frontier = self._frontiers.widest
         self._goals, self._allowed_starts = len(problem.goals), int(problem.allowed.sum())
         tiny = math.prod(problem.allowed.sum(axis=1).tolist()) <= _TINY_UP_TO_SCHEDULES
         # A complete front can take minutes. Users do not expect that of a small farm, unless they set a time limit.
@@ -55,7 +57,9 @@ class _Sweep:
                 self._approach_end(first)
             self._lexicographic_optimum(first)
         if self._goals == 1 and len(frontier.starts):
-            frontier.bound_by_milp(Subproblem(0, np.full(1, np.inf)), self._budget.share(0.25))
+            fitted, subproblem = self._frontiers.fitted(Subproblem(0, np.full(1, np.inf)))
+            fitted.bound_by_milp(subproblem, self._budget.share(0.25))
+            frontier.archive(fitted.starts)
 
     def _lexicographic_optimum(self, first: int) -> None:
         """Minimise objective `first`. While each optimum is proven, fix its value and minimise the next objective."""
@@ -70,7 +74,7 @@ class _Sweep:
                 self._minimise(subproblem, budget, gap=np.inf, lns_steps=0)
             if not solved or not len(frontier.starts):
                 return
-            ceilings[goal] = frontier.upper_bound(subproblem)
+            ceilings[goal] = self._frontiers.upper_bound(subproblem)
 
     def _approach_end(self, goal: int) -> None:
         """Move towards the optimum of a nonlinear objective by loosening the ceilings on the others in steps.
@@ -84,7 +88,7 @@ class _Sweep:
 
     def fill_holes(self, points: int | None, gap: float) -> None:
         """Solve a subproblem in the largest hole of the front, `points` times or until no hole is left."""
-        frontier, region = self.frontier, SearchRegion(self._goals, self._main)
+        frontier, region = self.frontier, SearchRegion(self._goals, self._main, self._frontiers.resolution)
         planned, complete = points or _DEFAULT_POINTS, frontier.small and not points
         for done in itertools.count() if complete else range(planned):
             if self._budget.expired or not len(frontier.starts):
@@ -98,7 +102,7 @@ class _Sweep:
             subproblem = Subproblem(self._main, ceilings)
             absolute_gap = 0.0 if frontier.small else gap * np.ptp(frontier.points[:, self._main])
             self._minimise(subproblem, self._hole_budget(planned - done), absolute_gap, _LNS_STEPS_BETWEEN)
-            region.mark_searched(ceilings, frontier.upper_bound(subproblem))
+            region.mark_searched(self._frontiers.upper_bound(subproblem))
 
     def _hole_budget(self, holes_left: int) -> TimeBudget:
         """The time for the next hole."""
@@ -111,11 +115,13 @@ class _Sweep:
 
     def certify(self) -> None:
         """Tell the run each plan's gap in the main objective, and the number of MILPs solved."""
-        frontier = self.frontier
+        frontier, frontiers = self.frontier, self._frontiers
         if not frontier.objectives.without_valid_bound:
-            for schedule, point in zip(frontier.starts, frontier.points, strict=True):
-                self._run.certify(schedule, frontier.relative_gap(self._main, point))
-        self._run.effort["milp_solves"] = frontier.milp_solves
+            for schedule, values in zip(frontier.starts, frontier.values, strict=True):
+                self._run.certify(schedule, frontiers.relative_gap(self._main, values))
+            for doubt in frontiers.doubts(frontier.values):
+                self._run.report(doubt)
+        self._run.effort["milp_solves"] = frontiers.milp_solves
 
     def _minimise(self, subproblem: Subproblem, budget: TimeBudget, gap: float, lns_steps: int) -> bool:
         """Work on one subproblem, report the progress, and return whether it is solved."""
@@ -124,6 +130,14 @@ class _Sweep:
         self._run.report("solving with HiGHS", 1 - self._budget.remaining / self._seconds)
         if self.frontier.large and self._goals > 1:
             lns_steps //= 5
-        solved = minimise(self.frontier, subproblem, budget, gap, lns_steps)
+        solved, used = False, []
+        # A better plan may call for a finer scale, on which there can be a better plan still.
+        while (fitted := self._frontiers.fitted(subproblem))[0] not in used:
+            frontier, rescaled = fitted
+            used.append(frontier)
+            frontier.archive(self.frontier.starts)
+            finer = self.frontier.objectives.units / frontier.objectives.units
+            solved = minimise(frontier, rescaled, budget, gap * finer[subproblem.goal], lns_steps)
+            self.frontier.archive(frontier.starts)
         self._run.offer(self.frontier.starts)
         return solved
