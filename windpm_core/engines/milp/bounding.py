@@ -71,7 +71,7 @@ def _bound(frontiers: Frontiers, result: Result, budget: TimeBudget, run: Run) -
 def _outline(frontier: Frontier, front: Floats) -> Floats:
     """The dual bound's outline in the objectives' own units, moved back by the noise."""
     outline = frontier.dual_bound.outline(frontier.objectives.scaled(front))
-    return frontier.objectives.unscaled(np.maximum(outline - NOISE, 0))
+    return frontier.objectives.unscaled(outline - NOISE)
 
 
 def _improve_dual_bound(

@@ -126,5 +126,5 @@ def _common_step(powers: Floats) -> float | None:
 def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The points sorted by x. Levels that differ only by rounding become one, with the lowest of their values."""
     order = np.argsort(x)
-    firsts = np.flatnonzero(np.diff(x[order], prepend=-np.inf) > 1e-13 * np.abs(x).max())
+    firsts = np.flatnonzero(np.diff(x[order], prepend=-np.inf) > 1e-13 * np.abs(x[order]))
     return x[order][firsts], np.minimum.reduceat(y[order], firsts)

@@ -163,7 +163,7 @@ class LinearRelaxation:
         self._row_at[new] = first + np.arange(new.sum())
         own = new[row] & (self._column_at[column] >= 0)
         entries = Entries(self._row_at[row[own]] - first, self._column_at[column[own]], value[own])
-        solver.add_rows(highs, entries, model.rhs[new], model.equality[new])
+        solver.add_rows(highs, entries, np.where(model.equality, model.rhs, -np.inf)[new], model.rhs[new])
         # Each row but the multiple-choice ones gets an artificial column, and an equation gets one of each sign.
         new[model.choice_row[self._in_choice]] = False
         for sign, rows in ((-1, self._row_at[new]), (1, self._row_at[new & model.equality])):

@@ -94,6 +94,19 @@ class Program:
             self._blocks = [Entries(*map(np.concatenate, zip(*self._blocks, strict=True)))]
         return self._blocks[0]
 
+    def coarsened(self, smallest: float) -> tuple[Entries, Floats, Floats]:
+        """A relaxation without the coefficients below `smallest`: the matrix, and each row's lower and upper side.
+
+        A side that the lost coefficients could have helped to keep is moved by their sum, and by `smallest`.
+        """
+        row, column, value = self.entries
+        tiny = np.abs(value) < smallest
+        reach = value[tiny] * self.upper[column[tiny]]
+        added, taken = (np.bincount(row[tiny], part, len(self.rhs)) for part in (reach.clip(0), -reach.clip(max=0)))
+        lower = np.where(self.equality, self.rhs - added - smallest * (added + taken > 0), -np.inf)
+        upper = self.rhs + taken + smallest * ((taken > 0) | (self.equality & (added > 0)))
+        return Entries(row[~tiny], column[~tiny], value[~tiny]), lower, upper
+
     def violations(self, values: Floats) -> Floats:
         """By row: how much these column values violate it."""
         row, column, value = self.entries

@@ -8,7 +8,7 @@ import attrs
 import highspy
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.arrays import Floats, Ints
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.model import Model
 from windpm_core.engines.milp.program import Entries, joined
@@ -17,6 +17,9 @@ _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
 # Our costs are near 1, and HiGHS treats differences below about 1e-7 as zero. Scaling the costs up gains precision.
 _COST_SCALE = 1e4
+# With coefficients near its tolerances, HiGHS can cut off feasible solutions, and then proves too much.
+# Its presolve does so first.
+_SMALLEST_COEFFICIENT, _SMALLEST_TO_PRESOLVE = 1e-7, 1e-6
 
 Options = dict[str, Any]
 """Options of HiGHS, by its own names."""
@@ -79,7 +82,9 @@ def solve(
         return Outcome([], np.inf, finished=True)
     if budget.expired:
         return Outcome([], -np.inf, finished=False)
-    defaults = {"mip_rel_gap": 0.0, "mip_abs_gap": gap * _COST_SCALE, "mip_feasibility_tolerance": 1e-8}
+    defaults: Options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap * _COST_SCALE, "mip_feasibility_tolerance": 1e-8}
+    if np.abs(model.entries.value).min() < _SMALLEST_TO_PRESOLVE:
+        defaults["presolve"] = "off"
     highs = new_highs(defaults | options)
     _load(highs, model, cost, start)
     solutions, status, bound = _branch_and_bound(highs, budget, patience)
@@ -93,8 +98,9 @@ def solve(
 
 def _load(highs: Any, model: Model, cost: Floats, start: Ints | None) -> None:
     """Pass the model and the warm start to HiGHS. The rows go in empty, and the columns bring the coefficients."""
-    add_rows(highs, joined((model.starts[:0], 0, 0)), model.rhs, model.equality)
-    add_columns(highs, model.entries, cost * _COST_SCALE, model.upper)
+    entries, lower, upper = model.coarsened(_SMALLEST_COEFFICIENT)
+    add_rows(highs, joined((model.starts[:0], 0, 0)), lower, upper)
+    add_columns(highs, entries, cost * _COST_SCALE, model.upper)
     integer = np.flatnonzero(model.integer)
     check(highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), dtype=np.uint8)))
     if start is not None:
@@ -130,11 +136,11 @@ def new_highs(options: Options) -> Any:
     return highs
 
 
-def add_rows(highs: Any, entries: Entries, rhs: Floats, equality: Bools) -> None:
+def add_rows(highs: Any, entries: Entries, lower: Floats, upper: Floats) -> None:
     """Add rows to HiGHS. `entries` counts the new rows from 0."""
     # HiGHS refuses a larger right-hand side. No row can reach this value, so clipping changes nothing.
-    upper = np.where(np.isinf(rhs), np.inf, rhs.clip(-1e15, 1e15))
-    check(highs.addRows(len(upper), np.where(equality, upper, -np.inf), upper, *_compressed(len(upper), *entries)))
+    lower, upper = (np.where(np.isinf(side), side, side.clip(-1e15, 1e15)) for side in (lower, upper))
+    check(highs.addRows(len(upper), lower, upper, *_compressed(len(upper), *entries)))
 
 
 def add_columns(highs: Any, entries: Entries, cost: Floats, upper: Floats) -> None:
