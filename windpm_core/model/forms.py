@@ -3,7 +3,7 @@
 A constraint states `AllowedStarts`, `Limit` and `Order`. An objective states `StartValue` and `PeriodCurve`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self
@@ -14,6 +14,7 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
+from windpm_core.wording import listed
 
 _TIMINGS = ("while_active", "at_start", "at_end")
 
@@ -30,7 +31,10 @@ def _padded(profiles: Any) -> Floats | None:
     """Profiles of any lengths as one array. The last figure of each holds for as long as the outage goes on."""
     if profiles is None:
         return None
-    rows = [_floats(row) if len(row) else np.zeros(1) for row in profiles]
+    rows = [_floats(row) for row in profiles] if isinstance(profiles, Iterable) else []
+    if not rows or isinstance(profiles, Mapping) or any(row.ndim != 1 for row in rows):
+        raise ValueError("profile must hold a list of amounts for each turbine, or one for all, such as [[3, 2]]")
+    rows = [row if len(row) else np.zeros(1) for row in rows]
     width = max(map(len, rows))
     return np.array([np.pad(row, (0, width - len(row)), mode="edge") for row in rows])
 
@@ -44,7 +48,7 @@ def _pairs(pairs: Iterable[Iterable[Any]]) -> Ints:
 
 
 def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
-    if np.isnan(values).any() or (name != "ceiling" and np.isinf(values).any()):
+    if np.isnan(values).any() or (name not in ("ceiling", "flat_from") and np.isinf(values).any()):
         raise ValueError(f"{name} holds NaN or infinity")
     try:
         return np.broadcast_to(values[:, None] if values.ndim == 1 and len(shape) == 2 else values, shape)
@@ -66,6 +70,10 @@ class Form:
     def fitted(self, farm: Farm) -> Self:
         """The same form, with its arrays checked and broadcast to the farm's shape."""
         return self
+
+    def notes(self, farm: Farm) -> Iterator[str]:
+        """Sentences for the user about figures of a fitted form that can have no effect on this farm."""
+        yield from ()
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -90,10 +98,25 @@ class Use(_Timed):
     profile: Floats | None = attrs.field(default=None, converter=_padded, kw_only=True)
 
     def fitted(self, farm: Farm) -> Self:
-        """Check the profile too."""
-        if self.profile is not None:
-            _spread("profile", self.profile, (len(farm.turbines), self.profile.shape[1]))
-        return super().fitted(farm)
+        """Check and broadcast the profile too."""
+        form = super().fitted(farm)
+        if self.profile is None:
+            return form
+        return attrs.evolve(form, profile=_spread("profile", self.profile, (len(farm.turbines), self.profile.shape[1])))
+
+    def notes(self, farm: Farm) -> Iterator[str]:
+        """Name the turbines whose profile goes on after their longest outage, unless that is only padding."""
+        if self.profile is None:
+            return
+        longest, width = farm.duration.max(axis=1, keepdims=True), self.profile.shape[1]
+        unused = (np.arange(width) >= longest) & (self.profile != 0)
+        new = unused & (self.profile != np.take_along_axis(self.profile, np.minimum(longest, width) - 1, axis=1))
+        # A repeat of the last figure is padding if some other row needs that width.
+        if (rows := (new if new.any() or width <= longest.max() else unused).any(axis=1)).any():
+            yield (
+                f"the profile of {listed([farm.turbines[i] for i in np.flatnonzero(rows)])} has more figures than the "
+                "outage has periods, and those after its end are not counted; shorten the profile or raise the duration"
+            )
 
     def load(self, footprint: Footprint) -> Floats:
         """What the outages add up to, by the footprint's row and by period."""
@@ -188,7 +211,8 @@ class Limit(Use):
         at_start: The amount used in its first period.
         at_end: The amount used in its last period.
         profile: For each turbine, a list of the amounts used in the first, second and later periods of its outage.
-            The lists may differ in length. If the outage is longer than its list, the last amount repeats.
+            The lists may differ in length, and a single list serves every turbine. If the outage is longer than its
+            list, the last amount repeats. Amounts after the outage's end do not count.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
@@ -238,7 +262,8 @@ class StartValue(Use):
         at_start: The amount for its first period.
         at_end: The amount for its last period.
         profile: For each turbine, a list of the amounts for the first, second and later periods of its outage.
-            The lists may differ in length. If the outage is longer than its list, the last amount repeats.
+            The lists may differ in length, and a single list serves every turbine. If the outage is longer than its
+            list, the last amount repeats. Amounts after the outage's end do not count.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
@@ -267,4 +292,4 @@ class PeriodCurve(Form):
     def fitted(self, farm: Farm) -> Self:
         """Broadcast `bend` and `flat_from` over the periods."""
         bend = None if self.bend is None else _spread("bend", self.bend, (farm.periods,))
-        return attrs.evolve(self, bend=bend, flat_from=np.broadcast_to(self.flat_from, farm.periods))
+        return attrs.evolve(self, bend=bend, flat_from=_spread("flat_from", self.flat_from, (farm.periods,)))
