@@ -61,6 +61,7 @@ class Problem(Rules):
                 farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
             forms = [*_stated(farm, self.objectives, self.constraints), *_own_rules(farm)]
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
+        self.notes += tuple(f"{form.plugin}: {note}" for form in forms for note in form.notes(farm))
         super().__init__(*(past.applied(farm, forms) if past else (farm, forms)))
         batch_rules = (rule for rule in self.constraints if isinstance(rule, BatchConstraint))
         self.batch_rules = tuple(forgiving(rule, self.farm, past) if past else rule for rule in batch_rules)

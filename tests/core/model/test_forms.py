@@ -1,12 +1,13 @@
 """Forms, and the footprints that they are summed over."""
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support.building import small_farm
-from windpm_core import AllowedStarts, Limit, Order, PeriodCurve, Schedules, StartValue
+from support.building import small_farm, small_problem
+from windpm_core import AllowedStarts, Constraint, Limit, Order, PeriodCurve, Schedules, StartValue
 from windpm_core.model.footprint import Footprint
 
 
@@ -28,6 +29,49 @@ def test_every_timing_adds_up_as_a_loop_does(turbines, periods, seed):
         expected[row, i, down[-1]] += last[i, down[-1]]
     assert (form.load(Footprint.of_schedules(Schedules.of(farm, starts))) == expected.sum(axis=1)).all()
     assert (form.by_start(farm)[np.arange(turbines), starts] == expected.sum(axis=2)).all()
+
+
+def test_a_huge_amount_does_not_swallow_those_of_later_starts():
+    farm = small_farm(1, 4, duration=2)
+    assert StartValue(while_active=[[1e13, 1e-6, 2e-6, 4e-6]]).fitted(farm).by_start(farm)[0, 1:3] == pytest.approx(
+        [3e-6, 6e-6], rel=1e-12
+    )
+
+
+def test_a_single_profile_serves_every_turbine():
+    farm = small_farm(3, 4, turbine={"duration": [1, 2, 3]})
+    assert StartValue(profile=[[3, 2]]).fitted(farm).by_start(farm)[:, 0].tolist() == [3, 5, 7]
+
+
+@pytest.mark.parametrize("profile", [3, [], [3, 2], [[[3, 2]]], [[3], 2], {"0": [3]}, np.ones(2)])
+def test_a_profile_is_a_list_of_lists(profile):
+    with pytest.raises(ValueError, match="a list of amounts for each turbine, or one for all"):
+        Limit("crew", 5, profile=profile)
+
+
+@attrs.frozen
+class Barge(Constraint):
+    profile: list
+
+    def forms(self, farm):
+        yield Limit("barges", 9, profile=self.profile)
+
+
+@pytest.mark.parametrize(
+    ("profile", "named"),
+    [
+        ([[1, 4], [1, 2, 3]], "A"),
+        ([[1], [1, 2, 3, 4]], "B"),
+        ([[2, 2, 2, 2]], "A, B"),
+        ([[1], [1, 2, 3]], None),
+        ([[1, 1, 1], [1, 2, 3]], None),
+        ([[1, 0, 0, 0, 0], [1, 2, 3, 0, 0]], None),
+    ],
+)
+def test_figures_after_the_longest_outage_are_named_unless_they_are_padding(profile, named):
+    farm = small_farm(2, 4, matrix={"duration": [[1, 1, 1, 1], [3, 2, 1, 1]]}, cost=1)
+    notes = small_problem(farm, constraints=[Barge(profile)]).notes
+    assert [note.split(" has ")[0] for note in notes] == ([f"Barge: the profile of {named}"] if named else [])
 
 
 def test_one_dimension_means_by_turbine_even_on_a_square_farm():
@@ -93,6 +137,8 @@ def test_only_rounding_error_may_pass_a_ceiling(load, ceiling, met):
         (Limit("crew", -np.inf), "minus infinity"),
         (Order([(0, 2)]), "no turbine's"),
         (PeriodCurve(np.square, bend=[1, 1]), "bend has the shape"),
+        (PeriodCurve(np.square, flat_from=[1, 1]), "flat_from has the shape"),
+        (PeriodCurve(np.square, flat_from=np.nan), "flat_from holds NaN"),
     ],
 )
 def test_a_form_that_does_not_fit_the_farm_says_why(form, message):
