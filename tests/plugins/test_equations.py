@@ -146,9 +146,7 @@ def test_cost_given_whole(case):
 def test_cost_and_each_of_its_components(case):
     cost = named("cost", vessel_fixed=case["vessel_fixed"], helicopter_fixed=case["helicopter_fixed"])
     problem = small_problem(farm_of(case, whole_cost=False), [cost])
-    # A broken plan has no one LP where that depends on the start.
-    broken = broken_plans(case) if case["steady"] else []
-    assert_objective(case, problem, lambda plan: sum(plan.cost_parts().values()), broken)
+    assert_objective(case, problem, lambda plan: sum(plan.cost_parts().values()), broken_plans(case))
     (plan,) = sound_plans(case, 1)
     parts = {
         form.part: sum(form.by_start(problem.farm)[i, start] for i, start, _ in plan)

@@ -14,6 +14,7 @@ class Equations:
         self.case, self.I, self.T = case, range(case["turbines"]), range(case["periods"])
         self.x = [[int(any(j == i and s <= t <= e for j, s, e in outages)) for t in self.T] for i in self.I]
         self.b = [[int(any(j == i and s == t for j, s, _ in outages)) for t in self.T] for i in self.I]
+        self.outages = outages
         self.first = [row.index(1) if 1 in row else None for row in self.b]
         self.LP = [
             min(row) if start is None else row[start] for row, start in zip(case["duration"], self.first, strict=True)
@@ -41,15 +42,13 @@ class Equations:
         def manpower(i, t):
             return sum(c[f"wage_{by}"][t] * c[f"crew_{by}"][i] for by in ("vessel", "helicopter", "onshore"))
 
-        def transport(i, t):
-            fixed = c["vessel_fixed"] * c["vessels"][i] + c["helicopter_fixed"] * c["helicopters"][i]
-            trips = (
-                c["vessel_trip_cost"][i][t] * c["vessels"][i] + c["helicopter_trip_cost"][i][t] * c["helicopters"][i]
-            )
-            return fixed / self.LP[i] + trips
+        def trips(i, t):
+            return c["vessel_trip_cost"][i][t] * c["vessels"][i] + c["helicopter_trip_cost"][i][t] * c["helicopters"][i]
 
+        # Equation (9) charges fixed / LP in each of an outage's LP periods, which is once for each outage.
+        fixed = sum(c[f"{way}_fixed"] * c[f"{way}s"][i] for way in ("vessel", "helicopter") for i, _, _ in self.outages)
         plain = {part: self.cost(lambda i, t, part=part: c[f"{part}_cost"][i][t]) for part in PLAIN_COSTS}
-        return {"manpower": self.cost(manpower), "transport": self.cost(transport)} | plain
+        return {"manpower": self.cost(manpower), "transport": fixed + self.cost(trips)} | plain
 
     def changes(self):
         return sum(1 - self.b[i][start - 1] for i, start in enumerate(self.case["planned_start"]) if start)

@@ -19,7 +19,7 @@ class Cost(Objective):
     """What the outages cost: `cost` given whole, or the sum of seven components.
 
     Args:
-        vessel_fixed: Paid once for each vessel of each job, in the farm's currency.
+        vessel_fixed: Paid once for each vessel of each outage, whatever its length, in the farm's currency.
         helicopter_fixed: The same for each helicopter.
     """
 
@@ -76,9 +76,7 @@ class Cost(Objective):
                 vehicles = farm.per_turbine(f"{way}s")[:, None]
                 fixed += price * vehicles
                 trips += farm.matrix(f"{way}_trip_cost", default=0) * vehicles
-        if farm.steady_durations:
-            return StartValue("transport", while_active=fixed / farm.duration + trips)
-        # Equation (9) spreads the fixed part over LP[i], which here depends on the start.
+        # Equation (9) spreads the fixed part over LP[i]. That would overcharge an overrun, and undercharge a short job.
         return StartValue("transport", at_start=fixed, while_active=trips)
 
 

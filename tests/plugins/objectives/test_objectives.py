@@ -75,6 +75,13 @@ def test_components_without_input_are_zero_and_the_problem_says_so():
     assert problem.notes == (f"cost: these components have no input and are zero: {zero}",)
 
 
+@pytest.mark.parametrize("end", [1, 3, 5])
+def test_a_fixed_price_is_paid_once_by_a_short_job_and_by_an_overrun(end):
+    farm = small_farm(1, 5, duration=3, helicopters=2, helicopter_trip_cost=7)
+    problem = small_problem(farm, [named("cost", helicopter_fixed=90)])
+    assert check_plan(problem, [("A", 1, end)]).values["cost"] == 2 * (90 + 7 * end)
+
+
 def test_a_fixed_price_is_paid_once_however_long_the_job():
     farm = small_farm(1, 4, period={"duration": [3, 1, 2, 1]}, vessels=2)
     problem = small_problem(farm, [named("cost", vessel_fixed=100)])
