@@ -13,7 +13,7 @@ import windpm
 from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import named, small_farm, small_problem
-from windpm_core import Constraint, Limit
+from windpm_core import Constraint, Limit, StartValue
 from windpm_core.model.checking import check_plan
 from windpm_core.model.footprint import Footprint
 from windpm_core.results.bounds import Bound
@@ -206,9 +206,15 @@ def test_without_a_plan_the_nearest_one_is_drawn(browser, tmp_path):
     result, plan = solved(problem), [(NAMES[0], 2, 3), (NAMES[1], 2, 2), (NAMES[2], 5, 5), (NAMES[3], 2, 3)]
     diagnosis = Diagnosis(proven=False, nearest=check_plan(problem, plan))
     empty = {"front": result.front[:0], "starts": result.starts[:0]}
-    windpm.save(attrs.evolve(result, status="none-found", diagnosis=diagnosis, **empty), tmp_path / "result")
+    # A correction at the start, as that of the lost revenue, is shared among the periods of the outage.
+    loss = StartValue(while_active=[np.arange(8)], at_start=[-1.5, 0, -1, -1.5], plugin="cost").fitted(result.farm)
+    forms = (*(form for form in result.forms if not isinstance(form, StartValue)), loss)
+    windpm.save(
+        attrs.evolve(result, status="none-found", diagnosis=diagnosis, forms=forms, **empty), tmp_path / "result"
+    )
 
     with report_in(browser, tmp_path / "result") as page:
         assert_shows(page, "nearest", plan, result.farm)
         assert page.locator("#limit-0 p").text_content() == "Over the ceiling in 1 period"
+        assert page.locator("#breakdown-0").evaluate(LOAD) == pytest.approx([0, 2, 2, 0, 3, 0, 0, 0])
         assert "period 2 needs 3 turbines down, 2 available: </script><b>, =1+1" in page.text_content("#nearest")

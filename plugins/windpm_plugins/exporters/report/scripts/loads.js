@@ -38,9 +38,24 @@ function drawReserve(plan) {
   });
 }
 
+// Like `loadOf`, but an amount at the start is shared among the outage's periods, in proportion to their own amounts.
+// It belongs to the whole outage, as a fixed fee or a correction does, and could make the first period negative.
+function spreadLoadOf({ at_start, ...rest }, plan) {
+  if (!at_start || !rest.while_active) return loadOf({ at_start, ...rest }, plan);
+  const load = loadOf(rest, plan);
+  for (const { turbine, start, stop } of plan.outages) {
+    const weights = PERIODS.slice(start, stop).map((period) => Math.abs(rest.while_active(turbine, period)));
+    const total = sum(weights);
+    weights.forEach((weight, step) => {
+      load[start + step] += at_start(turbine, start) * (total ? weight / total : 1 / weights.length);
+    });
+  }
+  return load;
+}
+
 function drawBreakdown({ objective, parts }, number, plan) {
   const loads = parts.map(({ name, uses }, i) => {
-    const each = uses.map((use) => loadOf(use, plan));
+    const each = uses.map((use) => spreadLoadOf(use, plan));
     return {
       name,
       colour: PALETTE[i % PALETTE.length],
