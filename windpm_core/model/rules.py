@@ -47,11 +47,16 @@ def amounts(use: Use) -> list[Floats]:
     return [part for part in (use.while_active, use.at_start, use.at_end, use.profile) if part is not None]
 
 
-def fits_alone(farm: Farm, limit: Limit) -> Bools:
-    """Shape (turbines, periods): False for the starts that exceed a limit whatever the other turbines do."""
+def room_for_one(limit: Limit) -> Floats:
+    """By period: an amount above this exceeds the limit, whatever the other turbines do."""
     # Where a use is negative, one job can make room for another.
     freed = sum(-part.min(axis=1).clip(max=0).sum() for part in amounts(limit))
-    room = limit.ceiling + 2 * tolerance(limit.ceiling) + freed * (1 + 1e-12)
+    return np.asarray(limit.ceiling + 2 * tolerance(limit.ceiling) + freed * (1 + 1e-12))
+
+
+def fits_alone(farm: Farm, limit: Limit) -> Bools:
+    """Shape (turbines, periods): True for the starts where no single amount exceeds `room_for_one`."""
+    room = room_for_one(limit)
     if sum(part.max() for part in amounts(limit)) <= room.min():
         return np.ones(farm.shape, dtype=bool)
     parts = (limit.while_active, limit.at_start, limit.at_end)

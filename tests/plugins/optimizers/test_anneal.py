@@ -10,6 +10,7 @@ from benchmarks.drawn import drawn_problem
 from support import CASES, process
 from support.building import EvenSum, Span, named, small_farm, small_problem
 from support.enumeration import all_schedules, feasible_schedules
+from support.milp import trading_farm
 from windpm_core import BatchConstraint, Constraint, Limit, Run
 from windpm_core.engines.compiled import verdicts
 from windpm_core.results.fronts import best_rows, score
@@ -134,3 +135,10 @@ def test_huge_uses_leave_nothing_behind_under_a_ceiling_of_zero():
     problem = small_problem(farm, constraints=["vehicle"])
     starts = np.random.default_rng(0).permutation(all_schedules(problem))
     assert (verdicts(problem, starts) == problem.evaluate(starts).feasible).all()
+
+
+def test_max_plans_holds_where_every_schedule_is_tried():
+    problem = small_problem(trading_farm(4, 8), ["reliability", "cost"])
+    whole, thinned = (windpm.solve(problem, optimizer=named("anneal", max_plans=most)).front for most in (1000, 10))
+    assert 5 <= len(thinned) <= 10 < len(whole)
+    assert thinned[[0, -1]].tolist() == whole[[0, -1]].tolist()

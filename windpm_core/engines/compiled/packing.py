@@ -8,6 +8,7 @@ from windpm_core.engines.compiled.layout import Indices, Model, State
 from windpm_core.model.evaluation import Goal
 from windpm_core.model.forms import Limit
 from windpm_core.model.problem import Problem
+from windpm_core.model.rules import room_for_one
 
 _KNOTS = 2048
 _EXACT_CELLS = 500_000
@@ -130,10 +131,13 @@ def _parts(limit: Limit, longest: int) -> list[Floats | None]:
     profile = limit.profile
     if profile is not None:
         profile = profile[:, np.minimum(np.arange(longest), profile.shape[1] - 1)]
-    parts = (limit.while_active, profile, limit.at_start, limit.at_end)
-    return [
-        part if part is None or (part.strides[1] and (part != part[:, :1]).any()) else part[:, :1] for part in parts
+    parts = [
+        part if part is None or (part.strides[1] and (part != part[:, :1]).any()) else part[:, :1]
+        for part in (limit.while_active, profile, limit.at_start, limit.at_end)
     ]
+    # A huge amount would set the unit, and hide the others. Twice the most room breaks the limit just as surely.
+    enough = 2 * room_for_one(limit)[np.isfinite(limit.ceiling)].max(initial=1e-9)
+    return [part if part is None else np.minimum(part, enough) for part in parts]
 
 
 def _links(problem: Problem, first_cell: int) -> tuple[Indices, Indices]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from windpm_core import Optimizer, Problem, Run, hookimpl
 from windpm_core.arrays import Ints
+from windpm_plugins.optimizers.anneal.archive import best_of
+from windpm_plugins.optimizers.prohibitive import without_prohibitive_starts
 
 _FEW_SCHEDULES = 20_000
 
@@ -28,17 +30,26 @@ class Anneal(Optimizer):
     max_plans: int = attrs.field(default=1000, validator=attrs.validators.ge(10))
 
     def search(self, problem: Problem, run: Run) -> Ints:
+        if narrowed := without_prohibitive_starts(problem):
+            found = self._front(narrowed, run, self.max_plans // 2)
+            if run.should_stop():
+                return found
+            if problem.evaluate(found).feasible.any():
+                return np.vstack([found, self._front(problem, run, self.max_plans - len(found))])
+        return self._front(problem, run, self.max_plans)
+
+    def _front(self, problem: Problem, run: Run, capacity: int) -> Ints:
         options = [np.flatnonzero(allowed) for allowed in problem.allowed]
         if math.prod(map(len, options)) <= _FEW_SCHEDULES / max(len(options) / 10, 1):
             # Complete enumeration is then quicker than loading the compiled code, and misses nothing.
             every = np.array(list(itertools.product(*options)), dtype=np.int64).reshape(-1, len(options))
-            run.effort["evaluations"] = len(every)
-            return every
+            run.effort["evaluations"] = run.effort.get("evaluations", 0) + len(every)
+            return best_of(problem, every, capacity)
 
         from windpm_plugins.optimizers.anneal import black_box, rounds
 
         search = black_box.search if problem.black_boxes else rounds.search
-        return search(problem, run, self.effort, self.max_plans)
+        return search(problem, run, self.effort, capacity)
 
 
 @hookimpl

@@ -1,10 +1,15 @@
 """The Pareto archive: the best schedules so far."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from windpm_core import Problem
 from windpm_core.arrays import Floats, Ints
-from windpm_core.engines.compiled.layout import Indices
 from windpm_core.results.fronts import best_rows, scaled
+
+if TYPE_CHECKING:  # Importing it loads numba, which an enumeration does not need.
+    from windpm_core.engines.compiled.layout import Indices
 
 
 class Archive:
@@ -18,7 +23,7 @@ class Archive:
     def __len__(self) -> int:
         return len(self.points)
 
-    def add(self, points: Floats, starts: Indices) -> None:
+    def add(self, points: Floats, starts: "Indices") -> None:
         if not len(points):
             return
         points = np.concatenate([self.points, points])
@@ -26,6 +31,14 @@ class Archive:
         if len(rows) > self._capacity:
             rows = rows[_thinned(points[rows], self._capacity)]
         self.points, self.starts = points[rows], np.concatenate([self.starts, starts.astype(np.int32)])[rows]
+
+
+def best_of(problem: Problem, schedules: Ints, capacity: int) -> Ints:
+    """The front among some schedules, thinned to `capacity`; or all of them if none is feasible."""
+    evaluation, archive = problem.evaluate(schedules), Archive(len(problem.goals), schedules.shape[1], capacity)
+    feasible = evaluation.feasible
+    archive.add(evaluation.values[feasible] * problem.signs, schedules[feasible].astype(np.int32))
+    return archive.starts.astype(np.int64) if len(archive) else schedules
 
 
 def _thinned(points: Floats, capacity: int) -> Ints:

@@ -4,12 +4,16 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 
 import attrs
+import numpy as np
 from attrs.validators import ge, le
 
 from windpm_core import Optimizer, Problem, Run
 from windpm_core.arrays import Floats, Ints
 from windpm_plugins.optimizers.nsga2.first_population import first_population
 from windpm_plugins.optimizers.nsga2.pool import GenePool
+from windpm_plugins.optimizers.prohibitive import without_prohibitive_starts
+
+_SHARE_WITHOUT_PROHIBITIVE = 0.8
 
 Breeder = Callable[["NSGA2", GenePool, Floats], Iterator[None]]
 """Runs a library from a first population of genes, and yields after each generation, the first included."""
@@ -45,14 +49,25 @@ class NSGA2(Optimizer):
         breed = self.breeder()
         if "evaluations" not in run.effort:  # A second search in one run gets no second time limit.
             run.restart_clock()
+        if narrowed := without_prohibitive_starts(problem):
+            best, done = self._evolve(breed, narrowed, run, 0, _SHARE_WITHOUT_PROHIBITIVE)
+            if done == self.generations or run.should_stop():
+                return best
+            run.initial = best
+            return np.vstack([best, self._evolve(breed, problem, run, done, 1.0)[0]])
+        return self._evolve(breed, problem, run, 0, 1.0)[0]
+
+    def _evolve(self, breed: Breeder, problem: Problem, run: Run, done: int, share: float) -> tuple[Ints, int]:
+        """Go on from `done` generations until this share of the work is done. Returns the best, and the new count."""
         pool = GenePool(problem, run, self.avoid_repeats)
-        run.report("building a first population", 0)
+        run.report("building a first population", done / self.generations)
         first = pool.encoded(first_population(problem, pool.allowed, self.population, run))
-        for generation, _ in enumerate(breed(self, pool, first), 1):
+        for _ in breed(self, pool, first):
+            done += 1
             run.effort["generations"] = run.effort.get("generations", 0) + 1
             run.offer(pool.best)
-            spent = run.elapsed / self.time_limit if self.time_limit else 0
-            run.report("breeding", min(max(generation / self.generations, spent), 1))
-            if generation == self.generations or run.should_stop() or pool.exhausted:
+            spent = max(done / self.generations, run.elapsed / self.time_limit if self.time_limit else 0)
+            run.report("breeding", min(spent, 1))
+            if run.should_stop() or spent >= share or pool.exhausted:
                 break
-        return pool.best
+        return pool.best, done

@@ -15,14 +15,14 @@ _REDRAWS = 10
 class GenePool:
     """Decodes and scores genes, and keeps the best schedules of all generations.
 
-    A turbine with k allowed starts has a real gene from 0 to k, whose integer part picks one. Genes are never rounded:
+    A turbine with k usable starts has a real gene from 0 to k, whose integer part picks one. Genes are never rounded:
     small mutations can then add up, no start is favoured, and a pinned turbine has a range like any other.
     """
 
     def __init__(self, problem: Problem, run: Run, avoid_repeats: bool) -> None:
         self.problem, self.rng, self._run, self._avoid_repeats = problem, run.rng, run, avoid_repeats
         # A turbine with no allowed start may take any, so that there is a least bad schedule to return.
-        self.allowed = problem.allowed | ~problem.allowed.any(axis=1, keepdims=True)
+        self.allowed = problem.usable | ~problem.usable.any(axis=1, keepdims=True)
         self.choices: Ints = self.allowed.sum(axis=1)
         self._starts = np.argsort(~self.allowed, axis=1, kind="stable")
         self._turbines = np.arange(len(self.choices))
