@@ -90,6 +90,7 @@ def assert_claims_are_true(seed):
     plans, said = values * problem.signs, []
     exact = find_front(problem, named("highs"), progress=lambda doing, _: said.append(doing))
     assert (exact.status == "feasible") if len(plans) else (exact.status != "feasible")
+    _assert_diagnosis_holds(problem, feasible=bool(len(plans)))
     if not len(plans):
         return exact
     for point, gap in zip(exact.points, exact.gaps, strict=True):
@@ -102,6 +103,14 @@ def assert_claims_are_true(seed):
     result = find_front(problem, Given(np.vstack([rng.choice(starts, 2), nearly_best[: seed % 3]])), bound=True)
     _assert_bound_holds(result, plans, problem)
     return exact
+
+
+def _assert_diagnosis_holds(problem, *, feasible):
+    result = find_front(problem, Given([]))
+    assert result.status != ("infeasible" if feasible else "feasible")
+    if result.diagnosis and (conflict := result.diagnosis.conflict):
+        rules = [rule for rule in problem.constraints if rule.name in conflict]
+        assert not len(feasible_schedules(problem.replace(constraints=rules))[0])
 
 
 def _gap_holds(plans, point, goal, gap):

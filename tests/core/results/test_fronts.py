@@ -52,3 +52,12 @@ def test_the_score_is_a_share_of_the_references_hypervolume(points, expected):
 )
 def test_with_one_objective_the_score_is_a_ratio(found, known, expected):
     assert score(np.array([[found]]), np.array([[known]])) == expected
+
+
+def test_one_huge_value_does_not_make_the_small_ones_tie():
+    assert best_rows(np.array([[3e-6], [1e13], [1e-6]])).tolist() == [2]
+
+
+def test_a_long_run_of_near_ties_is_no_tie():
+    values = 5e13 + np.arange(1000.0)[::-1, None]
+    assert values[best_rows(values)[0], 0] <= 5e13 + 5

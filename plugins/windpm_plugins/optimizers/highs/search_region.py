@@ -53,6 +53,8 @@ class SearchRegion:
         if not len(corners):
             return None
         middle, volume = _boxes(corners, points)
+        # A hole is measured on its own scale. Otherwise the plans with a prohibitive term would get all the work.
+        volume /= resolutions[is_open].prod(axis=1)
         tried = np.array([corner.tobytes() in self._tried for corner in corners])
         hole = int((volume / (1 + tried)).argmax())
         self._tried.add(corners[hole].tobytes())
