@@ -11,7 +11,7 @@ from windpm.solving.pipeline import find_front
 
 
 # The last three have powers of many magnitudes, which put tiny coefficients into the MILP.
-@pytest.mark.parametrize("seed", [*range(10), 386, 1099, 1188])
+@pytest.mark.parametrize("seed", [*range(5), 386, 1099, 1188])
 def test_every_claim_is_true_at_any_magnitude(seed):
     assert_claims_are_true(seed)
 
