@@ -1,6 +1,7 @@
 """Small pieces of the sentences that users read."""
 
 import difflib
+import math
 from collections.abc import Iterable, Sequence
 
 
@@ -38,6 +39,12 @@ def counted(count: float, noun: str) -> str:
 def figure(value: float) -> str:
     """A number with six significant digits, or with all the digits before the point if those are more."""
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
+
+
+def percent_at_most(share: float) -> str:
+    """A percentage of two significant digits, rounded up so that the sentence stays true."""
+    decimals = min(max(1 - math.floor(math.log10(100 * share)), 0), 3)
+    return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
 
 
 def period_ranges(periods: Iterable[int]) -> str:

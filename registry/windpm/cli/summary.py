@@ -1,5 +1,6 @@
 """What `solve` and `replan` print when they end."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import typer
 
 from windpm.cli.console import print_json, print_notes, print_table
 from windpm_core import Result
-from windpm_core.wording import counted, figure
+from windpm_core.wording import counted, figure, percent_at_most
 
 _STOPPED = {"finished": "", "time-limit": ", stopped by the time limit", "interrupted": ", interrupted"}
 _BREACHES_SHOWN = 10
@@ -47,8 +48,7 @@ def _print_front(result: Result) -> None:
     if result.gaps:
         header.append("optimal")
         for row in rows:
-            gap = result.gaps[int(row[1]) - 1]
-            row.append("unknown" if gap is None else f"within {gap:.2%}" if gap else "proven")
+            row.append(_optimality(result.gaps[int(row[1]) - 1]))
     if plan := result.baseline:
         values = [figure(plan.values[m.name]) if m.name in plan.values else "" for m in result.objectives]
         label = "your plan" + (f" (breaches: {len(plan.breaches)})" if plan.breaches else "")
@@ -56,6 +56,12 @@ def _print_front(result: Result) -> None:
     print_table(header, rows)
     if result.bound:
         print(*("", *(f"{label}: {said}" for label, said in result.bound.statements.items())), sep="\n")
+
+
+def _optimality(gap: float | None) -> str:
+    if gap is None or not 0 <= gap < math.inf:
+        return "unknown"
+    return f"within {percent_at_most(gap)}" if gap else "proven"
 
 
 def _print_diagnosis(result: Result) -> None:

@@ -1,12 +1,8 @@
 """A plan's optimality gaps, in a planner's words."""
 
-import math
-
-import numpy as np
-
 from windpm_core.arrays import Floats
 from windpm_core.engines.milp.frontiers import Frontiers
-from windpm_core.wording import figure
+from windpm_core.wording import figure, percent_at_most
 
 
 def statement(frontiers: Frontiers, values: Floats, first: int) -> str:
@@ -19,7 +15,7 @@ def statement(frontiers: Frontiers, values: Floats, first: int) -> str:
     for goal in sorted(range(len(words)), key=lambda j: j != first):
         as_good = " and ".join(equal for j, (equal, _) in enumerate(words) if j != goal)
         gap, size = frontiers.absolute_gap(goal, values), abs(values[goal])
-        by = f"more than {_percent(gap / size) if gap < size * 10 else figure(gap * 1.00001)} " if gap else ""
+        by = f"more than {percent_at_most(gap / size) if gap < size * 10 else figure(gap * 1.00001)} " if gap else ""
         clauses.append(f"no plan {as_good} is {by}{words[goal][1]}".replace("  ", " "))
     return "; ".join(clauses)
 
@@ -30,9 +26,3 @@ def _words(name: str, maximise: bool) -> tuple[str, str]:
     return plain.get(
         name, (f"this {'high' if maximise else 'low'} in {name}", f"{'higher' if maximise else 'lower'} in {name}")
     )
-
-
-def _percent(share: float) -> str:
-    """A percentage of two significant digits, rounded up so that the sentence stays true."""
-    decimals = int(np.clip(1 - math.floor(math.log10(100 * share)), 0, 3))
-    return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
