@@ -50,7 +50,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     values = {}
     for goal in problem.goals:
         if schedules is not None or not isinstance(goal.objective, BatchObjective):
-            value = sum(form.load(footprint).sum() for form in goal.start_values)
+            value = sum(form.for_plan(farm, plan).load(footprint).sum() for form in goal.start_values)
             value += goal.curve(lost_power(farm, footprint).sum(axis=0)).sum() if goal.curves else 0
             values[goal.name] = float(value + (goal.batch_values(farm, schedules)[0] if schedules else 0))
 

@@ -14,6 +14,8 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
+from windpm_core.model.labelled import Aligner, Axis, is_labelled
+from windpm_core.model.plans import Plan
 from windpm_core.wording import listed
 
 _TIMINGS = ("while_active", "at_start", "at_end")
@@ -23,8 +25,14 @@ def _floats(values: Any) -> Floats:
     return np.asarray(values, dtype=float)
 
 
-def _amounts(values: Any) -> Floats | None:
-    return None if values is None else _floats(values)
+def _amounts(values: Any) -> Any:
+    """Floats, unless the values are absent or have labels, which `_in_order` matches once the farm is known."""
+    return values if values is None or is_labelled(values) else _floats(values)
+
+
+def _in_order(name: str, values: Any, farm: Farm, *axes: Axis) -> Floats:
+    aligner = Aligner(farm.turbines, farm.periods, farm.dates)
+    return _floats(aligner.aligned(name, values, axes[: np.ndim(values)]))
 
 
 def _padded(profiles: Any) -> Floats | None:
@@ -87,7 +95,10 @@ class _Timed(Form):
         given = {name: values for name in _TIMINGS if (values := getattr(self, name)) is not None}
         if not given and getattr(self, "profile", None) is None:
             raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
-        spread: dict[str, Any] = {name: _spread(name, values, farm.shape) for name, values in given.items()}
+        spread: dict[str, Any] = {
+            name: _spread(name, _in_order(name, values, farm, "turbine", "period"), farm.shape)
+            for name, values in given.items()
+        }
         return attrs.evolve(self, **spread)
 
 
@@ -217,13 +228,14 @@ class Limit(Use):
     """
 
     resource: str
-    ceiling: Floats = attrs.field(converter=_floats)
+    ceiling: Floats = attrs.field(converter=_amounts)
 
     def fitted(self, farm: Farm) -> Self:
         """Check and broadcast the ceiling too."""
-        if np.isneginf(self.ceiling).any():
+        ceiling = _in_order("ceiling", self.ceiling, farm, "period")
+        if np.isneginf(ceiling).any():
             raise ValueError("ceiling holds minus infinity")
-        return attrs.evolve(super().fitted(farm), ceiling=_spread("ceiling", self.ceiling, (farm.periods,)))
+        return attrs.evolve(super().fitted(farm), ceiling=_spread("ceiling", ceiling, (farm.periods,)))
 
     def excess(self, load: Floats) -> Floats:
         """How far a load exceeds the ceiling in each period; 0 within the tolerance."""
@@ -264,10 +276,25 @@ class StartValue(Use):
         profile: For each turbine, a list of the amounts for the first, second and later periods of its outage.
             The lists may differ in length, and a single list serves every turbine. If the outage is longer than its
             list, the last amount repeats. Amounts after the outage's end do not count.
+        prorated: Whether `at_start` is a correction to `while_active` for an outage of the usual length. A shorter
+            outage in a user's plan then gets only its share of it, in proportion to `while_active`.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
     part: str = ""
+    prorated: bool = attrs.field(default=False, kw_only=True)
+
+    def for_plan(self, farm: Farm, plan: Plan) -> Self:
+        """The fitted form, with a prorated `at_start` reduced for each of the plan's outages that is short."""
+        if not self.prorated or self.at_start is None or self.while_active is None:
+            return self
+        at_start = self.at_start.copy()
+        for turbine, start, end in plan:
+            i = farm.index(turbine)
+            weights = np.abs(self.while_active[i, start - 1 : farm.ends[i, start - 1]])
+            if end < min(farm.ends[i, start - 1], farm.periods) and weights.any():
+                at_start[i, start - 1] = self.at_start[i, start - 1] * weights[: end - start + 1].sum() / weights.sum()
+        return attrs.evolve(self, at_start=at_start)
 
 
 @attrs.frozen(eq=False, slots=False)

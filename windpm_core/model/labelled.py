@@ -20,6 +20,12 @@ def plain_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
+def is_labelled(values: object) -> bool:
+    """Whether the values are a pandas Series or DataFrame."""
+    pandas = sys.modules.get("pandas")  # If it is not loaded, nobody can have made one of its objects.
+    return pandas is not None and isinstance(values, pandas.Series | pandas.DataFrame)
+
+
 @attrs.define
 class Aligner:
     """Matches labels with a farm's turbines and periods.
@@ -49,8 +55,7 @@ class Aligner:
         Raises:
             InputError: Some of the labels are the farm's, and others are missing, repeated or unknown.
         """
-        pandas = sys.modules.get("pandas")  # If it is not loaded, nobody can have made one of its objects.
-        if not pandas or not isinstance(values, pandas.Series | pandas.DataFrame) or values.ndim != len(axes):
+        if not is_labelled(values) or values.ndim != len(axes):
             return values
         if values.ndim == 2 and self.names_turbines(values.columns) and not self._turbines_in_rows(values):
             values = values.T

@@ -7,7 +7,7 @@ from windpm_core.arrays import Bools, Ints
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
-from windpm_core.model.forms import AllowedStarts, Form, Limit, Order
+from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, StartValue
 from windpm_core.model.plans import Outage, by_turbine
 
 
@@ -44,6 +44,7 @@ class Past:
                 fixed[i] = True
                 duration[i] = min(end, farm.periods) - start + 1
                 allowed[i] = np.arange(farm.periods) == start - 1
+        forms = [form.for_plan(farm, self.begun) if isinstance(form, StartValue) else form for form in forms]
         farm = _with_duration(farm, duration)
         footprint = Footprint.of_plan(farm, self.begun)
         past = AllowedStarts(f"changes what happened before period {self.now}", at_start=allowed, plugin="replan")

@@ -29,10 +29,9 @@ class LostRevenue(Objective):
     def forms(self, farm: Farm) -> Iterator[StartValue]:
         revenue = farm.matrix("power_mw") * _hours(farm) * farm.matrix("price")
         if farm.has("expected_loss"):
-            # As a correction, so that an outage which is longer than usual still loses more. The report's chart
-            # shares it among the outage's periods.
+            # As a correction, so that an outage which is longer than usual still loses more.
             usual = StartValue(while_active=revenue).by_start(farm)
-            yield StartValue(while_active=revenue, at_start=farm.matrix("expected_loss") - usual)
+            yield StartValue(while_active=revenue, at_start=farm.matrix("expected_loss") - usual, prorated=True)
         else:
             yield StartValue(while_active=revenue)
 

@@ -3,7 +3,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from windpm_core import Farm, InputError
+from windpm_core import Farm, InputError, Limit
 
 DATES = tuple(date(2027, 5, day) for day in (1, 2, 3))
 COST = pd.DataFrame([[1, 2, 3], [4, 5, 6]], index=["A", "B"])
@@ -46,3 +46,10 @@ def test_labels_that_partly_fit_are_refused():
 def test_labels_that_do_not_fit_at_all_are_named():
     made = farm(matrices={"cost": COST.set_axis(["WTG B", "WTG A"])})
     assert made.notes == ("'cost' is taken by position, since its labels name no turbine: WTG B, WTG A",)
+
+
+def test_a_forms_amounts_are_matched_by_their_labels_too():
+    ceiling, crews = pd.Series([30, 10, 20], index=[3, 1, 2]), pd.Series({"B": 2, "A": 1})
+    limit = Limit("crew", ceiling, while_active=crews, at_end=COST.iloc[::-1]).fitted(farm())
+    assert (limit.ceiling.tolist(), limit.while_active[:, 0].tolist()) == ([10, 20, 30], [1, 2])
+    assert limit.at_end.tolist() == COST.to_numpy().tolist()

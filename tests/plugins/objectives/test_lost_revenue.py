@@ -30,3 +30,12 @@ def test_without_dates_or_hours_it_says_so():
 def test_an_expected_loss_stands_for_the_usual_length_and_an_overrun_adds_to_it():
     given = {"hours": 1, "expected_loss": 7}
     assert (lost((2, 2), given), lost((2, 3), given)) == (7, 7 + 2 * 30)
+
+
+def test_a_short_outage_loses_its_share_of_the_expected_loss():
+    constants = {"duration": 4, "power_mw": 2, "hours": 1, "price": 10, "expected_loss": 40}
+    problem = Problem(Farm(["A"], 6, constants=constants), [windpm.plugin("lost-revenue")])
+    assert windpm.check(problem, [("A", 1, 1)]).values["lost-revenue"] == 10
+    assert windpm.check(problem, [("A", 1, 1), ("A", 3, 5)]).values["lost-revenue"] == 40
+    replanned = windpm.replan(problem, [("A", 1, 1)], 3)
+    assert replanned.values(1) == replanned.baseline.values == {"lost-revenue": 10}

@@ -86,9 +86,10 @@ def packed_form(form: KeptForm, arrays: Arrays) -> StoredForm:
     kind = next(kind for kind, cls in _KINDS.items() if isinstance(form, cls))
     fields = {field.name: getattr(form, field.name) for field in attrs.fields(_KINDS[kind])}
     own = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+    # `prorated` matters only while a plan is checked, and format 1 has no place for it.
     return StoredForm(
         kind=kind,
-        texts={name: str(value) for name, value in fields.items() if name not in own and value is not None},
+        texts={name: str(value) for name, value in fields.items() if not isinstance(value, np.ndarray | bool | None)},
         arrays=_add_arrays(
             {name: _compact(own[name]) if name in _BROADCAST_FIELDS else own[name] for name in own}, arrays
         ),
