@@ -3,7 +3,7 @@
 import bisect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,10 @@ def _names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
+def _days(days: Iterable[date] | None) -> tuple[date, ...] | None:
+    return None if days is None else tuple(day.date() if isinstance(day, datetime) else day for day in days)
+
+
 def _by_name(given: Mapping[str, Any]) -> dict[str, Any]:
     return dict(given.items())
 
@@ -37,6 +41,8 @@ def _array(name: str, values: Any) -> NDArray[Any]:
     """A read-only copy: text stays text, and anything else becomes floats, with NaN for None."""
     try:
         array = np.array(values)
+        if array.dtype.kind in "mM":  # As floats, these would be nanoseconds or the like.
+            raise InputError(f"'{name}' holds dates or lengths of time; give it in periods, as numbers")
         if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
             array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
         array = array if array.dtype.kind == "U" else array.astype(float)
@@ -80,7 +86,7 @@ class Farm:
     period_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
     matrices: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
     constants: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
-    dates: tuple[date, ...] | None = attrs.field(default=None, kw_only=True)
+    dates: tuple[date, ...] | None = attrs.field(default=None, converter=_days, kw_only=True)
     last_day: date | None = attrs.field(default=None, kw_only=True)
     currency: str = attrs.field(default="", kw_only=True)
     _exponents: Any = attrs.field(kw_only=True)

@@ -1,5 +1,6 @@
 """Parsing calendar dates in their common formats."""
 
+import calendar
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -58,6 +59,15 @@ def day(text: str, known_orders: Collection[bool] = ()) -> date | None:
         return found.get(next(iter(known_orders))) if len(known_orders) == 1 else None
     # With points between the numbers, as in 01.02.2027, the day comes first by convention.
     return next(iter(found.values())) if len(found) == 1 or (found and text.count(".") == 2) else None
+
+
+def days_covered(text: str, first: date) -> int:
+    """Return the number of days that a text stands for: 7 for `2027-W18`, 31 for `May 2027`, and 1 for a date."""
+    text = text.strip().casefold()
+    if re.fullmatch(r"\d{4}-?w\d\d", text):
+        return 7
+    is_month = re.fullmatch(r"\d{4}-\d\d|[^\W\d]+[\s./,-]*\d{4}|\d{4}[\s./,-]*[^\W\d]+\.?", text)
+    return calendar.monthrange(first.year, first.month)[1] if is_month else 1
 
 
 def day_orders(texts: Iterable[str]) -> set[bool]:

@@ -13,8 +13,8 @@ from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.model.labelled import plain_name
 from windpm_core.tables import cells, limits
-from windpm_core.tables.cell_units import agrees
-from windpm_core.tables.headings import Heading, Unit, heading, is_money, normalised, split_rate, unit_of
+from windpm_core.tables.conversions import unit_factor, with_title_units
+from windpm_core.tables.headings import heading
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.table import Table
 
@@ -86,6 +86,7 @@ def farm_columns(
         wanted.setdefault(need.name, []).append(need)
     positions = _find_columns(table, wanted)
 
+    headings = with_title_units(table, positions, currency)
     found: dict[str, NDArray[Any]] = {}
     # Labels are read first, so that the table does not infer the decimal mark from them.
     for name in sorted(positions, key=lambda name: wanted[name][0].kind != "label"):
@@ -94,11 +95,15 @@ def farm_columns(
             if need.is_text:
                 found[name] = _texts(table, column, need)
             else:
-                factor = unit_factor(table, table.headings[column], need, periods, currency)
+                factor = unit_factor(table, headings[name], need, periods, currency)
                 found[name] = read_quantity(table, column, need, periods, factor)
     for column, each in enumerate(table.headings):
-        if each.text and column not in skip and column not in positions.values():
+        if column in skip or column in positions.values():
+            continue
+        if each.text:
             found.setdefault(each.text if each.name in wanted else each.name, _undeclared_column(table, column))
+        elif column:  # A first column without a heading is usually a data frame's index.
+            table.notes.append(f"{table.place}: nothing reads column {column + 1}, which has no heading")
     return found
 
 
@@ -141,7 +146,7 @@ def read_quantity(table: Table, column: int, need: Column, periods: Periods, fac
     if need.kind == "flag":
         return table.flags(column, blanks=need.blanks)
     if need.kind == "period":
-        found = periods.read(table, column, blanks=need.blanks)
+        found = periods.read(table, column, blanks=need.blanks, last=need.name == "deadline")
         table.notes += periods.surprises(table, column, found)
         return found
     expected = EXPECTED[need.kind]
@@ -159,50 +164,6 @@ def read_quantity(table: Table, column: int, need: Column, periods: Periods, fac
     table.refuse(~need.accepts(values) & ~np.isnan(values), column, expected)
     table.refuse(np.abs(values) > limits.NUMBER, column, f"a number no larger than {limits.NUMBER:g}")
     return values
-
-
-def unit_factor(table: Table, given: Heading, need: Column, periods: Periods, currency: str = "") -> float:
-    """Return the factor from the unit of the heading `given` to that of `need`. If none exists, record a fault."""
-    if not given.unit or need.kind in ("flag", "period") or given.closeness(need.name) == 2:
-        return 1
-    stated, *per = split_rate(given.unit)
-    have, want = unit_of(stated), unit_of(heading(need.name).unit)
-    place = f"{table.place}: '{cells.shortened(given.text)}' is in {cells.shortened(given.unit)}"
-    # `(peak)` is a remark and is ignored, but `(working days)` is an unknown unit and is refused.
-    is_remark = have is None and not any(map(unit_of, re.findall(r"\w{2,}", stated)))
-    if want:
-        expected = heading(need.name).unit
-        if normalised(given.stem) == normalised(need.name):  # The name has its own unit, as in `demand_mw (peak)`.
-            if is_remark or have == want:
-                return 1
-        elif have and have.measures == want.measures:
-            return have.size / want.size
-    elif need.kind == "length":
-        expected = "periods"
-        if have and have.measures == "time":
-            if not periods.hours:
-                table.notes.append(f"{place}, which are taken to be the periods, since those have no dates")
-            return have.size / (periods.hours or have.size)
-        if is_remark:
-            return 1
-    else:
-        expected = f"plain figures for each period{f', with money in {currency}' if currency else ''}"
-        is_per_period = not (per and periods.differs_from(unit_of(per[0])))
-        if is_per_period and (factor := 1 if is_remark else _multiple(have, currency)):
-            return factor
-    table.fault(f"{place}, which cannot be converted for '{need.name}'; expected {expected}")
-    return 1
-
-
-def _multiple(unit: Unit | None, currency: str) -> float | None:
-    """Return the factor for a column that is declared without a unit: 1000 for kEUR, or None if `unit` is unfit."""
-    if unit and is_money(unit):
-        ours = unit_of(currency) or Unit(unit.measures, 1)
-        is_same = agrees([Unit(unit.measures, 1)], [Unit(ours.measures, 1)])
-        return unit.size / ours.size if is_same else None
-    if unit and (unit.measures == "time" or unit.size == 1):
-        return 1
-    return unit.size if unit and unit.measures == "number" else None
 
 
 def _texts(table: Table, column: int, need: Column) -> NDArray[np.str_]:

@@ -13,7 +13,8 @@ from windpm_core.columns import EXPECTED, Column
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, dates
 from windpm_core.tables.cell_units import SHORTENED, agrees
-from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
+from windpm_core.tables.conversions import unit_factor
+from windpm_core.tables.farms import TurbineIndex, read_quantity
 from windpm_core.tables.headings import (
     DATE_NAMES,
     PERIOD_NAMES,
@@ -153,6 +154,10 @@ def _read_long_form(
     """Read a table with a row per value. `keys` are the columns of the turbine and the period."""
     column = _value_column(table, need, keys)
     given = table.headings[column] if table.headings[column].unit else _stated_unit(table, need, "")
+    described = (*TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES)
+    others = (each for at, each in enumerate(table.headings) if at != column and each.text)
+    if unread := [f"'{each.text}'" for each in others if not any(map(each.closeness, described))]:
+        table.notes.append(f"{table.place}: nothing reads {listed(unread)}; a matrix holds one quantity")
     names = table.texts(keys[0], blanks=True)
     found = _read_column(table, column, need, periods, unit_factor(table, given, need, periods, currency))
     return _pivot(table, axes, keys, names, found)

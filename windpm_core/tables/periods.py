@@ -60,13 +60,18 @@ class Periods:
             return bisect.bisect_right(self.dates, day)
         return self.count + 1 + ((day - self.last_day).days - 1) // _usual_step(self.dates)
 
-    def named(self, text: str, table: Table) -> int | None:
-        """Return the period that a cell gives as a number or a date, or None if it gives none."""
+    def named(self, text: str, table: Table, *, last: bool = False) -> int | None:
+        """Return the period that a cell gives as a number or a date, or None if it gives none.
+
+        A week or a month that is longer than a period stands for its first period, or with `last`, for its last.
+        """
         number = period_number(text)
         if number is not None and number <= limits.PERIODS:
             return number or None
         if self.dates and (day := table.day(text)):
-            return self.holding(day)
+            days = dates.days_covered(text, day)
+            is_long = last and days * 24 > 1.1 * (self.hours or 24)
+            return self.holding(day + timedelta(days - 1) if is_long else day)
         return None if dates.possible_days(text) else number
 
     def expected(self, text: str) -> str:
@@ -76,10 +81,10 @@ class Periods:
         hint = " (a date needs a 'date' column in the periods table)" if dates.possible_days(text) else ""
         return f"a period number, 1 or more{hint}"
 
-    def read(self, table: Table, column: int, *, blanks: bool = False) -> Floats:
-        """Read a column of periods, given as numbers or dates. A cell that gives no period becomes NaN."""
+    def read(self, table: Table, column: int, *, blanks: bool = False, last: bool = False) -> Floats:
+        """Read a column of periods as `named` does. A cell that gives no period becomes NaN."""
         found = table.columns[column]
-        known = {text: self.named(text, table) for text in set(found)}
+        known = {text: self.named(text, table, last=last) for text in set(found)}
         other_unit = self.differs_from(unit_of(table.headings[column].unit))
         for row, text in enumerate(found):
             if other_unit and period_number(text) and not dates.possible_days(text):

@@ -72,6 +72,7 @@ class Table:
         point_by_default: Whether the point in 1.234 is a decimal point when no other cell shows the decimal mark.
         faults: The error messages recorded so far.
         notes: Warnings for the user, such as a guessed encoding. A source passes them on in `Farm.notes`.
+        currencies: For each currency that a column was read in, a description of that column.
     """
 
     file: Path
@@ -84,6 +85,7 @@ class Table:
     point_by_default: bool
     faults: list[str] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
+    currencies: dict[str, str] = attrs.field(factory=dict)
     _text_columns: set[int] = attrs.field(factory=set, init=False)
     _reported_ambiguities: set[str] = attrs.field(factory=set, init=False)
 

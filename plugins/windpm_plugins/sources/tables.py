@@ -21,6 +21,7 @@ from windpm_core.tables import (
     resolve_path,
     turbine_names,
 )
+from windpm_core.tables.conversions import mixed_currencies
 from windpm_core.tables.farms import headings_of, known_constants, named_by
 from windpm_core.tables.files import read_bytes
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, TURBINE_NAMES, heading
@@ -104,6 +105,8 @@ class Tables(Source):
         if faults:
             raise InputError(*faults)
         tables = [turbine_table, period_table, *(table for _, table in matrices.values())]
+        if faults := list(mixed_currencies(tables)):
+            raise InputError(*faults)
         books = [resolve_path(folder, self.workbook)] if self.workbook else []
         return Farm(
             turbines,

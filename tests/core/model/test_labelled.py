@@ -53,3 +53,13 @@ def test_a_forms_amounts_are_matched_by_their_labels_too():
     limit = Limit("crew", ceiling, while_active=crews, at_end=COST.iloc[::-1]).fitted(farm())
     assert (limit.ceiling.tolist(), limit.while_active[:, 0].tolist()) == ([10, 20, 30], [1, 2])
     assert limit.at_end.tolist() == COST.to_numpy().tolist()
+
+
+def test_pandas_dates_and_lengths_of_time():
+    days = pd.to_datetime(DATES)
+    made = Farm(
+        "A", 3, constants={"duration": 1}, dates=days, period_columns={"price": pd.Series([3, 2, 1], days[::-1])}
+    )
+    assert (made.dates, made.per_period("price").tolist()) == (DATES, [1, 2, 3])
+    with pytest.raises(InputError, match="'duration' holds dates or lengths of time"):
+        Farm("A", 3, turbine_columns={"duration": pd.Series(pd.to_timedelta([1], "D"))})

@@ -15,7 +15,8 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.plans import Outage
 from windpm_core.model.progress import Entry, JobStatus, StatedPlan
 from windpm_core.tables import cells, dates
-from windpm_core.tables.farms import TurbineIndex, read_quantity, unit_factor
+from windpm_core.tables.conversions import unit_factor
+from windpm_core.tables.farms import TurbineIndex, read_quantity
 from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number

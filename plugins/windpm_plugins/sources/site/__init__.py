@@ -36,7 +36,7 @@ class Site(Settings, Source):
             states another currency is refused.
         service_hours: The work on one turbine, in hours. It is required unless the layout or `constants` gives it.
         shift: The start and the end of the daily shift, in the site's local time. It may pass midnight.
-        working_days: The days of the week on which teams work, such as ["mon", "tue", "wed", "thu", "fri"].
+        working_days: The days of the week on which teams work, such as ["mon", "wed"] or ["mon-fri"].
         teams: The number of teams. Each serves one turbine at a time. This becomes the column `max_turbines`, which
             the `period` constraint enforces.
         max_wave_m: The highest significant wave height at which a team can work, in m. Without it, there is no limit.

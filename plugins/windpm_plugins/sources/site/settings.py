@@ -177,7 +177,7 @@ class Settings:
     @property
     def weekdays(self) -> list[int]:
         """The working days, with Monday as 0."""
-        return [WEEKDAYS.index(day[:3].casefold()) for day in self.working_days]
+        return [day for text in self.working_days for day in _weekdays(text)]
 
     def _faults(self) -> Iterator[str]:
         if self.period not in ("day", "week"):
@@ -187,7 +187,7 @@ class Settings:
         if self.weather_years and self.weather_years[0] > self.weather_years[1]:
             yield "weather_years: expected the first year and then the last, as in [1990, 2009]"
         yield from (f"shift: expected a time such as \"07:00\", found '{t}'" for t in self.shift if _hour(t) is None)
-        yield from (unknown("working day", d, WEEKDAYS) for d in self.working_days if d[:3].casefold() not in WEEKDAYS)
+        yield from (unknown("working day", d, WEEKDAYS) for d in self.working_days if not _weekdays(d))
         if not self.working_days:
             yield "working_days: expected at least one day"
         if isinstance(self.prices, bool | int | float) and (
@@ -199,6 +199,15 @@ class Settings:
         if self.weather_timezone and not self.timezone:
             yield "weather_timezone needs timezone, the site's own"
         yield from filter(None, map(_zone_fault, filter(None, (self.timezone, self.weather_timezone))))
+
+
+def _weekdays(text: str) -> list[int]:
+    """Parse a day such as "Monday", or a range such as "mon-fri". Return no days if it is invalid."""
+    names = [name.strip(" .") for name in re.split(r"[-\u2013]| to ", text.casefold(), maxsplit=1)]
+    if not all(name.isalpha() and name[:3] in WEEKDAYS for name in names):
+        return []
+    first, last = (WEEKDAYS.index(name[:3]) for name in (names[0], names[-1]))
+    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
 
 
 def _hour(text: str) -> float | None:

@@ -150,6 +150,7 @@ def test_a_periods_table_closes_staffs_and_prices(tmp_path):
         ({}, {"shift": ["7am", "19:00"]}, "shift: expected a time"),
         ({}, {"timezone": "Europe/Berlim"}, "did you mean 'Europe/Berlin'"),
         ({}, {"working_days": ["Montag", "Dienstag"]}, "unknown working day 'Dienstag'"),
+        ({}, {"working_days": ["mon, tue"]}, "unknown working day 'mon, tue'"),
         ({}, {"port": {"x": 1}}, "expected x and y"),
         ({}, {"weather_years": [1990, 2009]}, "covers 2021, and weather_years is 1990 to 2009"),
         ({}, {"constants": {"losses": 8}}, "losses is a share"),

@@ -1,5 +1,6 @@
 """The way from the port to each turbine."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -27,7 +28,7 @@ def port_distances(table: Table, port: Port) -> Floats:
             )
         return np.hypot(east - port.x, north - port.y) / 1000
     columns = table.require("latitude", "lat"), table.require("longitude", "lon", "long", "lng")
-    latitude, longitude = (np.radians(table.numbers(column)) for column in columns)
+    latitude, longitude = (np.radians(_degrees(table, column)) for column in columns)
     table.refuse(np.abs(latitude) > np.pi / 2, columns[0], "degrees from -90 to 90")
     port_latitude, port_longitude = np.radians([port.latitude or 0, port.longitude or 0])
     haversine = np.sin((latitude - port_latitude) / 2) ** 2
@@ -52,6 +53,14 @@ def implausible_distances(turbines: Sequence[str], distance_km: Floats) -> Itera
         yield f"every turbine is within {distance_km.max() * 1000:.2g} m of the port; check the coordinates' units"
 
 
+def _degrees(table: Table, column: int) -> Floats:
+    """Read degrees north or east. Under a heading such as `Longitude (°W)`, a positive number lies to the west."""
+    values = table.numbers(column)
+    is_reversed = re.search(r"(?<![a-z])([sw]|south|west)(?![a-z\d])", table.headings[column].unit.casefold())
+    return -values if is_reversed and not (values < 0).any() else values
+
+
 def _metres(table: Table, column: int) -> Floats:
-    stated = unit_of(table.headings[column].unit)
-    return table.numbers(column) * (stated.size if stated and stated.measures == "length" else 1)
+    words = re.findall(r"[a-z]+", table.headings[column].unit.casefold().replace("feet", "ft"))
+    lengths = (unit.size for unit in map(unit_of, words) if unit and unit.measures == "length")
+    return table.numbers(column) * next(lengths, 1)

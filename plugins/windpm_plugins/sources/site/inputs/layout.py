@@ -13,6 +13,7 @@ from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats
 from windpm_core.columns import CAN_START, MAX_TURBINES
 from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, turbine_names
+from windpm_core.tables.conversions import mixed_currencies
 from windpm_core.tables.farms import headings_of, known_constants
 from windpm_core.tables.headings import TURBINE_NAMES, unit_of
 from windpm_core.wording import counted, listed
@@ -42,10 +43,11 @@ _MOST_STRUCTURES = 4
 _TURBINE = re.compile(r"turbine|^wtg$", re.IGNORECASE)
 # A short word counts only at the end of a name: `North_OSS1` is a substation, and `OSS1-A03` one of its turbines.
 _NO_TURBINE = re.compile(
-    r"sub[ _-]?station|umspann|met[ _-]?mast|converter|transformer|^port$"
-    r"|(?<![a-z])(oss|osp|ohvs|otm|ocs|usw|lidar|buoy)([ _-]?(\d+|[a-z]|north|south|east|west))?$",
+    r"sub[ _-]?station|umspann|met(eo\w*)?[ _-]?(mast|tower)|converter|transformer|^(port|(offshore )?platform)$"
+    r"|(?<![a-z])(oss|osp|ohvs|otm|ocs|usw|lidar|buoy)([ _-]?(\d+[a-z]?|[a-z])|[ _-][a-z]{4,})?$",
     re.IGNORECASE,
 )
+_DOUBTFUL = re.compile(rf"{_NO_TURBINE.pattern}|(?<![a-z])(oss|osp|platform|mast)(?![a-z])", re.IGNORECASE)
 
 
 def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
@@ -70,6 +72,7 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
         from_keys=from_keys,
     )
     faults = [fault for column in SITE_COLUMNS for fault in farm.faults(column)]
+    faults += mixed_currencies(reader.tables)
     if site.constants.get("losses", 0) >= 1:
         faults.append("[farm.constants]: losses is a share; expected a number from 0 to under 1")
     if faults:
@@ -144,8 +147,13 @@ def _turbine_rows(reader: Reader, table: Table, key: int) -> Table:
         by_name[:] = False
     stated = _matches(_TURBINE, kinds)
     is_turbine = stated | ~(by_name | _matches(_NO_TURBINE, kinds))
-    if stated.any() and (unsure := list(compress(names, is_turbine & ~stated & (np.array(kinds) != "")))):
-        reader.notes.append(f"{table.file.name}: counted as turbines, although their type is another: {listed(unsure)}")
+    doubtful = _matches(_DOUBTFUL, names) | _matches(_DOUBTFUL, _cells(table, "description", "name"))
+    doubtful &= doubtful.sum() <= min(_MOST_STRUCTURES, len(names) / 2)
+    if unsure := list(compress(names, is_turbine & ~stated & (doubtful | (stated.any() & (np.array(kinds) != ""))))):
+        reader.notes.append(
+            f"{table.file.name}: counted as turbines, although they may be none: {listed(unsure)}; "
+            "delete their rows, or give them the type 'turbine'"
+        )
     others = list(compress(names, ~is_turbine))
     left_out = f", without {listed(others)}, which {'is no turbine' if len(others) == 1 else 'are no turbines'}"
     reader.summary.append(f"{table.file.name}: {counted(is_turbine.sum(), 'turbine')}{left_out if others else ''}")

@@ -1,6 +1,7 @@
 """A site's periods table, which may list only the periods that differ from the rest."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import attrs
@@ -8,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windpm_core import Column
-from windpm_core.arrays import Floats, Ints
+from windpm_core.arrays import Floats
 from windpm_core.tables import Periods, Table, farm_columns
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, unit_of
 from windpm_core.tables.periods import LAST_DAY_NAMES, period_number
 from windpm_core.wording import period_ranges
 
-_FIRST_NAMES = (*DATE_NAMES, "from")
-_LAST_NAMES = (*LAST_DAY_NAMES, "to", "until", "end")
+_FIRST_NAMES = (*DATE_NAMES, "from", "date_from", "from_date")
+_LAST_NAMES = (*LAST_DAY_NAMES, "to", "date_to", "to_date", "until", "end")
 KEY_NAMES = (*PERIOD_NAMES, *_FIRST_NAMES, *_LAST_NAMES)
 # The weeks or the months of a year.
 _COARSER_COUNTS = (12, 52, 53)
@@ -33,18 +34,23 @@ def period_columns(
     """
     firsts, lasts, keys = _listed_periods(table, periods)
     table.check()
-    rows = _row_of_each_period(table, firsts, lasts, periods.count, min(keys))
     lenient = [attrs.evolve(need, blanks=True) if need.name in constants else need for need in needs]
     listed = farm_columns(table, "period", lenient, periods, skip=keys, currency=currency)
     table.check()
 
-    columns, filled = {}, set()
-    flags = {need.name for need in needs if need.kind == "flag" and not need.blanks}
-    for name, values in listed.items():
-        is_text = values.dtype.kind == "U"
-        columns[name] = np.append(values, "" if is_text else np.nan)[rows]
-        if not is_text and (empty := np.isnan(columns[name])).any() and (name in constants or name in flags):
-            columns[name][empty] = constants.get(name, 0)
+    if all(values.dtype.kind == "U" for values in listed.values()) and not listed.keys() & {n.name for n in needs}:
+        table.notes.append(f"{table.file.name}: has no effect, as it has no column such as closed, teams or price")
+
+    flags = {need.name: need for need in needs if need.kind == "flag" and need.name in listed}
+    for name in flags:  # An empty cell must not contradict another row, as a "no" would.
+        if (column := table.find(name)) is not None:
+            listed[name] = np.where(np.array(table.columns[column]) == "", np.nan, listed[name])
+    columns = {name: _by_period(table, name, listed[name], firsts, lasts, periods.count) for name in listed}
+    filled = set()
+    for name, values in columns.items():
+        has_default = name in constants or (name in flags and not flags[name].blanks)
+        if has_default and values.dtype.kind != "U" and np.isnan(values).any():
+            values[np.isnan(values)] = constants.get(name, 0)
             filled.add(name)
     for fault in _unfilled(table.place, columns, needs):
         table.fault(fault)
@@ -57,29 +63,48 @@ def _listed_periods(table: Table, periods: Periods) -> tuple[Floats, Floats, set
     numbers, days, ends = table.find(*PERIOD_NAMES), table.find(*_FIRST_NAMES), table.find(*_LAST_NAMES)
     key = next((column for column in (days, numbers) if column is not None), None)
     key = table.require("date") if key is None else key
-    firsts = _inside(table, key, periods)
+    if ends is not None:
+        _start_at_new_year(table, key, ends, periods)
+    firsts = periods.read(table, key)
+    table.refuse(firsts > periods.count, key, f"a period up to {periods.count}, or a date up to {periods.last_day}")
     _check_first_days(table, key, periods, firsts)
     if key == numbers:
         _check_numbering(table, key, periods, firsts)
     elif numbers is not None and not _names_longer_periods(table, numbers, periods):
         stated = np.array([period_number(text) for text in table.columns[numbers]], dtype=float)
         table.refuse(np.abs(stated - firsts) > 0, numbers, f"the number of the period in '{table.headings[key].text}'")
-    lasts = firsts
-    if ends is not None:
-        lasts = _inside(table, ends, periods, blanks=True)
-        table.refuse(lasts < firsts, ends, "an end no sooner than the start")
-        lasts = np.where(np.isnan(lasts), firsts, lasts)
-    elif len(firsts) >= min(_COARSER_COUNTS) and periods.hours == 24 and _is_weekly_or_monthly(firsts):
+    lasts = _last_periods(table, key, ends, periods, firsts)
+    if (
+        ends is None
+        and len(firsts) >= min(_COARSER_COUNTS)
+        and (lasts == firsts).all()
+        and _is_coarser(firsts, periods)
+    ):
         table.notes.append(
             f"{table.file.name}: each row holds for one day only; for whole weeks or months, add the column last_day"
         )
     return firsts, lasts, {column for column in (numbers, days, ends) if column is not None}
 
 
-def _inside(table: Table, column: int, periods: Periods, *, blanks: bool = False) -> Floats:
-    found = periods.read(table, column, blanks=blanks)
-    table.refuse(found > periods.count, column, f"a period up to {periods.count}, or a date up to {periods.last_day}")
-    return found
+def _start_at_new_year(table: Table, first: int, last: int, periods: Periods) -> None:
+    """Cut each range that begins in the year before and ends in the planned one."""
+    new_year = (periods.dates or ())[0]
+    table.columns[first] = [
+        str(new_year) if (table.day(begin) or new_year) < new_year <= (table.day(end) or date.min) else begin
+        for begin, end in zip(table.columns[first], table.columns[last], strict=True)
+    ]
+
+
+def _last_periods(table: Table, key: int, ends: int | None, periods: Periods, firsts: Floats) -> Floats:
+    """Return each row's last period. Without an end, that is the end of the day, week or month that it names."""
+    lasts = np.array([periods.named(text, table, last=True) for text in table.columns[key]], dtype=float)
+    if periods.hours == 24 and table.headings[key].stem.startswith("week"):
+        lasts = firsts + 6
+    if ends is not None:
+        stated = periods.read(table, ends, blanks=True, last=True)
+        table.refuse(stated < firsts, ends, "an end no sooner than the start")
+        lasts = np.where(np.isnan(stated), lasts, stated)
+    return np.asarray(np.minimum(lasts, periods.count))
 
 
 def _check_first_days(table: Table, column: int, periods: Periods, found: Floats) -> None:
@@ -96,7 +121,8 @@ def _check_numbering(table: Table, column: int, periods: Periods, found: Floats)
     if not all(period_number(text) == number for text, number in zip(table.columns[column], found, strict=True)):
         return
     is_whole_year = len(found) in _COARSER_COUNTS and sorted(found) == list(range(1, len(found) + 1))
-    if _names_longer_periods(table, column, periods) or (is_whole_year and len(found) < periods.count):
+    has_months = table.find("month") not in (None, column) and len(found) < periods.count
+    if has_months or _names_longer_periods(table, column, periods) or (is_whole_year and len(found) < periods.count):
         unit = "days" if periods.hours == 24 else "weeks"
         table.fault(
             f"{table.place}: '{table.headings[column].text}' does not seem to count the site's {periods.count} {unit}; "
@@ -108,20 +134,27 @@ def _names_longer_periods(table: Table, column: int, periods: Periods) -> bool:
     return periods.differs_from(unit_of(table.headings[column].stem.split("_")[0]))
 
 
-def _is_weekly_or_monthly(days: Floats) -> bool:
+def _is_coarser(days: Floats, periods: Periods) -> bool:
+    """Return whether the rows of a table of days lie a week or a month apart."""
     steps: Collection[float] = set(np.diff(np.sort(days)).tolist())
-    return steps == {7} or all(28 <= step <= 31 for step in steps)
+    return periods.hours == 24 and (steps == {7} or all(28 <= step <= 31 for step in steps))
 
 
-def _row_of_each_period(table: Table, firsts: Floats, lasts: Floats, count: int, column: int) -> Ints:
-    """Return the row that lists each period, or -1 if none does."""
+def _by_period(
+    table: Table, name: str, values: NDArray[Any], firsts: Floats, lasts: Floats, count: int
+) -> NDArray[Any]:
+    """Spread a column over the periods. Rows may overlap, unless they give different numbers."""
+    is_text = values.dtype.kind == "U"
     rows = np.full(count, -1)
-    for row, (first, last) in enumerate(zip(firsts.astype(int), lasts.astype(int), strict=True)):
-        if (taken := np.flatnonzero(rows[first - 1 : last] >= 0) + first).size:
-            before = table.row_numbers[rows[taken[0] - 1]]
-            table.fault(f"{table.where(row, column)}: period {taken[0]} is already in row {before}")
-        rows[first - 1 : last] = row
-    return rows
+    for row in np.flatnonzero(values != "" if is_text else ~np.isnan(values)).tolist():
+        own = rows[int(firsts[row]) - 1 : int(lasts[row])]
+        if not is_text and (other := own[(own >= 0) & (values[own] != values[row])]).size:
+            table.fault(
+                f"{table.place}, row {table.row_numbers[row]}: gives another '{name}' than row "
+                f"{table.row_numbers[other[0]]} for some of the same periods"
+            )
+        own[:] = row
+    return np.asarray(np.append(values, "" if is_text else np.nan)[rows])
 
 
 def _unfilled(place: str, columns: Mapping[str, NDArray[Any]], needs: Sequence[Column]) -> Iterator[str]:
