@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from windpm.discovery import Registry
-from windpm_core import BatchConstraint, BatchObjective, Column, Farm, Problem
+from windpm_core import Column, Farm, Problem
 from windpm_core.columns import DURATION
 from windpm_core.interfaces import Plugin
 from windpm_core.model.farm import places, table_name, tables_of
@@ -67,8 +67,7 @@ def unread(problem: Problem) -> list[tuple[str, str]]:
     """The place and the name of each quantity that no plugin has read."""
     farm, read = problem.given_farm, {(each.place, each.name) for each in problem.readings}
     for plugin in _plugins(problem):
-        # A black box reads its data only during the search, so its declaration must do.
-        for column in (each for each in (DURATION, *plugin.needs) if _is_black_box(plugin) or not each.optional):
+        for column in (each for each in (DURATION, *plugin.needs) if _may_read_later(plugin) or not each.optional):
             read |= {(place, column.name) for place in places(farm, column.name, column.per)}
     return [(place, name) for place, table in tables_of(farm).items() for name in table if (place, name) not in read]
 
@@ -82,12 +81,15 @@ def _plugins(problem: Problem) -> list[Plugin]:
     return [*problem.objectives, *problem.constraints, *filter(None, [problem.attitude])]
 
 
-def _is_black_box(plugin: Plugin) -> bool:
-    return isinstance(plugin, BatchObjective | BatchConstraint)
+def _may_read_later(plugin: Plugin) -> bool:
+    """A built-in reads its data while it states its forms. Another plugin may do so unrecorded, as a black box does."""
+    return not type(plugin).__module__.startswith("windpm_plugins.")
 
 
 def _reads_exponents(problem: Problem) -> bool:
-    return bool(problem.black_boxes) or any(each.place == "exponents" for each in problem.readings)
+    return any(map(_may_read_later, (*problem.objectives, *problem.constraints))) or any(
+        each.place == "exponents" for each in problem.readings
+    )
 
 
 def _spellings(column: Column) -> tuple[str, ...]:

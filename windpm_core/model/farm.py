@@ -17,7 +17,7 @@ from windpm_core.columns import DURATION, EXPECTED, Column, Per
 from windpm_core.errors import InputError
 from windpm_core.model.history import History
 from windpm_core.model.labelled import Aligner, Axis, plain_name
-from windpm_core.model.usage import record
+from windpm_core.model.usage import RecordedField, record
 from windpm_core.wording import figure, listed, nearest, unknown
 
 _TABLES = {"matrix": "the matrices", "turbine": "the turbines table", "period": "the periods table"}
@@ -31,6 +31,10 @@ def _names(names: Iterable[str]) -> tuple[str, ...]:
 
 def _days(days: Iterable[date] | None) -> tuple[date, ...] | None:
     return None if days is None else tuple(day.date() if isinstance(day, datetime) else day for day in days)
+
+
+def _as_given(values: Any) -> Any:
+    return values
 
 
 def _by_name(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,7 +93,7 @@ class Farm:
     dates: tuple[date, ...] | None = attrs.field(default=None, converter=_days, kw_only=True)
     last_day: date | None = attrs.field(default=None, kw_only=True)
     currency: str = attrs.field(default="", kw_only=True)
-    _exponents: Any = attrs.field(kw_only=True)
+    exponents: Floats = attrs.field(converter=_as_given, kw_only=True)
     history: History | None = attrs.field(default=None, kw_only=True)
     origins: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     files: tuple[Path, ...] = attrs.field(default=(), kw_only=True)
@@ -97,7 +101,7 @@ class Farm:
     from_keys: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
 
-    @_exponents.default
+    @exponents.default
     def _neutral(self) -> Floats:
         return np.ones(max(self.periods, 0))
 
@@ -106,9 +110,9 @@ class Farm:
         for place, axes in _AXES.items():
             table = tables_of(self)[place]
             table |= {name: _array(name, aligner.aligned(name, values, axes)) for name, values in table.items()}
-        exponents = _array("exponents", aligner.aligned("exponents", self._exponents, _AXES["period"]))
-        object.__setattr__(self, "_exponents", exponents)
-        object.__setattr__(self, "notes", (*self.notes, *aligner.notes))
+        own = vars(self)
+        own["exponents"] = _array("exponents", aligner.aligned("exponents", own["exponents"], _AXES["period"]))
+        own["notes"] = (*self.notes, *aligner.notes)
         if faults := list(self._shape_faults()) or list(self.faults(DURATION)):
             raise InputError(*faults)
 
@@ -119,12 +123,6 @@ class Farm:
     def shape(self) -> tuple[int, int]:
         """The numbers of turbines and of periods."""
         return len(self.turbines), self.periods
-
-    @property
-    def exponents(self) -> Floats:
-        """Shape (periods,): the attainment exponents s[t]."""
-        record("exponents", "exponents")
-        return np.asarray(self._exponents)
 
     @cached_property
     def duration(self) -> Ints:
@@ -294,7 +292,7 @@ class Farm:
         if not self.turbines or self.periods < 1:
             yield "a farm needs at least one turbine and one period"
             return
-        exponents = self._exponents
+        exponents = vars(self)["exponents"]
         if exponents.shape != self.shape[1:] or exponents.dtype.kind == "U" or not _EXPONENT.accepts(exponents).all():
             yield f"expected {self.periods} exponents, each a finite number, 0 or more"
         if doubled := [name for name, count in Counter(self.turbines).items() if count > 1]:
@@ -347,6 +345,10 @@ class Farm:
         place, values = self._given(name, per)
         record(place, name, per)
         return values if default is None else np.where(np.isnan(values), default, values)
+
+
+# A field that records each reading, as the methods above do. attrs would take a property in the class for a default.
+Farm.exponents = RecordedField("exponents")  # type: ignore[assignment]
 
 
 def tables_of(farm: Farm) -> dict[str, Any]:

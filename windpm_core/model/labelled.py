@@ -82,15 +82,26 @@ class Aligner:
             wanted = list(map(_text, self.turbines))
         else:
             wanted = list(map(_text, self.dates if dated and self.dates else range(1, self.periods + 1)))
-        if sorted(labels) == sorted(wanted) and len(set(labels)) == len(labels):
-            return list(map({label: position for position, label in enumerate(labels)}.__getitem__, wanted))
-        if labels == wanted or all(label.isdecimal() for label in labels):
+        is_numbered = all(label.isdecimal() for label in labels)
+        if labels == wanted or (axis == "period" and self._numbers_the_calendar(labels)):
             return None
-        if set(labels) & set(wanted):
+        if sorted(labels) == sorted(wanted) and len(set(labels)) == len(labels):
+            if is_numbered and index.name is None:
+                self.notes.append(f"'{name}' is reordered, as its labels seem to number the {axis}s; if not, drop them")
+            return list(map({label: position for position, label in enumerate(labels)}.__getitem__, wanted))
+        if is_numbered:
+            return None
+        is_in_order = dated and labels == sorted(set(labels))
+        if set(labels) & set(wanted) and not is_in_order:
             raise InputError(f"'{name}': its labels are not the farm's {axis}s; {_differences(labels, wanted)}")
-        if axis == "turbine" or (dated and (self.dates or labels != sorted(labels))):
-            self.notes.append(f"'{name}' is taken by position, since its labels name no {axis}: {listed(labels, 3)}")
+        if axis == "turbine" or (dated and (self.dates or not is_in_order)):
+            self.notes.append(f"'{name}' is taken by position, as its labels are not the {axis}s: {listed(labels, 3)}")
         return None
+
+    def _numbers_the_calendar(self, labels: list[str]) -> bool:
+        """Whether the labels are the periods' calendar weeks or months, which need not begin at 1."""
+        days = self.dates or ()
+        return labels in ([str(day.isocalendar().week) for day in days], [str(day.month) for day in days])
 
 
 def _is_default(index: Any) -> bool:

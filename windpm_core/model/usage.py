@@ -39,3 +39,19 @@ def record(place: str, name: str, per: str = "") -> None:
     """Add a `Reading` to the current recording, if there is one."""
     if (readings := _readings.get()) is not None:
         readings.add(Reading(place, name, per if place == "constant" else ""))
+
+
+class RecordedField:
+    """A descriptor for an instance's attribute, which records that it is read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: type) -> object:
+        if instance is None:
+            return self
+        record(self._name, self._name)
+        return vars(instance)[self._name]
+
+    def __set__(self, instance: object, value: object) -> None:
+        vars(instance)[self._name] = value

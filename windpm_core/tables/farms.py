@@ -136,9 +136,15 @@ def _find_columns(table: Table, wanted: Mapping[str, Sequence[Column]]) -> dict[
     found = {name: at for name, at in positions.items() if at not in exact or table.headings[at].closeness(name) == 2}
     for name in (name for name in wanted if name not in found):
         column = table.find(*(alias for need in wanted[name] for alias in need.aliases))
-        if column is not None and column not in found.values():
+        # A column `teams` that holds the teams' names means something else.
+        is_unlike = column is not None and not wanted[name][0].is_text and _holds_only_words(table.columns[column])
+        if column is not None and column not in found.values() and not is_unlike:
             found[name] = column
     return found
+
+
+def _holds_only_words(texts: Sequence[str]) -> bool:
+    return any(texts) and not any(re.search(r"\d", text) or cells.flag(text) is not None for text in texts)
 
 
 def read_quantity(table: Table, column: int, need: Column, periods: Periods, factor: float = 1) -> Floats:

@@ -1,5 +1,6 @@
 from datetime import date
 
+import attrs
 import pandas as pd
 import pytest
 
@@ -16,7 +17,7 @@ def farm(turbines=("A", "B"), **tables):
 @pytest.mark.parametrize("columns", [[1, 2, 3], ["1", "2", "3"], DATES, pd.to_datetime(DATES), list(map(str, DATES))])
 @pytest.mark.parametrize("turned", [False, True])
 def test_a_frame_is_matched_by_both_its_labels(columns, turned):
-    frame = COST.set_axis(list(columns), axis=1).iloc[::-1, [2, 0, 1]]
+    frame = COST.set_axis(pd.Index(columns, name="period"), axis=1).iloc[::-1, [2, 0, 1]]
     made = farm(matrices={"cost": frame.T if turned else frame})
     assert (made.matrix("cost").tolist(), made.notes) == ([[1, 2, 3], [4, 5, 6]], ())
 
@@ -40,12 +41,26 @@ def test_labels_that_partly_fit_are_refused():
     with pytest.raises(InputError, match="'cost': its labels are not the farm's turbines; missing: B; unknown: C"):
         farm(matrices={"cost": COST.set_axis(["A", "C"])})
     with pytest.raises(InputError, match="missing: 2027-05-01; unknown: 2027-05-04"):
-        farm(period_columns={"price": pd.Series(1, index=pd.date_range("2027-05-02", periods=3))})
+        farm(period_columns={"price": pd.Series(1, index=pd.date_range("2027-05-02", periods=3)[::-1])})
 
 
 def test_labels_that_do_not_fit_at_all_are_named():
     made = farm(matrices={"cost": COST.set_axis(["WTG B", "WTG A"])})
-    assert made.notes == ("'cost' is taken by position, since its labels name no turbine: WTG B, WTG A",)
+    assert made.notes == ("'cost' is taken by position, as its labels are not the turbines: WTG B, WTG A",)
+    shifted = farm(period_columns={"price": pd.Series(1, index=pd.date_range("2027-04-30", periods=3))})
+    assert "its labels are not the periods: 2027-04-30" in shifted.notes[0]
+
+
+def test_numbers_that_may_be_something_else():
+    months = [date(2027 + (month < 10), month, 1) for month in [10, 11, 12, *range(1, 10)]]
+    price = pd.Series(range(12), index=[day.month for day in months])
+    made = Farm("A", 12, constants={"duration": 1}, dates=months, period_columns={"price": price})
+    assert (made.per_period("price").tolist(), made.notes) == (list(range(12)), ())
+    assert "'price' is reordered" in farm(period_columns={"price": pd.Series(1, index=[3, 1, 2])}).notes[0]
+
+
+def test_a_farm_is_made_again_from_its_fields():
+    assert Farm(**attrs.asdict(farm(exponents=[1, 2, 3]), recurse=False)).exponents.tolist() == [1, 2, 3]
 
 
 def test_a_forms_amounts_are_matched_by_their_labels_too():

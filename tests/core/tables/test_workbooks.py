@@ -62,6 +62,11 @@ MERGED = {
         {"turbine": ["A", "B"], "crew": ["4", "5"]},
     ),
     "a title": ([["Turbine crew (kW)"], ["turbine", "crew"], ["A", 4]], "A1:B1", {"turbine": ["A"], "crew": ["4"]}),
+    "a narrow title": (
+        [["Jobs (EUR)"], [*"abcde"], [1, 2, 3, 4, 5]],
+        "A1:B1",
+        {"a": ["1"], "b": ["2"], "c": ["3"], "d": ["4"], "e": ["5"]},
+    ),
     "a title beside a date": (
         [["Farm (MW)", None, "May"], ["turbine", "crew", "start"], ["A", 4, 1]],
         "A1:B1",

@@ -102,10 +102,11 @@ def _continuation(rows: Rows, merges: Sequence[Merge], number: int) -> int | Non
 
 
 def _is_group_row(rows: Rows, merges: Sequence[Merge], number: int, header: int) -> bool:
-    """Return whether a row holds the upper part of a header. A title begins at the table's edge, and is wide."""
+    """Return whether a row holds the upper part of a header. A title begins at the table's edge, and is wide or alone."""
     columns = [column for column, text in enumerate(rows[header]) if text]
     own = [merge for merge in merges if merge.top == number and merge.value(rows)]
-    is_title = any(merge.left <= columns[0] and merge.right >= columns[len(columns) // 2] for merge in own)
+    least_end = columns[0 if len(own) == 1 else len(columns) // 2]
+    is_title = any(merge.left <= columns[0] and merge.right >= least_end for merge in own)
     return any(merge.bottom > number or not is_title for merge in own)
 
 

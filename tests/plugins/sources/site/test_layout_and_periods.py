@@ -45,6 +45,11 @@ def test_a_list_of_holidays_alone_is_said_to_do_nothing(tmp_path):
     assert "p.csv: has no effect" in " ".join(with_periods(tmp_path, "date,name\n2027-12-25,Christmas\n").notes)
 
 
+def test_a_column_of_the_teams_names_is_no_limit(tmp_path):
+    farm = with_periods(tmp_path, "date,teams,closed\n2027-12-25,Red,1\n")
+    assert (farm.per_period("max_turbines") == 1).all()
+
+
 def test_coordinates_in_other_units(tmp_path):
     west = site_farm(tmp_path, {"layout.csv": "id,lat,Longitude (°W)\nA,0,1\n"}, port={"latitude": 0, "longitude": -2})
     feet = site_farm(tmp_path, {"layout.csv": "id,x (US ft),y (UTM 32N)\nA,10000,0\n"}, port={"x": 0, "y": 0})
@@ -90,6 +95,7 @@ def test_a_row_for_each_month_is_said_to_hold_for_a_day(tmp_path):
         ("id\nNorth_OSS1\nOSS1-A03\nOSP B\nMet mast 2\nMoss\nHVDC converter\n", ("OSS1-A03", "Moss")),
         ("id\n" + "".join(f"{n}-OSS1\n" for n in range(5)), tuple(f"{n}-OSS1" for n in range(5))),
         ("id\nOSS_Alpha\nOSS1a\nMet tower\nOffshore platform\nA\n", ("A",)),
+        ("id,type\nA,spar-buoy\nB,Full converter\nC,converter\n", ("A", "B")),
         ("id,substation\n1,1\n2,1\n", ("1", "2")),
         ("id,Asset type\nZ1,Offshore Substation\nOSS,Wind turbine\n", ("OSS",)),
     ],

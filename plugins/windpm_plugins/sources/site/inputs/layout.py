@@ -39,6 +39,7 @@ SITE_COLUMNS = (
 )
 _DERIVED = ("duration", "power_mw", "workable", "expected_loss")
 _KIND_NAMES = ("type", "kind", "asset_type", "structure", "category")
+_TURBINE_DESIGN = re.compile(r"spar|float|full|partial|drive|\d ?mw", re.IGNORECASE)
 _MOST_STRUCTURES = 4
 _TURBINE = re.compile(r"turbine|^wtg$", re.IGNORECASE)
 # A short word counts only at the end of a name: `North_OSS1` is a substation, and `OSS1-A03` one of its turbines.
@@ -146,7 +147,7 @@ def _turbine_rows(reader: Reader, table: Table, key: int) -> Table:
     if by_name.sum() > max(_MOST_STRUCTURES, len(names) / 2):  # Then the turbines are named after their substation.
         by_name[:] = False
     stated = _matches(_TURBINE, kinds)
-    is_turbine = stated | ~(by_name | _matches(_NO_TURBINE, kinds))
+    is_turbine = stated | ~(by_name | (_matches(_NO_TURBINE, kinds) & ~_matches(_TURBINE_DESIGN, kinds)))
     doubtful = _matches(_DOUBTFUL, names) | _matches(_DOUBTFUL, _cells(table, "description", "name"))
     doubtful &= doubtful.sum() <= min(_MOST_STRUCTURES, len(names) / 2)
     if unsure := list(compress(names, is_turbine & ~stated & (doubtful | (stated.any() & (np.array(kinds) != ""))))):
