@@ -1,7 +1,7 @@
 """A plan as its planner keeps it, and how far its work has come at the time of replanning."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import attrs
 
@@ -15,6 +15,21 @@ JobStatus = Literal["done", "under way", "paused", "not started", "cancelled", "
 _NO_REMAINDER = "windpm cannot plan the rest of a job"
 
 
+class Remark(NamedTuple):
+    """A sign of a job's status outside the status column, with a clause that quotes it for a message."""
+
+    status: JobStatus
+    quote: str
+
+
+class LeftOut(NamedTuple):
+    """A row of a plan that gives no outage, because it is cancelled or else because it has no dates."""
+
+    turbine: str
+    row: int
+    cancelled: bool
+
+
 @attrs.frozen
 class Entry:
     """An outage in a planner's plan.
@@ -23,11 +38,13 @@ class Entry:
         outage: Its turbine and periods.
         status: How far the planner says that it has come. If this is empty, its periods decide.
         place: Its row or event, for messages. It is empty if the plan is not a file.
+        remarks: What the rest of its row or event says about how far it has come.
     """
 
     outage: Outage
     status: JobStatus = ""
     place: str = ""
+    remarks: tuple[Remark, ...] = ()
 
     def has_begun(self, now: int) -> bool:
         """Whether the work has begun when period `now` is the first to plan."""
@@ -44,10 +61,11 @@ class Entry:
 
 @attrs.frozen
 class StatedPlan:
-    """A user's plan, with notes on how it was read. A job that is cancelled or has no dates has no entry."""
+    """A user's plan, with notes on how it was read. A row that is cancelled or has no dates has no entry."""
 
     entries: tuple[Entry, ...] = ()
     notes: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def outages(self) -> list[Outage]:
@@ -67,6 +85,8 @@ def past_of(plan: StatedPlan, farm: Farm, now: int) -> tuple[Past, list[str]]:
     for turbine, entry in {entry.outage.turbine: entry for entry in begun}.items():
         if len(own := outages[turbine]) > 1:
             faults.append(entry.fault(_in_pieces(own)))
+        elif cause := _lost_rest(entry, plan.left_out, farm) or _doubt(entry, now):
+            faults.append(entry.fault(cause))
     if faults:
         raise InputError(*faults)
     done = sum(entry.is_done(now) for entry in begun)
@@ -96,6 +116,36 @@ def _contradiction(entry: Entry, now: int) -> str | None:
     return None
 
 
+def _doubt(begun: Entry, now: int) -> str | None:
+    """Say which remark speaks against holding a job fixed."""
+    taken = "done" if begun.is_done(now) else "under way"
+    for status, quote in begun.remarks:
+        if status != taken:
+            fix = "correct one of them" if begun.status else "correct that, or state its 'status' in a table"
+            return f"would be taken as {taken}, but {quote}; {fix}"
+    return None
+
+
+def _lost_rest(begun: Entry, left_out: Sequence[LeftOut], farm: Farm) -> str | None:
+    """Say which row without an outage seems to hold the rest of a job that has begun."""
+    short = _shortfall(begun.outage, farm)
+    for turbine, row, cancelled in left_out:
+        if turbine == begun.outage.turbine and (short or not cancelled):
+            rest = f"has only {short}, and row {row} is cancelled" if cancelled else f"row {row} has no dates"
+            return (
+                f"has begun, but {rest}; {_NO_REMAINDER}, so delete row {row} and give the job's real or expected "
+                "end, or mark it 'not started' to plan all of it again"
+            )
+    return None
+
+
+def _shortfall(outage: Outage, farm: Farm) -> str | None:
+    """A text such as "2 of 4 periods", if an outage is shorter than the work takes."""
+    turbine, start, end = outage
+    needed = int(farm.duration[farm.index(turbine), start - 1])
+    return f"{end - start + 1} of {counted(needed, 'period')}" if end - start + 1 < needed else None
+
+
 def _in_pieces(outages: Sequence[Outage]) -> str:
     pieces = listed([span(start, end) for _, start, end in outages])
     return (
@@ -115,9 +165,9 @@ def _notes_on_statuses(entries: Sequence[Entry], now: int) -> Iterator[str]:
 
 def _notes_on_short_jobs(begun: Sequence[Entry], farm: Farm) -> Iterator[str]:
     short = [
-        f"{turbine} ({end - start + 1} of {counted(needed, 'period')})"
-        for turbine, start, end in (entry.outage for entry in begun if entry.status != "done")
-        if end - start + 1 < (needed := int(farm.duration[farm.index(turbine), start - 1]))
+        f"{entry.outage.turbine} ({shortfall})"
+        for entry in begun
+        if entry.status != "done" and (shortfall := _shortfall(entry.outage, farm))
     ]
     if short:
         yield (

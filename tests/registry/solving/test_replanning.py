@@ -47,6 +47,8 @@ def test_jobs_are_counted_and_a_sound_plan_gets_no_other_note(replan, rows, span
     [
         ("A,1,3,not_started", (5, 7), "not started, and so planned again: A"),
         ("A,3,5,Scheduled", (5, 7), "not started, and so planned again: A"),
+        ("A,6,8,cancelled|A,1,3,done", (1, 3), "1 done"),
+        ("A,1,2,planned|A,,,", (5, 7), "0 done"),
         ("A,1,3,Canceled", (5, 7), "cancelled, and so left out: A"),
         ("A,,,|B,TBD,tbd,planned", (5, 7), "without dates, and so still to plan: A, B"),
         ("A,8,10,ask Kim", (5, 7), "row 2, column 'status': unknown status 'ask Kim'"),
@@ -65,6 +67,11 @@ def test_what_is_assumed_is_named(replan, rows, span, note):
     [
         ("A,1,2,|A,8,8,", "row 2: A has begun and has 2 outages, in periods 1 to 2, 8; windpm cannot plan the rest"),
         ("A,1,2,done|A,3,3,not started", "A has begun and has 2 outages"),
+        ("A,1,3,done|A,,,not started", "row 2: A has begun, but row 3 has no dates; windpm cannot plan the rest"),
+        ("A,TBD,TBD,|A,4,5,", "row 3: A has begun, but row 2 has no dates"),
+        ("A,1,2,done|A,8,8,cancelled", "A has begun, but has only 2 of 3 periods, and row 3 is cancelled"),
+        ("A,1,3,99.5%", "A is still under way"),
+        ("A,1,3,101%", "its status is unknown"),
         ("A,1,3,On hold", "row 2: A is paused"),
         ("A,1,3,in progress", "A is still under way in period 5, but was to end in period 3"),
         ("A,1,3,60 %", "A is still under way"),
@@ -85,7 +92,78 @@ def test_a_plan_that_would_lose_work_or_contradicts_itself_is_refused(replan, ro
     "heading", ["Actual end", "ActualFinish", "End (revised)", "% complete", "Stauts", "days_left"]
 )
 def test_a_column_on_how_the_work_went_is_named_if_it_is_not_read(replan, heading):
-    assert f"nothing reads '{heading}';" in replan("A,1,3,4,x,y", f"turbine,start,end,{heading},vendor,weekend")[1]
+    assert f"nothing reads '{heading}';" in replan("A,1,3,x,x,y", f"turbine,start,end,{heading},vendor,weekend")[1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Remarks", "Not started"),
+        ("TaskState", "open"),
+        ("Auftragsstatus", "offen"),
+        ("% complete", "0"),
+        ("", "to do"),
+    ],
+)
+def test_the_status_column_is_known_by_its_cells(replan, heading, cell):
+    span, notes = replan(f"A,1,3,{cell},x|B,1,3,,y", f"turbine,start,end,{heading},crew")
+    assert (span, "is read as the jobs' status" in notes, "1 done" in notes) == ((5, 7), True, True)
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows"),
+    [
+        ("note", "A,1,3,not started|B,8,10,ask Kim"),
+        ("note", "A,4,6,crew hasn't started yet"),
+        ("note", "A,1,3,gearbox not finished"),
+        ("status,note", "A,1,3,done,On hold"),
+        ("state,progress", "A,4,6,active,0%"),
+        ("stage,permit status", "A,1,3,planned,approved"),
+        ("Done?", "A,1,3,no"),
+        ("Completed (Y/N)", "A,1,3,N"),
+        ("status,note", "A,1,3,closed,never started: no vessel"),
+        ("Started", "A,4,6,FALSE"),
+        ("Cancelled", "A,1,3,x"),
+    ],
+)
+def test_a_job_is_not_held_fixed_against_another_cell_of_its_row(replan, headings, rows):
+    with pytest.raises(InputError, match=r"row 2: A would be taken as (done|under way), but the column '.*' says"):
+        replan(rows, f"turbine,start,end,{headings}")
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows"),
+    [
+        ("kind,permit,derating", "A,3,5,scheduled,approved,0%"),
+        ("status,note,report", "A,3,5,done,flight cancelled so went by boat,in progress"),
+        ("note", "A,3,5,|B,8,10,not started as the crane is late"),
+        ("Done?", "A,3,5,no"),
+    ],
+)
+def test_other_cells_that_contradict_nothing_change_nothing(replan, headings, rows):
+    span, notes = replan(rows, f"turbine,start,end,{headings}")
+    assert (span, "jobs' status" in notes) == ((3, 5), False)
+
+
+def test_an_event_whose_title_says_not_started_is_not_taken_as_done(tmp_path):
+    event = "BEGIN:VEVENT\nLOCATION:A\nSUMMARY:Service (not started)\nDTSTART;VALUE=DATE:20270601\nEND:VEVENT"
+    (tmp_path / "plan.ics").write_text(f"BEGIN:VCALENDAR\n{event}\nEND:VCALENDAR\n")
+    with pytest.raises(InputError, match="event 1: A would be taken as done, but its SUMMARY says"):
+        windpm.replan(PROBLEM, tmp_path / "plan.ics", 5)
+
+
+def test_a_workbooks_shares_are_statuses_and_its_other_sheets_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "plan"
+    book.active.append(["turbine", "start", "end", "progress"])
+    book.active.append(["A", 4, 6, 2 / 3])
+    book.active["D2"].number_format = "0%"
+    book.create_sheet("Log").append(["A is late"])
+    book.save(tmp_path / "plan.xlsx")
+    assert windpm.replan(PROBLEM, tmp_path / "plan.xlsx", 5, optimizer=Everything()).notes == (
+        "plan.xlsx: nothing reads the sheet Log",
+        "from period 5: 0 done, 1 under way, 2 to plan",
+    )
 
 
 def test_a_blank_job_beside_durations(replan):
@@ -97,18 +175,20 @@ def result():
     return solved(PROBLEM)
 
 
-def edited(result, file, **cells):
-    """Pick the plan, in which every job is in periods 1 to 3, and change cells of A's row."""
+def edited(result, file, rows=1, **cells):
+    """Pick the plan, in which every job is in periods 1 to 3, and change cells of its first rows."""
     windpm.pick(result, out=file)
     if file.suffix == ".xlsx":
         book = openpyxl.load_workbook(file)
-        for heading, cell in zip(*book["plan"][1:2], strict=True):
-            cell.value = cells.get(heading.value, cell.value)
+        for heading, *column in book["plan"].columns:
+            for cell in column[:rows]:
+                cell.value = cells.get(heading.value, cell.value)
         book.save(file)
     else:
-        header, first, *rest = csv.reader(file.read_text().splitlines())
+        header, *body = csv.reader(file.read_text().splitlines())
+        body[:rows] = [(dict(zip(header, row, strict=True)) | cells).values() for row in body[:rows]]
         with file.open("w", newline="") as stream:
-            csv.writer(stream).writerows([header, (dict(zip(header, first, strict=True)) | cells).values(), *rest])
+            csv.writer(stream).writerows([header, *body])
     return windpm.check(PROBLEM, file)
 
 
@@ -123,6 +203,10 @@ def edited(result, file, **cells):
         ({"start": 2, "end": 6, "first_day": None, "last_day": None}, [(2, 6)], "the periods are used"),
         ({"start": None, "end": None, "last_day": DAYS[3]}, [(1, 4)], "the dates are used"),
         ({"end": 4, "last_day": DAYS[3]}, [(1, 4)], ""),
+        ({"end": 4, "last_day": None}, [(1, 4)], ""),
+        ({"end": None, "last_day": DAYS[3]}, [(1, 4)], ""),
+        ({"rows": 3, "first_day": "TBD", "last_day": "TBD"}, [], "still to plan: A, B, C"),
+        ({"rows": 3, "end": 4, "first_day": None, "last_day": None}, [(1, 4)], "the periods are used"),
     ],
 )
 def test_a_picked_plan_is_edited_by_its_dates_or_its_periods(result, tmp_path, name, cells, span, note):
@@ -135,6 +219,17 @@ def test_only_a_workbook_shows_that_a_job_was_moved_by_its_periods(result, tmp_p
     assert edited(result, tmp_path / "plan.xlsx", start=4, end=6).plan[0] == ("A", 4, 6)
     assert "still to plan: A" in edited(result, tmp_path / "plan.xlsx", start=None, end=None).notes[1]
     assert "cannot show which you edited" in edited(result, tmp_path / "plan.csv", start=4, end=6).notes[0]
+
+
+def test_a_workbook_shows_that_all_dates_were_emptied(result, tmp_path):
+    assert not edited(result, tmp_path / "plan.xlsx", rows=3, first_day=None, last_day=None).plan
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+@pytest.mark.parametrize(("column", "fault"), [("last_day", "has no last day"), ("first_day", "an end but no start")])
+def test_one_emptied_date_is_not_filled_from_the_old_periods(result, tmp_path, name, column, fault):
+    with pytest.raises(InputError, match=f"row 2: .*{fault}"):
+        edited(result, tmp_path / name, **{column: None})
 
 
 def test_edits_that_disagree_are_refused(result, tmp_path):

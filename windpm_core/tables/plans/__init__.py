@@ -13,17 +13,18 @@ from windpm_core.columns import DURATION
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.plans import Outage
-from windpm_core.model.progress import Entry, JobStatus, StatedPlan
+from windpm_core.model.progress import Entry, JobStatus, LeftOut, StatedPlan
 from windpm_core.tables import cells, dates
 from windpm_core.tables.conversions import unit_factor
 from windpm_core.tables.farms import TurbineIndex, read_quantity
 from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
-from windpm_core.tables.plans.edits import edited_spans
-from windpm_core.tables.plans.statuses import STATUS_NAMES, read_statuses
+from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_SHEET, edited_spans
+from windpm_core.tables.plans.statuses import read_remarks, read_statuses, status_column
 from windpm_core.tables.reading import read_table
 from windpm_core.tables.table import Spelling, Table
+from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_core.wording import listed, nearest, unknown
 
 _START = ("start", "start_period", "first_period", "begin", "from")
@@ -72,12 +73,15 @@ def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> Sta
         raise InputError(f"{table.place}: holds {count} solutions, not one plan; choose one with `windpm pick`")
     columns = _columns(table, farm)
     _note_unread(table, columns)
+    # The farm's source names the unread sheets of its own workbooks.
+    if not any(table.file.resolve() == Path(file).resolve() for file in farm.files):
+        table.notes += unread_sheets([table], (OBJECTIVES_SHEET, PICKED_SHEET))
     statuses = read_statuses(table, columns.status)
     wanted = np.array([status != "cancelled" for status in statuses], dtype=bool)
     if cancelled := list(compress(table.columns[columns.turbine], ~wanted)):
         table.notes.append(f"{table.place}: cancelled, and so left out: {listed(cancelled)}")
     entries = _entries(table.only(wanted), columns, list(compress(statuses, wanted)), farm)
-    return StatedPlan(tuple(entries), tuple(table.notes))
+    return StatedPlan(tuple(entries.values()), tuple(table.notes), _left_out(table, columns, statuses, entries, farm))
 
 
 def parse_period(text: str, farm: Farm) -> int:
@@ -102,12 +106,17 @@ def _columns(table: Table, farm: Farm) -> _Columns:
     days = (table.find(*_FIRST_DAY), table.find(*_LAST_DAY))
     first_day, last_day = (column if farm.dates and column not in (start, end) else None for column in days)
     duration = table.find("duration") if end is None else None
-    return _Columns(turbine, start, end, first_day, last_day, duration, table.find(*STATUS_NAMES))
+    read = (turbine, start, end, first_day, last_day, duration)
+    return _Columns(*read, status_column(table, _unread(table, read)))
+
+
+def _unread(table: Table, read: Collection[int | None]) -> list[int]:
+    return [i for i, column in enumerate(table.columns) if i not in read and any(column)]
 
 
 def _note_unread(table: Table, read: Collection[int | None]) -> None:
     """Note the columns that are not read although they seem to be about a job's dates or status."""
-    unread = [each.text for i, each in enumerate(table.headings) if i not in read and any(table.columns[i])]
+    unread = [table.headings[i].text for i in _unread(table, read)]
     telling = [
         cells.described(text)
         for text in unread
@@ -121,8 +130,8 @@ def _note_unread(table: Table, read: Collection[int | None]) -> None:
         )
 
 
-def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], farm: Farm) -> list[Entry]:
-    """Read an entry from each row that has dates, and note the others."""
+def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], farm: Farm) -> dict[int, Entry]:
+    """Read an entry from each row that has dates, and note the others. The keys are the rows' numbers."""
     turbines = _turbines(table, columns.turbine, farm)
     starts, ends = _spans(table, columns, turbines, statuses, farm).T
     begun = np.array([status in ("done", "under way", "paused") for status in statuses], dtype=bool)
@@ -146,19 +155,39 @@ def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], far
         ends = usual
         _refuse_unread_ends(table.only(dated), columns, starts[dated], ends[dated], farm)
     table.check()
-    return [
-        Entry(Outage(names[i], int(starts[i]), int(ends[i])), statuses[i], f"{table.place}, row {table.row_numbers[i]}")
+    unread, numbers = _unread(table, columns), table.row_numbers
+    return {
+        numbers[i]: Entry(
+            Outage(names[i], int(starts[i]), int(ends[i])),
+            statuses[i],
+            f"{table.place}, row {numbers[i]}",
+            read_remarks(table, i, unread, statuses[i]),
+        )
         for i in np.flatnonzero(dated).tolist()
-    ]
+    }
+
+
+def _left_out(
+    table: Table, columns: _Columns, statuses: Sequence[JobStatus], entered: Collection[int], farm: Farm
+) -> tuple[LeftOut, ...]:
+    """Return the rows of the farm's turbines whose numbers are not among those `entered`."""
+    known = TurbineIndex(farm.turbines)
+    return tuple(
+        LeftOut(farm.turbines[position], number, status == "cancelled")
+        for name, number, status in zip(table.columns[columns.turbine], table.row_numbers, statuses, strict=True)
+        if number not in entered and (position := known.position(cells.unescaped(name))) is not None
+    )
 
 
 def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Sequence[JobStatus], farm: Farm) -> Floats:
     """Read each row's first and last period, with the shape (rows, 2). An empty cell gives NaN."""
     periods, pairs = Periods.of(farm), ((columns.start, columns.end), (columns.first_day, columns.last_day))
+    has_periods, has_dates = (any(i is not None and any(table.columns[i]) for i in pair) for pair in pairs)
     numbered, dated = (np.column_stack([_periods(table, column, periods) for column in pair]) for pair in pairs)
     table.check()
     if columns.first_day is not None and columns.last_day is not None:
-        return edited_spans(table, farm, turbines, statuses, numbered, dated)
+        cleared = "dates" if not has_dates else "periods" if not has_periods else None
+        return edited_spans(table, farm, turbines, statuses, {"dates": dated, "periods": numbered}, cleared)
     for side, (column, day_column) in enumerate(zip(*pairs, strict=True)):
         if column is None or day_column is None:
             continue

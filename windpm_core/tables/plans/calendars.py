@@ -19,11 +19,13 @@ from windpm_core.tables import cells
 from windpm_core.tables.files import decoded, read_bytes
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.plans.events import Event, is_cancelled, latest, occurrences, on_clock
+from windpm_core.tables.plans.statuses import remarks_in
 from windpm_core.wording import listed
 
 _Span = tuple[datetime, datetime]
 _DAMAGE = (InputError, ValueError, TypeError, AttributeError, LookupError, OverflowError, OSError)
 _FURTHEST_FROM_UTC = (timedelta(hours=-12), timedelta(hours=14))
+_FREE_TEXTS = ("SUMMARY", "DESCRIPTION", "COMMENT")
 
 _CANCELLED = "cancelled, and so left out"
 _REVISED = "left out, since another revision of the event holds"
@@ -59,7 +61,9 @@ def read_stated_calendar(path: Path, farm: Farm, timezone: str | None = None) ->
             except _DAMAGE as error:
                 faults.append(f"{path}: event {event.number}: {error}")
         joined = _joined(outages) if any(event.repeats for event in series) else outages
-        entries += [Entry(outage, place=f"{path}: event {series[0].number}") for outage in joined]
+        texts = [(str(event.fields.get(name, "")), f"its {name}") for event in series for name in _FREE_TEXTS]
+        remarks = tuple(remark for text in texts for remark in remarks_in(*text))
+        entries += [Entry(outage, "", f"{path}: event {series[0].number}", remarks) for outage in joined]
     if faults:
         raise InputError(*faults)
     notes = [f"{path}: {remark}: {_named(some)}" for remark, some in reading.remarks.items() if some]

@@ -1,11 +1,11 @@
 """Telling whether a planner edited the periods or the dates of a picked plan, which states each outage in both ways."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats
+from windpm_core.arrays import Floats
 from windpm_core.model.farm import Farm
 from windpm_core.model.progress import JobStatus
 from windpm_core.tables import workbooks
@@ -16,47 +16,66 @@ from windpm_core.wording import listed
 
 # A picked workbook keeps its outages as they were on this sheet.
 PICKED_SHEET, PICKED_HEADER = "as picked", ("turbine", "picked_start", "picked_end")
+OBJECTIVES_SHEET = "objectives"
 
 
 def edited_spans(
-    table: Table, farm: Farm, turbines: Sequence[int], statuses: Sequence[JobStatus], numbered: Floats, dated: Floats
+    table: Table,
+    farm: Farm,
+    turbines: Sequence[int],
+    statuses: Sequence[JobStatus],
+    sides: Mapping[str, Floats],
+    cleared: str | None,
 ) -> Floats:
     """Return each row's first and last period. Where its numbers and dates differ, take those that were edited.
 
-    `numbered`, `dated` and the answer have the shape (rows, 2), with NaN for an empty cell.
+    `sides` holds the "dates" and the "periods". They and the answer have the shape (rows, 2), with NaN for no value.
+    `cleared` is the side whose columns are wholly empty, without even a `TBD`.
     """
-    spans = np.where(np.isnan(numbered), dated, numbered)
-    waiting = np.array([status in ("", "not started") for status in statuses], dtype=bool)
-    differ = (np.abs(numbered - dated) > 0).any(axis=1) | (
-        waiting & (_emptied(numbered, dated) | _emptied(dated, numbered))
-    )
-    picked = _as_picked(table) if differ.any() else {}
+    dated, numbered = sides["dates"], sides["periods"]
+    spans, names = np.where(np.isnan(numbered), dated, numbered), [farm.turbines[i] for i in turbines]
+    # Emptying a pair says "still to plan", which cannot be meant of a job that has begun.
+    begun = np.array([status not in ("", "not started") for status in statuses], dtype=bool)
+    emptied = np.isnan(numbered).all(axis=1) | np.isnan(dated).all(axis=1)
+    differ = ~np.isclose(numbered, dated, rtol=0, equal_nan=True).all(axis=1) & ~(begun & emptied)
+    if not differ.any():
+        return spans
+    picked = _as_picked(table)
+    # Who clears one side and edits the other works with that one alone.
+    if cleared and not all(np.array_equal(span, picked.get(name, ())) for name, span in zip(names, spans, strict=True)):
+        if cleared == "dates":
+            table.notes.append(f"{table.place}: has no dates, so the periods are used; write TBD for a job to plan")
+        return spans
     taken = defaultdict(list)
     for row in np.flatnonzero(differ).tolist():
-        name, both = farm.turbines[turbines[row]], {"dates": dated[row], "periods": numbered[row]}
-        if name in picked:
-            edited = [side for side, span in both.items() if not np.array_equal(span, picked[name])]
-        else:
-            # Without a record, the only sign is that a picked outage has the farm's own length.
-            edited = [side for side, span in both.items() if not _has_own_length(farm, turbines[row], span)]
-            edited = ["dates"] if np.isnan(numbered[row]).any() or not edited else edited
-        if len(edited) == 2:
-            edited = [side for side in edited if not np.isnan(both[side]).all()]
+        name, place = names[row], f"{table.place}, row {table.row_numbers[row]}"
+        edited = _edited({side: each[row] for side, each in sides.items()}, picked.get(name), farm, turbines[row])
+        if len(edited) == 2 and not (np.abs(numbered[row] - dated[row]) > 0).any():
+            continue  # One side only fills a gap in the other.
+        spans[row] = sides[edited[0]][row]
+        taken[edited[0], name in picked].append(name)
         if len(edited) == 2 and name in picked:
             table.fault(
-                f"{table.place}, row {table.row_numbers[row]}: both the periods and the dates of {name} were edited, "
-                "and they differ; make them agree, or empty its start and end"
+                f"{place}: both the periods and the dates of {name} were edited, and they differ; "
+                "make them agree, or empty its start and end"
             )
-        spans[row] = both[edited[0]]
-        taken[edited[0], name in picked].append(name)
-    table.notes += [_note(table, side, certain, names) for (side, certain), names in taken.items()]
+        elif np.isnan(spans[row]).tolist() == [True, False]:
+            table.fault(f"{place}: the {edited[0]} of {name} have an end but no start; give both, or empty both")
+    table.check()
+    table.notes += [_note(table, side, certain, some) for (side, certain), some in taken.items()]
     return spans
 
 
-def _emptied(spans: Floats, others: Floats) -> Bools:
-    """Return the rows that are empty in `spans` alone. If all rows are, the planner works with the others only."""
-    empty = np.isnan(spans).all(axis=1)
-    return np.array(empty & ~np.isnan(others[:, 0]) & ~empty.all())
+def _edited(both: Mapping[str, Floats], picked: Floats | None, farm: Farm, turbine: int) -> list[str]:
+    """Return the sides of a row that were edited. If both were, an emptied one does not count."""
+    if picked is not None:
+        edited = [side for side, span in both.items() if not np.array_equal(span, picked)]
+    else:
+        # Without a record, the only sign is that a picked outage has the farm's own length.
+        edited = [side for side, span in both.items() if not _has_own_length(farm, turbine, span)]
+        unsure = not edited or (edited == ["periods"] and np.isnan(both["periods"]).any())
+        edited = ["dates"] if unsure else edited
+    return [side for side in edited if len(edited) == 1 or not np.isnan(both[side]).all()]
 
 
 def _note(table: Table, side: str, certain: bool, names: Sequence[str]) -> str:
