@@ -6,7 +6,7 @@ import attrs
 
 from windpm_core import Exporter, Result, hookimpl
 from windpm_core.tables import write_workbook
-from windpm_core.tables.plans.edits import PICKED_HEADER, PICKED_SHEET
+from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_HEADER, PICKED_SHEET
 from windpm_core.tables.writing import Sheet
 from windpm_plugins.exporters.plan_rows import plan_rows
 
@@ -24,7 +24,10 @@ class PlanXlsx(Exporter):
 
     def write(self, result: Result, path: Path) -> None:
         values = [[measure.name, result.values(1)[measure.name], measure.unit] for measure in result.objectives]
-        sheets: dict[str, Sheet] = {"plan": plan_rows(result), "objectives": (["objective", "value", "unit"], values)}
+        sheets: dict[str, Sheet] = {
+            "plan": plan_rows(result),
+            OBJECTIVES_SHEET: (["objective", "value", "unit"], values),
+        }
         if result.farm.dates:
             sheets[PICKED_SHEET] = PICKED_HEADER, result.plan(1)
         write_workbook(path, sheets)

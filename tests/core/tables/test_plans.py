@@ -121,3 +121,8 @@ def test_a_week_is_a_period_only_where_the_two_agree(plan_of):
     assert plan_of("turbine,start\nNA,KW 3", from_new_year(7)) == [("NA", 3, 3)]
     with pytest.raises(InputError, match="that week is not period 3"):
         plan_of("turbine,start\nNA,W3", from_new_year(1))
+
+
+def test_an_outage_of_one_week_covers_its_days(plan_of):
+    daily = Farm(NAMES, 21, constants={"duration": 1}, dates=[MONDAYS[0] + timedelta(day) for day in range(21)])
+    assert plan_of("turbine,start,end,state\nNA,2027-W15,2027-W15,NY\n", daily) == [("NA", 8, 14)]

@@ -183,7 +183,10 @@ def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Seque
     """Read each row's first and last period, with the shape (rows, 2). An empty cell gives NaN."""
     periods, pairs = Periods.of(farm), ((columns.start, columns.end), (columns.first_day, columns.last_day))
     has_periods, has_dates = (any(i is not None and any(table.columns[i]) for i in pair) for pair in pairs)
-    numbered, dated = (np.column_stack([_periods(table, column, periods) for column in pair]) for pair in pairs)
+    numbered, dated = (
+        np.column_stack([_periods(table, first, periods), _periods(table, last, periods, last=True)])
+        for first, last in pairs
+    )
     table.check()
     if columns.first_day is not None and columns.last_day is not None:
         cleared = "dates" if not has_dates else "periods" if not has_periods else None
@@ -200,12 +203,12 @@ def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Seque
     return np.where(np.isnan(numbered), dated, numbered)
 
 
-def _periods(table: Table, column: int | None, periods: Periods) -> Floats:
+def _periods(table: Table, column: int | None, periods: Periods, *, last: bool = False) -> Floats:
     """Read a column of periods. An absent column, an empty cell and a word such as `TBD` give NaN."""
     if column is None:
         return np.full(len(table), np.nan)
     table.columns[column] = ["" if text.casefold() in _NO_DATE else text for text in table.columns[column]]
-    return periods.read(table, column, blanks=True)
+    return periods.read(table, column, blanks=True, last=last)
 
 
 def _durations(table: Table, column: int, farm: Farm) -> Floats:

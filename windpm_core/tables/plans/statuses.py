@@ -40,7 +40,9 @@ _PHRASES: dict[JobStatus, str] = {
 
 def status_column(table: Table, free: Sequence[int]) -> int | None:
     """Find the status column by its heading, or else as the only one of the `free` columns that holds statuses."""
-    if (named := table.find(*_NAMES)) is not None:
+    named = table.find(*_NAMES)
+    # A column `state` may give the state in which the farm lies.
+    if named is not None and (table.headings[named].stem != "state" or _holds_statuses(table, named)):
         return named
     if len(found := [column for column in free if _holds_statuses(table, column)]) != 1:
         return None

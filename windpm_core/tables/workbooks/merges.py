@@ -102,7 +102,7 @@ def _continuation(rows: Rows, merges: Sequence[Merge], number: int) -> int | Non
 
 
 def _is_group_row(rows: Rows, merges: Sequence[Merge], number: int, header: int) -> bool:
-    """Return whether a row holds the upper part of a header. A title begins at the table's edge, and is wide or alone."""
+    """Return whether a row is the upper part of a header. A title begins at the left edge, and is wide or alone."""
     columns = [column for column, text in enumerate(rows[header]) if text]
     own = [merge for merge in merges if merge.top == number and merge.value(rows)]
     least_end = columns[0 if len(own) == 1 else len(columns) // 2]
