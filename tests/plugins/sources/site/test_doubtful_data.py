@@ -121,3 +121,10 @@ def test_a_record_that_is_too_thin_says_what_it_lacks(tmp_path):
         climate(tmp_path, 2021, no_wind=[("2021-06", "2021-08")])
     with pytest.raises(InputError, match="wind is for 2022-01-01 to 2022-12-31 and the waves are for 2021-01-01"):
         climate(tmp_path, 2022, [("2022", "2022")], [("2021", "2021")])
+
+
+@pytest.mark.parametrize(("ignore", "notes"), [([], 3), (["units.wave"], 2), (["units", "columns.wave", "hs_m"], 0)])
+def test_what_is_known_to_be_unused_gets_no_note(tmp_path, ignore, notes):
+    own = {"file": "weather.csv", "columns": {"wave": "hs_m"}}
+    keys = {"weather": own, "units": {"wave": "m"}, "max_wave_m": None, "ignore": ignore}
+    assert len(weather_from(tmp_path, record("time,wind_ms,hs_m", "{t},{v},{h}"), **keys)[1].notes) == notes

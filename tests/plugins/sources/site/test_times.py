@@ -28,6 +28,9 @@ LAYOUTS = {
     "Datum,Anfang,Ende": ["{t:%d.%m.%Y},{t:%H:%M},{end:%H:%M}"],
     "forecast_time,valid_time": ["2021-01-12 12:00,{t}"],
     "when": ["{t}"],
+    "Date,Heure": ["{t:%F},{t:%H}h-{end:%H}h", "{t:%F},{t:%H}h00 - {end:%H}h00"],
+    "date,time,AM/PM": ["{t:%F},{t:%I:%M},{t:%p}", "{t:%F},{t:%I},{t:%p}", "{t:%F},{t:%H:%M},{t:%p}"],
+    "time,half": ["{t:%F %I:%M},{t:%p}"],
 }
 
 
@@ -106,6 +109,15 @@ def test_an_error_quotes_the_cells_of_the_file(tmp_path, header, row, old, new, 
         ("time\nGMT+2", "{t}", -1),
         ("timeUtc", "{t}", 1),
         ("time (EET)", "{t}", -1),
+        ("Time (Z)", "{t}", 1),
+        ("Time (+08:00)", "{t}", -7),
+        ("Time (UTC plus 8)", "{t}", -7),
+        ("Time (KST)", "{t}", -8),
+        ("time", "{t} HKT", -7),
+        ("Greenwich Mean Time\ntime", "{t}", 1),
+        ("Time (LT)", "{t}", 0),
+        ("START TIME (ISO)", "{t}", 0),
+        ("Wind in real time\ntime", "{t}", 0),
         ("time,timezone", "{t},Europe/London", 1),
         ("Downloaded on 2024-05-01 12:00 UTC\ntime", "{t}", 0),
         ("Times: time in UTC and local_time in Europe/Berlin\ntime", "{t}", 1),
@@ -128,6 +140,39 @@ def test_a_clock_counts_wherever_it_is_stated(tmp_path, header, row, hours_later
 def test_a_clock_that_is_not_understood_is_named(tmp_path):
     text = record("Time zone: ship's time\ntime,wind_ms,hs_m", "{t},{v},{h}")
     assert "time zone above its header is unclear" in weather_from(tmp_path, text, timezone="UTC")[1].notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Time (CST)", "CST"),
+        ("time_ist", "ist"),
+        ("Time (BRT)", "BRT"),
+        ("Time (Lima time)", "Lima time"),
+        ("Time (Europe/Atlantis)", "Europe/Atlantis"),
+        ("Time (UTC+01:00/+02:00)", "UTC+01:00/+02:00"),
+        ("Times are in ICT\ntime", "ICT"),
+        ("Atlantic Standard Time\ntime", "Atlantic Standard Time"),
+    ],
+)
+def test_an_ambiguous_or_unknown_clock_is_quoted(tmp_path, header, name):
+    found, reader = weather_from(tmp_path, record(header + ",wind_ms,hs_m", "{t},{v},{h}"), timezone="Europe/Berlin")
+    assert_series(found.wind)
+    assert [f"unclear ('{name}')" in note for note in reader.notes] == [True]
+
+
+@pytest.mark.parametrize("zone", ["Asia/Taipei", "America/Chicago"])
+def test_an_ambiguous_clock_may_be_the_sites_own(tmp_path, zone):
+    found, reader = weather_from(tmp_path, record("Time (CST),wind_ms,swh", "{t},{v},{h}"), timezone=zone)
+    assert_series(found.wind)
+    assert reader.notes == []
+
+
+@pytest.mark.parametrize(("time", "notes"), [("time", 1), ("valid_time", 0), ("time_utc", 0)])
+def test_a_clock_that_rests_on_one_common_heading_is_noted(tmp_path, time, notes):
+    found, reader = weather_from(tmp_path, record(time + ",wind_ms,swh", "{t},{v},{h}"), timezone="Europe/Berlin")
+    assert_series(found.wind, hours_later=1)
+    assert ["assumed to be in UTC, as is usual with the heading 'swh'" in n for n in reader.notes] == [True] * notes
 
 
 @pytest.mark.parametrize(("skipped", "last"), [((), 7), ((2,), 6)])

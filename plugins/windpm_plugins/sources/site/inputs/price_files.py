@@ -10,7 +10,7 @@ from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_plugins.sources.site.parsing import time_columns
 from windpm_plugins.sources.site.parsing.clocks import on_site_clock
-from windpm_plugins.sources.site.parsing.currencies import PER_EURO, currency_in, same_currency
+from windpm_plugins.sources.site.parsing.currencies import PER_EURO, SIGNS, currency_in, same_currency
 from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
 from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.parsing.readings import drop_fill_values
@@ -36,9 +36,8 @@ def read_price_file(reader: Reader, file: DataFile, currency: str) -> "tuple[pd.
     """
     _keep_main_series(reader, file, currency)
     times = read_times(file)
-    column = _price_column(file, times, currency)
-    values = file.measurements(column)
-    drop_fill_values(file, column, values, _fill_values(values))
+    columns = _hours_of_each_day(file, times) or [_price_column(file, times, currency)]
+    column, values = columns[0], _mean_prices(file, columns)
     refuse_repeats(file, times, column, values)
     file.table.check()
 
@@ -48,8 +47,10 @@ def read_price_file(reader: Reader, file: DataFile, currency: str) -> "tuple[pd.
     stated = _currency(file, column)
     reader.notes += _doubts(file, column, size * unit.factor, unit, stated or currency)
     local_times, zone = _price_times(file, times)
+    first, last = (f"'{file.table.headings[at].text}'" for at in (column, columns[-1]))
     reader.summary.append(
-        f"{file.name}: '{file.table.headings[column].text}' {'' if unit.name.startswith('per') else 'in '}{unit.name}, "
+        f"{file.name}: {f'the mean of {first} to {last}' if columns[1:] else first} "
+        f"{'' if unit.name.startswith('per') else 'in '}{unit.name}, "
         + (f"in {zone}, " if zone else "")
         + (f"with days cut in {file.site.timezone} time" if zone and file.site.timezone else "with days as written")
     )
@@ -70,6 +71,25 @@ def _keep_main_series(reader: Reader, file: DataFile, currency: str) -> None:
                 heading = file.table.headings[column].text
                 reader.summary.append(f"{file.name}: only the rows whose '{heading}' is {' or '.join(kept)} are read")
                 file.table = file.table.only(np.array([main[text] for text in cells]))
+
+
+def _hours_of_each_day(file: DataFile, times: Times) -> list[int]:
+    """Return the columns of the hours if each row is a whole day, unless `columns.price` names another column."""
+    columns, named = time_columns.hour_columns(file), file.named("price")
+    if not columns or not times.written.is_normalized or named not in (None, *columns):
+        return []
+    if named is not None:
+        file.table.notes.append(f"{file.name}: columns.price names one hour, and all hours of each day are read")
+    return columns
+
+
+def _mean_prices(file: DataFile, columns: list[int]) -> Floats:
+    """Return each row's mean over the columns that have a price."""
+    prices = np.array([file.measurements(column) for column in columns])
+    codes = _fill_values(prices)
+    for column, values in zip(columns, prices, strict=True):
+        drop_fill_values(file, column, values, codes)
+    return pd.DataFrame(prices.T).mean(axis=1).to_numpy()
 
 
 def _price_column(file: DataFile, times: Times, currency: str) -> int:
@@ -109,19 +129,23 @@ def _currency(file: DataFile, column: int) -> str:
     if given := currency_in(file.setting("units", "price") or ""):
         return given
     about = file.about(column)
-    cell = file.value_of(_CURRENCY_COLUMN) or next(filter(None, file.table.columns[column]), "")
-    in_column = currency_in(cell) or (cell if re.fullmatch("(?!NAN)[A-Z]{3}", cell) else "")
-    in_heading = currency_in(" ".join(about.labels))
+    cell = file.value_of(_CURRENCY_COLUMN)
+    in_cells = f"currency: {cell}" if cell else next(filter(None, file.table.columns[column]), "")
+    in_heading, in_column = currency_in(*about.labels), currency_in(in_cells)
     if in_heading and in_column and not same_currency(in_heading, in_column):
         raise InputError(
             f"{file.table.place}: the heading of the prices says {in_heading}, and their rows say {in_column}; "
             f"set the true one in [farm], as {file.example('units', 'price', f'{in_column}/MWh')}"
         )
-    titles = [line for line in about.titles if re.search(rf"{PRICE.topic}|currency|wh\b", words(line))]
+    titles = [
+        line
+        for line in about.titles
+        if re.search(rf"{PRICE.topic}|currency|währung|wh\b|(values|amounts|figures) (are )?in", words(line))
+    ]
     # In any other line, a word such as "Ron" or "Euro" need not be money.
-    titles += re.findall(r"\b[A-Z]{3}\b|[€£$]", " ".join(about.titles))
+    titles += re.findall(rf"\b[A-Z]{{0,2}}[{SIGNS}]|[{SIGNS}]|\b[A-Z]{{3}}\b", " ".join(about.titles))
     farther = (file.value_of(f"^(price)?{UNIT_COLUMN}"), *about.legends, *titles)
-    return in_heading or in_column or next(filter(None, map(currency_in, farther)), "")
+    return currency_in(*about.labels, in_cells, *farther)
 
 
 def _doubts(file: DataFile, column: int, size: float, unit: Unit, currency: str) -> Iterator[str]:
@@ -140,4 +164,21 @@ def _doubts(file: DataFile, column: int, size: float, unit: Unit, currency: str)
 def _price_times(file: DataFile, times: Times) -> tuple[pd.DatetimeIndex, str]:
     """Return the times on the site's clock, and the name of the file's. The price of a whole day keeps its date."""
     local_times, zone = on_site_clock(file, times)
-    return (times.written, "") if times.written.is_normalized else (local_times, zone)
+    days = times.written.normalize()
+    if times.written.is_normalized or (times.written - days).min() >= pd.Timedelta("23:59:00"):
+        return _first_days(days, are_ends=any(time_columns.is_end(file, at) for at in times.columns)), ""
+    return local_times, zone
+
+
+def _first_days(days: pd.DatetimeIndex, *, are_ends: bool) -> pd.DatetimeIndex:
+    """Date weekly, monthly or quarterly prices at their first day. `are_ends` is whether the file calls them ends."""
+    step = days.unique().sort_values().to_series().diff().median() / pd.Timedelta(days=1) if days.nunique() > 1 else 0
+    if step == 7 and are_ends:
+        return days - pd.Timedelta(days=6)
+    months = 1 if 28 < step <= 33 else 3 if 88 <= step <= 94 else 0
+    if months and are_ends and days.is_month_start.all():
+        days -= pd.Timedelta(days=1)
+    # The last trading day may be some days before the month's end.
+    if months == 1 or (months and (are_ends or days.day.min() >= 25)):
+        return (days.to_period("M") - (months - 1)).to_timestamp()
+    return days

@@ -31,7 +31,10 @@ def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Float
     for file in files:
         series, stated = read_price_file(reader, file, currency)
         if stated and currency and not same_currency(stated, currency):
-            raise InputError(f"{file.table.place}: the prices are in {stated}, and the farm's currency is {currency}")
+            raise InputError(
+                f"{file.table.place}: the prices are in {stated}, and the farm's currency is {currency}; convert them, "
+                f"or if both are the same money, set their true unit, as {file.example('units', 'price', f'{currency}/MWh')}"
+            )
         currency = currency or stated
         parts.append((file, series))
     place = ", ".join(file.table.place for file in files)

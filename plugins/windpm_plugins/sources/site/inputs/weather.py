@@ -77,8 +77,9 @@ def read_weather(site: Settings, reader: Reader) -> Weather:
 
 
 def _note_ignored_waves(site: Settings, reader: Reader, files: Sequence[DataFile]) -> None:
-    columns = [f"'{file.table.headings[at].text}'" for file in files for at in file.matching(_WAVES, _NOT_WAVES)]
-    if ignored := "the file in waves" if site.waves else next(iter(columns), ""):
+    headings = [file.table.headings[at].text for file in files for at in file.matching(_WAVES, _NOT_WAVES)]
+    unread = {"waves": "the file in waves"} if site.waves else {text: f"'{text}'" for text in headings}
+    if ignored := next((what for name, what in unread.items() if name not in site.ignore), ""):
         reader.notes.append(f"waves never stop work, since max_wave_m is not set; {ignored} is not read")
 
 

@@ -178,13 +178,13 @@ def require_named(files: Sequence[DataFile], key: str) -> None:
 def unused_settings(site: Settings, files: Sequence[DataFile]) -> Iterator[str]:
     """Yield a note for each entry of `columns` and `units` that had no effect, or more effect than may be meant."""
     asked = {"columns.turbine"}.union(*(file.asked for file in files))
-    for kind in ("columns", "units"):
+    for kind in (kind for kind in ("columns", "units") if kind not in site.ignore):
         for key, value in attrs.asdict(getattr(site, kind)).items():
-            if value and f"{kind}.{key}" not in asked:
+            if value and f"{kind}.{key}" not in (*asked, *site.ignore):
                 yield f"{kind}.{key} has no effect, since it applies to no file that is read"
         for file in files:
             for key, value in attrs.asdict(getattr(file.own, kind)).items():
-                if value and f"own {kind}.{key}" not in file.asked:
+                if value and f"own {kind}.{key}" not in file.asked and f"{kind}.{key}" not in site.ignore:
                     yield f"{file.name}: its {kind}.{key} has no effect, since no such column is read from it"
     for file in files:
         for key, stated in file.overridden.items():

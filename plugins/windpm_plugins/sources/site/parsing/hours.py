@@ -12,10 +12,11 @@ from windpm_core.arrays import Floats
 HOUR, DAY = 3600, 86_400
 _CLOCK = re.compile(
     r"(?:he? ?|hour )?(\d\d?)(?:[:.h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)?\s*(?:([ap])\.?m\.?|uhr|[habx*])?\s*"
-    r"(z|\(?utc\)?|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?\s*(?:\(?(?:[ce]es?t|mes?z|[ep][sd]t|[bj]st|utc)\)?)?"
+    r"(z|\(?utc\)?|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?\s*(?:\(?(?:[a-z]{2,3}t|mes?z|utc)\)?)?"
 )
 _RANGE = re.compile(
-    r"(\d\d?(?:[:.]\d\d){0,2}(?: ?[ap]m|[ab])?)\s*(?:[-\N{EN DASH}]|to|bis)\s*\d\d?(?:[:.]\d\d){0,2}[ a-z]*"
+    r"(h?\d\d?(?:[:.h]\d\d){0,2}(?: ?(?:[ap]m|h|uhr)|[ab])?)\s*(?:[-\N{EN DASH}]|to|bis|à)\s*h?\d\d?(?:[:.h]\d\d){0,2}"
+    r"[ a-z]*"
 )
 _NUMBERED = re.compile(r"(?:he? ?|hour )?(\d{1,6})(?:[.,]0)?[abx*]?", re.IGNORECASE)
 # A spreadsheet may put its first day before a time of day. Its 24:00 then falls on the next.

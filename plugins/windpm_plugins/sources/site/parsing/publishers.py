@@ -17,21 +17,23 @@ class Publisher:
         zone: The time zone of its times.
         wind: A pattern for the normalised heading of its wind speed, where that is a code.
         wind_unit: The unit of that column.
+        proof: Where anyone may use those headings, a pattern for a heading that shows the file to be the publisher's.
     """
 
     headings: tuple[str, ...] = ()
     zone: str | None = None
     wind: str = "(?!)"
     wind_unit: str | None = None
+    proof: str = ""
 
 
-NDBC = Publisher(("wspd|wvht",), "UTC", "^wspd", "m/s")
+NDBC = Publisher(("wspd|wvht",), "UTC", "^wspd", "m/s", proof="^(yy|wdir|gst|dpd)")
 _PUBLISHERS = {
     "NDBC": NDBC,
     "KNMI": Publisher(("stn$", "yyyymmdd$", "hh?$"), "UTC", "^fh$", "0.1 m/s"),
     "DWD": Publisher(("stationsid$", "messdatum$"), "UTC", "^(f|ff10)$", "m/s"),
     "Vortex": Publisher(("yyyymmdd$", "hhmm$"), wind=r"^m(\d+m?)?(ms)?$"),
-    "Copernicus": Publisher((r"validtime|swh|[uv]10|vhm0",), "UTC"),
+    "Copernicus": Publisher((r"validtime|swh|[uv]10|vhm0",), "UTC", proof="^(validtime|[uv]10|vhm0|lat|mw[dp]|pp1d)"),
     "SMARD": Publisher(("datumvon$", "datumbis$"), "Europe/Berlin"),
     "Energinet": Publisher(("(hour|time)dk$",), "Europe/Copenhagen"),
     "Elexon": Publisher(("settlementdate$", "settlementperiod$"), "Europe/London"),

@@ -11,6 +11,7 @@ from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.wording import counted
 from windpm_plugins.sources.site.parsing.data_files import DataFile
+from windpm_plugins.sources.site.parsing.time_columns import named_as_clocks
 from windpm_plugins.sources.site.parsing.timestamps import Times
 
 _MOST_SERIES = 200
@@ -31,6 +32,9 @@ def refuse_repeats(file: DataFile, times: Times, column: int, values: Floats) ->
         for row in repeats[:5]
     ]
     if keys := _distinguishing_columns(file, rows, {column, *times.columns}):
+        if times.written.is_normalized and (clocks := [at for at in keys if at in named_as_clocks(file)]):
+            table.refuse(0, clocks[0], "a time of day such as 13:00, a range such as 13-14, or an hour's number")
+            table.check()
         raise InputError(*table.faults, f"{clashes[0]}; {file.mixture(keys)}")
     for clash in clashes:
         table.fault(f"{clash}; expected one place's record, with a time of day in each row")

@@ -90,6 +90,9 @@ def _by_day_and_hour(file: DataFile, columns: TimeColumns) -> Times:
     else:
         texts = hours.clock_texts(table.columns[columns.hour])
         seconds, offsets = _clock_times(table, columns.hour, [texts[cell] for cell in table.columns[columns.hour]])
+    if columns.half_day is not None and seconds.max() < 13 * HOUR:
+        is_pm = np.array([text[0] in "Pp" for text in table.columns[columns.half_day]])
+        seconds = seconds % (12 * HOUR) + 12 * HOUR * is_pm
     if not (seconds % HOUR).any():
         seconds = seconds + _seconds_past_hour(table, columns)
     table.check()

@@ -43,7 +43,7 @@ class Quantity:
 _IN_BRACKETS = r"[(\[](?!(?:at )?[\d.]+ ?m[)\]]|avg|mean|average|(?:at )?hub)|\w/\w|\bbft\b|beaufort|%"
 _PER_SECOND = r"(?:/s(?:ec)?|[ .]?s(?:\W*1)?| per s(?:ec|econd)?)"
 _PER = r"(?:(?:[^\s/(\[]*/)|(?:(?:[a-z]{3}|euros?|[€£$]) )?(?:per |pro )?)"
-_CENTS = r"(?:(?:euro?|us)? ?cents?|pence|[øöo]re|¢|(?:eur ?|€ ?)?ct?\.?€?|p)"
+_CENTS = r"(?:(?:euro?|us)? ?cents?|pence|[øöo]re|¢|rappen|rp\.|(?:eur ?|€ ?)?ct?\.?€?|p)"
 _KWH, _MWH = r"(?:kwh|kilowatt[ -]?hours?)", r"(?:mwh[re]?|megawatt[ -]?hours?)"
 
 WIND = Quantity(
