@@ -24,7 +24,7 @@ STATED = {
     "MX$": ["Price (MX$/MWh)"],
     "₴": ["Price ₴"],
     "TRY": ["Price (TRY)"],
-    "pesos": ["Price (pesos/MWh)", "Prices in Chilean pesos per MWh", "Currency: pesos"],
+    "pesos": ["Price (pesos/MWh)", "Prices in Chilean pesos per MWh", "price_pesos"],
     "": ["Price/MWh", "Spot price per MWh", "Preis (ct/kWh)", "Prices in Germany per MWh", "Price (DK1)", "Cost/kWh"],
 }
 

@@ -68,6 +68,16 @@ def test_a_column_for_each_hour(tmp_path, heading):
     assert prices_from(tmp_path, text, columns={"price": "Peak price"})[0].tolist() == [99, 99]
 
 
+def test_a_spare_column_for_the_repeated_hour_is_no_price_of_zero(tmp_path):
+    text = "Date," + ",".join(f"H{n}" for n in range(1, 26)) + "\n2027-01-13," + "60," * 24 + "0"
+    assert prices_from(tmp_path, text)[0].tolist() == [60]
+
+
+def test_a_few_hours_do_not_stand_for_the_day(tmp_path):
+    with pytest.raises(InputError, match="several columns may be the price: 'Hour 1', 'Hour 2'"):
+        prices_from(tmp_path, "Prices in EUR/MWh\nDate,Hour 1,Hour 2\n2027-01-13,20,30.5")
+
+
 def test_hours_that_are_not_understood_are_not_taken_for_series(tmp_path):
     with pytest.raises(InputError, match="row 2, column 'hour': found 'slot 1'; expected a time of day"):
         prices_from(tmp_path, record("date,hour,price", "{t:%Y-%m-%d},slot {n},{v}"))

@@ -76,7 +76,8 @@ def _keep_main_series(reader: Reader, file: DataFile, currency: str) -> None:
 def _hours_of_each_day(file: DataFile, times: Times) -> list[int]:
     """Return the columns of the hours if each row is a whole day, unless `columns.price` names another column."""
     columns, named = time_columns.hour_columns(file), file.named("price")
-    if not columns or not times.written.is_normalized or named not in (None, *columns):
+    is_whole_day = any(abs(len(columns) - count) <= count / 24 for count in (24, 48, 96))
+    if not is_whole_day or not times.written.is_normalized or named not in (None, *columns):
         return []
     if named is not None:
         file.table.notes.append(f"{file.name}: columns.price names one hour, and all hours of each day are read")
@@ -87,6 +88,9 @@ def _mean_prices(file: DataFile, columns: list[int]) -> Floats:
     """Return each row's mean over the columns that have a price."""
     prices = np.array([file.measurements(column) for column in columns])
     codes = _fill_values(prices)
+    if len(columns) > 24:
+        # The columns of the hour that a clock change repeats may hold 0 on all other days.
+        prices[(prices == 0) & ((prices == 0).mean(axis=1, keepdims=True) > 0.9)] = np.nan
     for column, values in zip(columns, prices, strict=True):
         drop_fill_values(file, column, values, codes)
     return pd.DataFrame(prices.T).mean(axis=1).to_numpy()

@@ -33,14 +33,14 @@ def read_prices(site: Settings, reader: Reader, horizon: Horizon) -> tuple[Float
         if stated and currency and not same_currency(stated, currency):
             raise InputError(
                 f"{file.table.place}: the prices are in {stated}, and the farm's currency is {currency}; convert them, "
-                f"or if both are the same money, set their true unit, as {file.example('units', 'price', f'{currency}/MWh')}"
+                f"or if both are the same money, set their unit, as {file.example('units', 'price', f'{currency}/...')}"
             )
         currency = currency or stated
         parts.append((file, series))
     place = ", ".join(file.table.place for file in files)
     price = _for_horizon(site, reader, horizon, _whole_days(joined(parts, "prices")), place, currency)
-    # Costs in DKK, NOK or SEK would all be refused as another currency than "kr".
-    return price, site.currency if currency == "kr" else currency
+    # Costs in DKK, NOK or SEK would all be refused as another currency than "kr", and those in JPY or CNY than "¥".
+    return price, site.currency if currency in ("kr", "¥") else currency
 
 
 def _whole_days(prices: "pd.Series[float]") -> "pd.Series[float]":

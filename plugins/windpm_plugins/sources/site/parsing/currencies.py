@@ -21,7 +21,7 @@ _SPELLINGS = {code: code.casefold() for code in PER_EURO} | {
     "EUR": r"€(?:ct)?|euros?|eur(?:o ?cents?|ct?)?",
     "GBP": r"gbp|£|pounds?|sterling|pence|p(?=(?:/| per )kwh)",
     "CHF": r"chf|sfr|francs?|franken|rappen|rp\.",
-    "USD": rf"usd|u\.?s\.?{_DOLLAR}|\$ ?us",
+    "USD": rf"usd|u\.?s\.?(?:{_DOLLAR}| cents?)|\$ ?us",
     "AUD": rf"aud|(?:au?|australian){_DOLLAR}|\$au?",
     "CAD": rf"cad|(?:c|can?|cdn|canadian){_DOLLAR}|\$(?:can?|cdn)",
     "NZD": rf"nzd|(?:nz|new zealand){_DOLLAR}|\$ ?nz",
@@ -50,7 +50,9 @@ _SPELLINGS = {code: code.casefold() for code in PER_EURO} | {
     "¥": "¥",
 }
 _NAMES = "|".join(f"({spellings})" for spellings in _SPELLINGS.values())
-_CURRENCY = re.compile(rf"(?:(?<![a-z])|(?=[{SIGNS}]))(?:{_NAMES}|([a-z]{{1,2}}[$£]|[{SIGNS}]))(?:(?<=\$)|(?![a-z]))")
+_CURRENCY = re.compile(
+    rf"(?:(?<![a-z])|(?=[{SIGNS}]))(?:{_NAMES}|((?:[a-z]{{1,2}}|mex|col)[$£]|[{SIGNS}]))(?:(?<=\$)|(?![a-z]))"
+)
 _FAMILIES = {
     "$": ("USD", "AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN"),
     "kr": ("DKK", "NOK", "SEK", "ISK"),
@@ -58,14 +60,17 @@ _FAMILIES = {
 }
 # Whatever stands where a currency would is money, known or not.
 _WORD = r"[^\W\d_]+"
+_PER_ENERGY = "per (?i:[mk]wh)"
 _IN_PLACE_OF_MONEY = re.compile(
-    rf"({_WORD})\.? ?/ ?(?i:[mk]wh)|[(\[]({_WORD}) per (?i:[mk]wh)|\bin (?:{_WORD} )?([a-z]+|[A-Z]{{3}}) per (?i:[mk]wh)"
+    rf"({_WORD})\.? ?/ ?(?i:[mk]wh|[мк]вт)|(?:[(\[]|(?i:price) )({_WORD}) {_PER_ENERGY}"
+    rf"|\bin (?:{_WORD} )?([a-z]+|[A-Z]{{3}}) {_PER_ENERGY}"
     rf"|(?i:currency|währung)(?: ?[:=] ?| is | (?=[A-Z]{{3}}$))({_WORD})"
-    r"|(?<![A-Z])(TRY|MXN|ISK|RUB|UAH|RSD|ILS|PHP|MYR|IDR|CLP|COP|ARS|EGP|AED)(?![A-Z])"
+    r"|(?<![A-Z])(TRY|COP|PEN|MAD|PHP|RUB|ARS)(?![A-Z])"
+    r"|\b((?i:mxn|isk|uah|rsd|ils|myr|idr|clp|egp|aed|kzt|pesos?|dinars?|dirhams?|ro?ubles?|shekels?|ringgit))\b"
 )
 _NOT_MONEY = re.compile(
     r".*(?:price|preis|pris|prix|prijs|precio|cost|value|tarif|lmp|cent|load|ahead).*"
-    r"|ct?s?|p|rate|spot|base|peak|mean|average|avg|real|nominal|terms|money|currency|local|units?"
+    r"|ct?s?|p|rate|spot|base|peak|mean|average|avg|real|nominal|terms|money|currency|local|units?|paid|given|quoted|data|is|are"
 )
 
 
@@ -88,5 +93,5 @@ def same_currency(one: str, other: str) -> bool:
 
 def _currencies(text: str) -> list[str]:
     known = [[*_SPELLINGS, match[0].upper()][(match.lastindex or 1) - 1] for match in _CURRENCY.finditer(words(text))]
-    others = (match[match.lastindex or 0] for match in _IN_PLACE_OF_MONEY.finditer(text[:500]))
+    others = (match[match.lastindex or 0] for match in _IN_PLACE_OF_MONEY.finditer(text[:500].replace("_", " ")))
     return known or [word for word in others if not _NOT_MONEY.fullmatch(word.casefold())]

@@ -91,7 +91,7 @@ def hour_columns(file: DataFile) -> list[int]:
     headings = {at: words(file.table.headings[at].text) for at in file.matching(r"\d", "volume|menge")}
     columns = [at for at, text in headings.items() if _HOUR_HEADING.search(text)]
     is_one_series = len({re.sub(r"[\d\W]|(?<=\d) ?(?:[ap]m|[abx])\b", "", headings[at]) for at in columns}) == 1
-    return columns if is_one_series and any(abs(len(columns) - n) <= n / 24 for n in (24, 48, 96)) else []
+    return columns if is_one_series and len(columns) > 1 else []
 
 
 def named_as_clocks(file: DataFile) -> list[int]:
