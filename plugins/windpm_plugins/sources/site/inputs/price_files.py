@@ -15,7 +15,7 @@ from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
 from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.parsing.readings import drop_fill_values
 from windpm_plugins.sources.site.parsing.records import refuse_repeats
-from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.statements import outcome, words
 from windpm_plugins.sources.site.parsing.timestamps import Times, read_times
 from windpm_plugins.sources.site.parsing.units import PRICE, Unit
 
@@ -24,6 +24,7 @@ NAMES = (*time_columns.NAMES, "price", "Day-ahead Price", "Preis", "Datum bis", 
 
 _CURRENCY_COLUMN = r"(currency|währung|waehrung|valuta|ccy)(code|name|unit)?$"
 _PRICE, _NOT_PRICE = r"price|preis|pris|prix|prijs|precio|lmp", rf"area|zone|{UNIT_COLUMN}|{_CURRENCY_COLUMN}"
+_CREDIT = re.compile(r"\b(?i:by|from|for|source|author|contact):? (?:[A-Z][a-z]+\b ?)+")
 _FILL_VALUES = (999.99, 9999, 9999.99, 99999, 999999, -999, -999.9, -999.99, -9999, -9999.99, -99999, -999999)
 # A year's mean price lies between these, in euros per MWh. Under 10, it may as well be in cents per kWh.
 _LOWEST, _LOWEST_WITHOUT_UNIT, _HIGHEST = 2, 10, 450
@@ -142,13 +143,13 @@ def _currency(file: DataFile, column: int) -> str:
             f"set the true one in [farm], as {file.example('units', 'price', f'{in_column}/MWh')}"
         )
     titles = [
-        line
+        _CREDIT.sub("", line)
         for line in about.titles
         if re.search(rf"{PRICE.topic}|currency|währung|wh\b|(values|amounts|figures) (are )?in", words(line))
     ]
-    # In any other line, a word such as "Ron" or "Euro" need not be money.
+    # In a credit or in any other line, a word such as "Ron" or "Euro" need not be money.
     titles += re.findall(rf"\b[A-Z]{{0,2}}[{SIGNS}]|[{SIGNS}]|\b[A-Z]{{3}}\b", " ".join(about.titles))
-    farther = (file.value_of(f"^(price)?{UNIT_COLUMN}"), *about.legends, *titles)
+    farther = (file.value_of(f"^(price)?{UNIT_COLUMN}"), *about.legends, *map(outcome, about.titles), *titles)
     return currency_in(*about.labels, in_cells, *farther)
 
 

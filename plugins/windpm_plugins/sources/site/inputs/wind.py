@@ -8,7 +8,7 @@ from windpm_core.arrays import Floats
 from windpm_plugins.sources.site.parsing.data_files import UNIT_COLUMN, DataFile
 from windpm_plugins.sources.site.parsing.publishers import NDBC, publisher_of
 from windpm_plugins.sources.site.parsing.readings import WIND_RANGE, read_values
-from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.statements import outcome, words
 from windpm_plugins.sources.site.parsing.units import WIND
 
 SPEED = (
@@ -28,6 +28,8 @@ _HEIGHT_IN_TITLE = (
     rf"(?:wind|speed|measured|anemometer)(?! farm)[^;]{{0,30}}?\bat {_LENGTH}(?! resolution| depth| water| grid)",
     rf"{_LENGTH} (?:wind|above (?:ground|sea|msl)|agl|height|hub)",
 )
+_A_HEIGHT = re.compile(rf"(?:an? )?(?:hub|{_LENGTH})")
+_AT_HUB = re.compile(r"(?:wind|speed)s?(?: \S+){0,3} at (?:the )?hub\b|hub[ -]height wind")
 _HEIGHT_COLUMN = r"^(hub|measurement|sensor|anemometer|wind)?height(m|agl)?$"
 
 
@@ -70,11 +72,13 @@ def _columns(file: DataFile) -> tuple[int, int | None]:
 def _to_hub_height(file: DataFile, column: int, *, is_buoy: bool) -> tuple[float, str]:
     """Return the power law's factor from the wind's height to the hub's, if both are known, and what it means."""
     site = file.site
-    height, hub = site.wind_height_m or _own_height(file, column) or _file_height(file), site.hub_height_m
+    in_file, is_at_hub = _file_height(file, column)
+    given = site.wind_height_m or _own_height(file, column)
+    height, hub = given or in_file, site.hub_height_m
     if height and hub:
         return (hub / height) ** site.shear, f"scaled from {height:g} m to {hub:g} m with shear {site.shear:g}"
     how = "taken to be at hub height"
-    if height or hub or is_buoy:
+    if (height or hub or is_buoy) and (given or not is_at_hub):
         measured = f"at {height:g} m" if height else "on a buoy" if is_buoy else "at a height that is not stated"
         keys = [key for key, value in (("wind_height_m", height), ("hub_height_m", hub)) if not value]
         file.table.notes.append(
@@ -90,13 +94,25 @@ def _own_height(file: DataFile, column: int) -> float | None:
     return heights[0] if heights else None
 
 
-def _file_height(file: DataFile) -> float | None:
-    """Return the one height in m that a column of heights or the lines above the header state."""
-    lines = [f"height {cell}"] if (cell := file.value_of(_HEIGHT_COLUMN)) else list(file.about().titles)
-    # A file that gives both a measuring height and a hub height was measured at the first.
-    heights = set(_heights([line for line in lines if "hub" not in line.casefold()], _HEIGHT_IN_TITLE))
-    heights = heights or set(_heights(lines, _HEIGHT_IN_TITLE))
-    return heights.pop() if len(heights) == 1 else None
+def _file_height(file: DataFile, column: int) -> tuple[float | None, bool]:
+    """Return the one height in m that a column of heights or the titles state, and whether it is called the hub's."""
+    about = file.about(column)
+    lines = [words(line) for line in _height_cells(file) or about.titles]
+    lines = [f"wind at {result}" for result in map(outcome, lines) if _A_HEIGHT.match(result)] or lines
+    is_at_hub = any(map(_AT_HUB.search, lines)) or any(re.search(r"\bhub", words(text)) for text in about.labels)
+    # Of a measuring height and a hub height, the first counts, unless the wind is said to be at the hub.
+    heights = set(_heights([line for line in lines if ("hub" in line) == is_at_hub], _HEIGHT_IN_TITLE))
+    if not heights and not is_at_hub:
+        heights = set(_heights(lines, _HEIGHT_IN_TITLE))
+    return heights.pop() if len(heights) == 1 else None, is_at_hub
+
+
+def _height_cells(file: DataFile) -> list[str]:
+    """Return what a column of heights says, if it has one value and is not that of the waves."""
+    wave = file.own.columns.wave or file.site.columns.wave
+    columns = [at for at in file.matching(_HEIGHT_COLUMN) if not wave or at != file.table.find(wave)]
+    values = [set(file.table.columns[at]) - {""} for at in columns]
+    return [f"height {cells.pop()}" for cells in values if len(cells) == 1][:1]
 
 
 def _heights(texts: list[str], patterns: tuple[str, ...]) -> list[float]:

@@ -10,21 +10,22 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_plugins.sources.site.parsing.data_files import DataFile
 from windpm_plugins.sources.site.parsing.publishers import publisher_of
-from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.statements import outcome, words
 from windpm_plugins.sources.site.parsing.timestamps import Times
-from windpm_plugins.sources.site.parsing.zone_names import as_name_of, unknown_zone, zone_in
+from windpm_plugins.sources.site.parsing.zone_names import TWO_OFFSETS, as_name_of, unknown_zone, zone_in
 
 _SPEAKS_OF_TIME = re.compile(
     r"(?i:time|tijd|zeit|hour|date|clock|\btz\b|utc|gmt|zulu)|\b(?:CES?T|MES?Z|[A-Z]{1,2}ST(?<!LST))\b|/[A-Z]"
 )
 # A title may also give the time of the export, or the zone of the site.
 _NOT_OF_THE_ROWS = re.compile(
-    r"(?:creat|generat|download|export|updat|request|retriev|print|issu|access|erstellt)\D{0,25}\d[^;|]*?\d:\d\d\S*"
-    r"(?: [AP]M)?(?: \(?(?-i:[A-Z]{2,4})\b\S*)?"
+    r"(?:\b(?!record|measur|start|sampl|observ|speed)[a-z]{3,}ed\b|creat|generat|download|export|updat|request|retriev"
+    r"|issu|access|as of|version|erstellt)\D{0,25}\d[^;|]*?\d:\d\d\S*(?: [AP]M)?(?: \(?(?-i:[A-Z]{2,4})\b\S*)?"
     r"|(?:site|local|station)[ _]?time(?:[ _]?zone[\s:=]*\S+| in \w+/\S+)|\bnot (?:in )?\w+|(?-i:\b[Ee]st\b)",
     re.IGNORECASE,
 )
 _LOCAL = re.compile(r"\blo[ck]al|ortszeit")
+_SITE_TIME = re.compile(r"\b(?:local|site)(?:'s)? (?:time|clock)")
 _ZONE_COLUMN = r"^(timezone|tz|zeitzone|utcoffset)$"
 
 
@@ -62,12 +63,22 @@ def _zone(file: DataFile, times: Times) -> tzinfo | None:
             return zone
         if unknown := unknown_zone(texts):
             return _unclear_zone(file, times, unknown, "of its times")
-    if zone := _service_zone(about.titles):
+    return _title_zone(file, times, about.titles)
+
+
+def _title_zone(file: DataFile, times: Times, titles: Sequence[str]) -> tzinfo | None:
+    """Return the zone that the lines above the header state, or else that of the file's publisher."""
+    for result in map(outcome, titles):
+        if _SITE_TIME.match(words(result)) or zone_in(result.partition(" ")[0], times):
+            return zone_in(result, times)
+    if zone := _service_zone(titles):
         return zone
-    lines = [_NOT_OF_THE_ROWS.sub("", line) for line in about.titles if _SPEAKS_OF_TIME.search(line)]
+    lines = [_NOT_OF_THE_ROWS.sub("", line) for line in titles if _SPEAKS_OF_TIME.search(line)]
     zones = {zone for line in lines if (zone := zone_in(line, times))}
     if len(zones) == 1:
         return zones.pop()
+    if any(_SITE_TIME.search(line) and TWO_OFFSETS.search(line) for line in map(words, titles)):
+        return None
     if unknown := " or ".join(sorted(map(str, zones))) or unknown_zone(lines):
         return _unclear_zone(file, times, unknown, "above its header") or _usual_zone(file)
     return _usual_zone(file)

@@ -43,7 +43,10 @@ def refuse_repeats(file: DataFile, times: Times, column: int, values: Floats) ->
 def joined(parts: "Sequence[tuple[DataFile, pd.Series[float]]]", what: str) -> "pd.Series[float]":
     """Join the known values of several files in order of time. Note where two files disagree."""
     known = [(file, series[series.index.notna()].dropna()) for file, series in parts]
-    for (file, one), (other_file, other) in combinations(known, 2):
+    spans = [(file, series, series.index.min(), series.index.max()) for file, series in known if len(series)]
+    for (file, one, start, end), (other_file, other, other_start, other_end) in combinations(spans, 2):
+        if start > other_end or other_start > end:
+            continue
         shared = one.index.intersection(other.index)
         first, second = (each[each.index.isin(shared)].groupby(level=0).mean() for each in (one, other))
         if (differing := int((~np.isclose(first, second, rtol=0.01)).sum())) > 1:

@@ -16,6 +16,16 @@ _RUN_TOGETHER = re.compile(r"(price|preis|pris|speed|height|power)(?=[a-z]{2}|[m
 _PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}\N{MULTIPLICATION SIGN}_", "-* ")
 _LONGEST = 500
 
+_CONVERTED = r"(?<!not )(?<!be )\b(?:converted|shifted|(?:re)?scaled|extrapolated|adjusted|corrected)(?: up)? "
+_CONVERTED_TO = re.compile(rf"{_CONVERTED}(?:in)?to (?:the )?", re.IGNORECASE)
+# What a title says of the data before a conversion, of other measurements, or of a total amount.
+_NOT_OF_THE_DATA = re.compile(
+    rf"({_CONVERTED})from (?:(?:\S+ ){{1,4}}?(?=(?:in)?to )|\S+(?: m\b)?)"
+    r"|\b(?:density|temperature|humidity|pressure)(?: measured)? (?:in \S+|at [\d.]+ ?m\b(?: above \w+)?)"
+    r"|\d[\d.,]* (?:thousand|[mb]illion) \S+",
+    re.IGNORECASE,
+)
+
 
 @attrs.frozen
 class Statements:
@@ -24,7 +34,7 @@ class Statements:
     Args:
         labels: The column's heading, and its cells in the rows between the header and the data.
         legends: The lines above the header that begin with the column's heading.
-        titles: All lines above the header.
+        titles: All lines above the header, without the words that describe something other than the data.
     """
 
     labels: Sequence[str]
@@ -35,12 +45,18 @@ class Statements:
 def statements(table: Table, below: Sequence[Sequence[str]], columns: Sequence[int]) -> Statements:
     """Collect what the file says about some columns. `below` holds the rows between its header and its data."""
     headings = [text for column in columns if (text := table.headings[column].text)]
-    titles = [line[:_LONGEST] for line in _title_lines(table.titles)]
+    titles = [_NOT_OF_THE_DATA.sub(r"\1", line[:_LONGEST]) for line in _title_lines(table.titles)]
     return Statements(
         labels=[*headings, *(row[column] for row in below for column in columns if row[column])],
         legends=[line for line in titles for text in headings if re.match(rf"\W*{re.escape(text)}[\s:=]", line)],
         titles=titles,
     )
+
+
+def outcome(title: str) -> str:
+    """Return what a title says that the data were converted to, such as the `m/s` of `knots converted to m/s`."""
+    conversion = _CONVERTED_TO.search(title)
+    return title[conversion.end() :] if conversion else ""
 
 
 @lru_cache(maxsize=1024)

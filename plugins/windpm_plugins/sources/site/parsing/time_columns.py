@@ -80,7 +80,7 @@ def time_columns(file: DataFile) -> TimeColumns:
     if date[0] not in (made := file.matching(_MADE)):
         clock_columns.sort(key=lambda at: at in made and at != named)
     hour = next((each for each in clock_columns if each not in date), None)
-    if hour is None:
+    if hour is None or _counts_something_else(file, date, hour):
         return TimeColumns(date, half_day=half_day)
     quarters = [at for at in file.matching(_QUARTER) if set(file.table.columns[at]) == set("1234") and at != hour]
     return TimeColumns(date, hour, _part(file, _MINUTE, date), next(iter(quarters), None), half_day)
@@ -159,6 +159,13 @@ def _clock_columns(file: DataFile, named: int | None) -> list[int]:
     columns = {at for at in (*named_as_clocks(file), named, _part(file, _HOUR, [])) if at is not None}
     unusual = [at for at in file.matching("", _NOT_DATE) if re.match(r"\d\d?:\d\d", file.table.columns[at][0])]
     return sorted([*filter(holds_times, columns)] or filter(holds_times, unusual), key=lambda at: (rank(at), at))
+
+
+def _counts_something_else(file: DataFile, date: list[int], column: int) -> bool:
+    """Return whether a column has plain numbers beside dates that never repeat, as the hours of each month do."""
+    cells = file.table.columns
+    days = set(zip(*(cells[at] for at in date), strict=True))
+    return len(days) == len(file.table) > 2 and not any(":" in text for text in cells[column])
 
 
 def _date_parts(file: DataFile) -> list[int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import attrs
 
-from windpm_plugins.sources.site.parsing.statements import words
+from windpm_plugins.sources.site.parsing.statements import outcome, words
 
 
 class Unit(NamedTuple):
@@ -141,6 +141,7 @@ def title_unit(lines: Sequence[str], quantity: Quantity) -> Unit | None:
     for line in (words(_PRICE_YEAR.sub("", line)) for line in lines):
         topic = re.search(quantity.topic, line)
         mentions = list(_mentions_in_prose(line, quantity))
+        mentions = [match for match in mentions if line[match.start() :] == outcome(line)] or mentions
         units = [UNCLEAR if _is_qualified(line, unit := _unit(match, quantity)) else unit for match in mentions]
         if topic and mentions:
             on_topic.add(units[min(sum(match.end() <= topic.start() for match in mentions), len(units) - 1)])

@@ -40,6 +40,9 @@ _UTC = re.compile(
     r"|zulu|(?:^|(?:time|timestamp|date|hour|(?:time)?zone)s?[ :(\[]+)z(?=[)\]]|$))(?![a-z]| offset)"
     rf"(?: ?(?=[+-]){_OFFSET}|(?![+-]\d))"
 )
+TWO_OFFSETS = re.compile(r"(?:utc|gmt) ?[+-]\d[\d:]*\D{1,30}?[+-]\d")
+"""A pattern for a clock with one offset in winter and another in summer. It does not say on which days they change."""
+
 _REGION = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|Etc|US)/[\w/+-]+")
 _ZONE_KEY = r"(?<!site )(?<!local )(?<!station )\b(?:time ?zone|tz|zeitzone|utc offset|offset from utc)"
 _ZONE_AS_NUMBER = re.compile(
@@ -74,7 +77,7 @@ def zone_in(text: str, times: Times) -> tzinfo | None:
         match.start(): clock for name, clock in _NAMED_CLOCKS.items() if (match := re.search(rf"\b(?:{name})\b", text))
     }
     if (offset := _UTC.search(text)) and offset.start() < min(named, default=len(text)):
-        return _fixed_zone(offset)
+        return None if TWO_OFFSETS.match(text, offset.start()) else _fixed_zone(offset)
     return _named_zone(*named[min(named)], text, times.written) if named else None
 
 
