@@ -35,6 +35,13 @@ def test_no_text_becomes_markup(tmp_path):
     assert page.count("</script>") == 3
 
 
+def test_notes_come_before_the_plan_that_they_put_in_doubt(tmp_path):
+    result = solved(awkward_manifest(tmp_path))
+    page = words(attrs.evolve(result, notes=("nothing reads 'dedline'",)), tmp_path)
+    assert page.index("nothing reads 'dedline'") < page.index("keeps every rule")
+    assert "Notes on the input" not in words(attrs.evolve(result, notes=()), tmp_path)
+
+
 def test_gains_on_a_baseline_lose_in_no_other_objective(tmp_path):
     farm = small_farm(1, 4, period={"cost": [40, 30, 50, 10]}, turbine={"planned_start": [1]})
     problem = small_problem(farm, ["cost", "changes"])
