@@ -104,10 +104,8 @@ def _unclear_zone(file: DataFile, times: Times, name: str, where: str) -> tzinfo
 
 
 def _note(file: DataFile, doubt: str) -> None:
-    file.table.notes.append(
-        f"{file.name}: {doubt}; set the file's zone in [farm], "
-        f'as {file.key} = {{ file = "{file.own.file}", timezone = "..." }}'
-    )
+    example = file.own_example("timezone", '"..."')
+    file.table.notes.append(f"{file.name}: {doubt}; set the file's zone in [farm], as {example}")
 
 
 def _cell_statements(file: DataFile, times: Times) -> Iterator[str]:

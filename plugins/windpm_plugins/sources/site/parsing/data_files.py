@@ -100,8 +100,12 @@ class DataFile:
     def example(self, kind: str, key: str, value: str = "...") -> str:
         """Show how the manifest sets an entry of "columns", "units" or "rows" for this file."""
         if kind == "rows" or getattr(getattr(self.own, kind), key) or (self.key, key) == ("power_curve", "wind"):
-            return f'{self.key} = {{ file = "{self.own.file}", {kind} = {{ {key} = "{value}" }} }}'
+            return self.own_example(kind, f'{{ {key} = "{value}" }}')
         return f'{kind}.{key} = "{value}"'
+
+    def own_example(self, key: str, value: str) -> str:
+        """Show how the manifest gives this file a setting of its own. `value` is written in TOML."""
+        return f'{self.key} = {{ file = "{self.own.file}", {key} = {value} }}'
 
     def value_of(self, pattern: str) -> str:
         """Return what a column such as `Unit` says of all rows, or an empty text. `pattern` matches its heading."""
@@ -120,10 +124,8 @@ class DataFile:
         }
         kinds = " and ".join(f"'{heading}' ({listed(texts, 6)})" for heading, texts in values.items())
         rows = ", ".join(f'"{heading}" = "{texts[0]}"' for heading, texts in values.items())
-        return (
-            f"its rows differ in {kinds}; choose one series in [farm], "
-            f'as {self.key} = {{ file = "{self.own.file}", rows = {{ {rows} }} }}'
-        )
+        example = self.own_example("rows", f"{{ {rows} }}")
+        return f"its rows differ in {kinds}; choose one series in [farm], as {example}"
 
     def unit(self, column: int, quantity: Quantity, default: str | None = None) -> Unit:
         """Return the unit that `units` sets, or else the one that the file states, or else `default`."""
