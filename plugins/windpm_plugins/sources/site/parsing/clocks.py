@@ -80,14 +80,14 @@ def _title_zone(file: DataFile, times: Times, titles: Sequence[str]) -> tzinfo |
     if any(_SITE_TIME.search(line) and TWO_OFFSETS.search(line) for line in map(words, titles)):
         return None
     if unknown := " or ".join(sorted(map(str, zones))) or unknown_zone(lines):
-        return _unclear_zone(file, times, unknown, "above its header") or _usual_zone(file)
-    return _usual_zone(file)
+        return _unclear_zone(file, times, unknown, "above its header") or _usual_zone(file, titles)
+    return _usual_zone(file, titles)
 
 
-def _usual_zone(file: DataFile) -> tzinfo | None:
+def _usual_zone(file: DataFile, titles: Sequence[str]) -> tzinfo | None:
     """Return the zone of the file's publisher. Note it if the file may as well be someone else's."""
     publisher = publisher_of(file.table)
-    if not publisher.zone or any("local time" in words(line) for line in file.about().titles):
+    if not publisher.zone or any("local time" in words(line) for line in titles):
         return None
     if not file.matching(publisher.proof) and file.site.timezone not in (None, "", publisher.zone):
         heading = file.table.headings[file.matching(f"^(?:{publisher.headings[0]})")[0]].text

@@ -177,17 +177,23 @@ def require_named(files: Sequence[DataFile], key: str) -> None:
         meant[0].table.require(heading)
 
 
+def _entries(owner: Settings | File, kind: str, ignore: Sequence[str]) -> list[str]:
+    """Return the entries of "columns" or "units" that are set and not ignored, such as "units.wind"."""
+    entries = [f"{kind}.{key}" for key, value in attrs.asdict(getattr(owner, kind)).items() if value]
+    return [entry for entry in entries if kind not in ignore and entry not in ignore]
+
+
 def unused_settings(site: Settings, files: Sequence[DataFile]) -> Iterator[str]:
     """Yield a note for each entry of `columns` and `units` that had no effect, or more effect than may be meant."""
     asked = {"columns.turbine"}.union(*(file.asked for file in files))
-    for kind in (kind for kind in ("columns", "units") if kind not in site.ignore):
-        for key, value in attrs.asdict(getattr(site, kind)).items():
-            if value and f"{kind}.{key}" not in (*asked, *site.ignore):
-                yield f"{kind}.{key} has no effect, since it applies to no file that is read"
+    for kind in ("columns", "units"):
+        for entry in _entries(site, kind, site.ignore):
+            if entry not in asked:
+                yield f"{entry} has no effect, since it applies to no file that is read"
         for file in files:
-            for key, value in attrs.asdict(getattr(file.own, kind)).items():
-                if value and f"own {kind}.{key}" not in file.asked and f"{kind}.{key}" not in site.ignore:
-                    yield f"{file.name}: its {kind}.{key} has no effect, since no such column is read from it"
+            for entry in _entries(file.own, kind, site.ignore):
+                if f"own {entry}" not in file.asked:
+                    yield f"{file.name}: its {entry} has no effect, since no such column is read from it"
     for file in files:
         for key, stated in file.overridden.items():
             differ = any(other.overridden.get(key, stated) != stated for other in files)
