@@ -22,8 +22,8 @@ from windpm_core.interfaces.hooks import hookimpl
 from windpm_core.interfaces.run import Run
 from windpm_core.model.checking import Verdict
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue
-from windpm_core.model.plans import Breach, Outage, Plan, Schedules, by_turbine
+from windpm_core.model.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue, Total
+from windpm_core.model.plans import Breach, Outage, Plan, Schedules, by_job, by_turbine
 from windpm_core.model.problem import Problem
 from windpm_core.results.result import Result
 from windpm_core.wording import counted
@@ -57,8 +57,10 @@ __all__ = [
     "Schedules",
     "Source",
     "StartValue",
+    "Total",
     "Verdict",
     "WindpmError",
+    "by_job",
     "by_turbine",
     "counted",
     "hookimpl",

@@ -41,6 +41,13 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
 
 
+def figures_apart(first: float, second: float) -> tuple[str, str]:
+    """Two different numbers as `figure` gives them, or with more digits if they would look the same."""
+    if figure(first) != figure(second):
+        return figure(first), figure(second)
+    return f"{first + 0.0:,.13g}", f"{second + 0.0:,.13g}"
+
+
 def percent_at_most(share: float) -> str:
     """A percentage of two significant digits, rounded up so that the sentence stays true."""
     decimals = min(max(1 - math.floor(math.log10(100 * share)), 0), 3)

@@ -18,7 +18,7 @@ from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Problem, 
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
-from windpm_core.model.plans import Plan, as_outage, by_turbine
+from windpm_core.model.plans import Plan, as_outage, by_job
 from windpm_core.model.progress import Entry, StatedPlan
 from windpm_core.tables import resolve_path
 from windpm_core.tables.plans import read_stated_plan
@@ -157,14 +157,16 @@ def _stated(plan: Plan | PathLike | None, farm: Farm, source: Mapping[str, Any])
     if isinstance(plan, str | os.PathLike):
         return read_stated_plan(Path(plan), farm, source.get("timezone"))
     outages = map(as_outage, () if plan is None else plan)
-    return StatedPlan(tuple(Entry(each._replace(turbine=farm.turbines[farm.index(each.turbine)])) for each in outages))
+    return StatedPlan(tuple(Entry(each._replace(turbine=farm.jobs[farm.job_index(each.job)])) for each in outages))
 
 
 def with_planned_starts(farm: Farm, plan: Plan) -> Farm:
-    """The farm with each turbine's first start in the plan as the column `planned_start`."""
-    starts = [own[0].start if own else np.nan for own in by_turbine(farm, plan).values()]
-    columns = {**farm.turbine_columns, "planned_start": starts}
-    return attrs.evolve(farm, turbine_columns=columns, derived=farm.derived | {"planned_start"})
+    """The farm with each job's first start in the plan as the column `planned_start`."""
+    starts = [own[0].start if own else np.nan for own in by_job(farm, plan).values()]
+    derived = farm.derived | {"planned_start"}
+    if farm.job_table:
+        return attrs.evolve(farm, job_table=farm.job_table.with_columns(planned_start=starts), derived=derived)
+    return attrs.evolve(farm, turbine_columns={**farm.turbine_columns, "planned_start": starts}, derived=derived)
 
 
 def _set_aside(table: dict[str, Any], registry: Registry) -> list[str]:

@@ -6,7 +6,7 @@ from windpm.discovery import Registry
 from windpm_core import Column, Farm, Problem
 from windpm_core.columns import DURATION
 from windpm_core.interfaces import Plugin
-from windpm_core.model.farm import places, table_name, tables_of
+from windpm_core.model.quantities import places, table_name, tables_of
 from windpm_core.tables.headings import heading, normalised
 from windpm_core.wording import listed, nearest
 

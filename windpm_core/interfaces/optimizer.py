@@ -38,5 +38,5 @@ class Optimizer(Plugin, ABC):
             run: The random generator, the stop signal, and any schedules to start from.
 
         Returns:
-            Shape (schedules, turbines): each turbine's start, counted from 0. windpm keeps only the best feasible rows.
+            Shape (schedules, jobs): each job's start, counted from 0. windpm keeps only the best feasible rows.
         """

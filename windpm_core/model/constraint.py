@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from windpm_core.arrays import Floats
+from windpm_core.arrays import Bools, Floats
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import AllowedStarts, Limit, Order
+from windpm_core.model.forms import AllowedStarts, Limit, Order, Total
 from windpm_core.model.plans import Breach, Plan, Schedules
 from windpm_core.model.plugin import Plugin
 
@@ -16,8 +16,8 @@ class Constraint(Plugin, ABC):
     kind = "constraint"
 
     @abstractmethod
-    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Order]:
-        """State the rule as `AllowedStarts`, `Limit` and `Order` forms. This is called once for each problem.
+    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Total | Order]:
+        """State the rule as `AllowedStarts`, `Limit`, `Total` and `Order` forms. This is called once for each problem.
 
         Args:
             farm: The farm's data, already checked against `needs`.
@@ -33,7 +33,7 @@ class Constraint(Plugin, ABC):
 
         Args:
             farm: The farm's data.
-            plan: The outages. A turbine's outage may be missing, doubled, split or of the wrong length.
+            plan: The outages. A job's outage may be missing, doubled, split or of the wrong length.
         """
         return ()
 
@@ -41,7 +41,7 @@ class Constraint(Plugin, ABC):
 class BatchConstraint(Constraint):
     """A black-box rule: one that no form can state. Searches run it more slowly, and `highs` cannot."""
 
-    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Order]:
+    def forms(self, farm: Farm) -> Iterable[AllowedStarts | Limit | Total | Order]:
         """No forms, by default. If a part of the rule fits a form, state it here: the search is then faster.
 
         Args:
@@ -61,3 +61,15 @@ class BatchConstraint(Constraint):
             Shape (schedules,): 0 where the rule is kept. Elsewhere a positive number in any unit, which should fall as
             the schedule comes closer to keeping the rule.
         """
+
+    def culprits(self, farm: Farm, schedules: Schedules) -> Bools | None:
+        """Say which jobs break the rule, and when. This is optional: it lets a breach name them.
+
+        Args:
+            farm: The farm's data.
+            schedules: A batch of schedules that break the rule.
+
+        Returns:
+            Shape (schedules, jobs, periods): True where a job has a part in a violation in that period.
+        """
+        return None

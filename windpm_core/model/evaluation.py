@@ -10,12 +10,12 @@ from windpm_core.errors import InputError, blamed_on
 from windpm_core.model.constraint import BatchConstraint
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
-from windpm_core.model.forms import PeriodCurve, StartValue, Use
+from windpm_core.model.forms import PeriodCurve, StartValue
 from windpm_core.model.objective import BatchObjective, Objective
 from windpm_core.model.plans import Schedules
 from windpm_core.model.rules import Rules
 
-# Batches are cut so that a plugin which asks for x by schedule, turbine and period gets at most this many cells.
+# Batches are cut so that a plugin which asks for x by schedule, job and period gets at most this many cells.
 _CELLS_AT_ONCE = 4_000_000
 
 
@@ -51,13 +51,29 @@ class Goal:
         return self.objective.name
 
     def by_start(self, farm: Farm) -> Floats:
-        """The sum of its `StartValue` forms, by turbine and start."""
+        """The sum of its `StartValue` forms by job and start, for a job that shares nothing with another."""
         return sum((form.by_start(farm) for form in self.start_values), np.zeros(farm.shape))
 
-    def curve(self, lost: Floats) -> Floats:
-        """The sum of its `PeriodCurve` forms, for lost power in MW whose last axis is the periods."""
+    def unshared(self) -> "Goal":
+        """The goal without the shared amounts of its `StartValue` forms."""
+        return attrs.evolve(self, start_values=tuple(form.unshared() for form in self.start_values))
+
+    @property
+    def while_any(self) -> Floats | None:
+        """The sum of those shared amounts, by group and period."""
+        shared = [form.while_any for form in self.start_values if form.while_any is not None]
+        return np.sum(shared, axis=0) if shared else None
+
+    def curve(self, load: Floats, only: Sequence[PeriodCurve] | None = None) -> Floats:
+        """The sum of its curves, or of `only` some of them, for loads whose last axis is the periods."""
         with blamed_on(self.name):
-            return sum((_finite(form.curve(lost.copy()), lost.shape) for form in self.curves), np.zeros(lost.shape))
+            values = (_finite(form.curve(load.copy()), load.shape) for form in (self.curves if only is None else only))
+            return sum(values, np.zeros(load.shape))
+
+    def by_period(self, footprint: Footprint) -> Floats:
+        """The sum of all its forms, by the footprint's row and by period."""
+        linear = sum((form.load(footprint) for form in self.start_values), np.zeros(footprint.shape))
+        return linear + sum(self.curve(form.load(footprint), [form]) for form in self.curves)
 
     def batch_values(self, farm: Farm, schedules: Schedules) -> Floats:
         """The black-box part of the objective, by schedule. For most objectives it is 0."""
@@ -85,19 +101,21 @@ def batch_violations(rule: BatchConstraint, farm: Farm, schedules: Schedules) ->
     return np.where(violations > 1e-9, violations, 0.0)
 
 
-def lost_power(farm: Farm, footprint: Footprint) -> Floats:
-    """The power of the turbines that are down, in MW, by the footprint's row and by period."""
-    return Use(while_active=farm.matrix("power_mw")).load(footprint)
+def lag_violations(links: Ints, starts: Ints, ends: Ints) -> Ints:
+    """By schedule and row of `Rules.links`: the periods by which the pair is too close or too far apart."""
+    first, second, least, most = links.T
+    free = starts[:, second] - ends[:, first]
+    return np.asarray(np.maximum(np.maximum(least - free, free - most), 0))
 
 
 def evaluate(rules: Rules, goals: Sequence[Goal], batch_rules: Sequence[BatchConstraint], starts: Ints) -> Evaluation:
     """The work of `Problem.evaluate`, which describes it."""
     farm, starts = rules.farm, np.atleast_2d(starts)
     valid = starts.dtype.kind in "iuf" and ((starts >= 0) & (starts < farm.periods) & (starts % 1 == 0)).all()
-    if starts.ndim != 2 or starts.shape[1] != len(farm.turbines) or not valid:
-        raise InputError(f"expected rows of {len(farm.turbines)} whole starts from 0 to {farm.periods - 1}")
+    if starts.ndim != 2 or starts.shape[1] != len(farm.jobs) or not valid:
+        raise InputError(f"expected rows of {len(farm.jobs)} whole starts from 0 to {farm.periods - 1}")
     values, violation = np.empty((len(starts), len(goals))), np.empty(len(starts))
-    step = max(_CELLS_AT_ONCE // farm.duration.size, 1)
+    step = max(_CELLS_AT_ONCE // (max(len(farm.jobs), len(rules.groups.job)) * farm.periods), 1)
     for rows in (slice(first, first + step) for first in range(0, len(starts), step)):
         schedules = Schedules.of(farm, starts[rows])
         footprint = Footprint.of_schedules(schedules)
@@ -107,13 +125,9 @@ def evaluate(rules: Rules, goals: Sequence[Goal], batch_rules: Sequence[BatchCon
 
 
 def _values(farm: Farm, goals: Sequence[Goal], schedules: Schedules, footprint: Footprint) -> Floats:
-    lost = lost_power(farm, footprint) if any(goal.curves for goal in goals) else np.zeros(0)
     columns = []
     for goal in goals:
-        by_period = sum((form.load(footprint) for form in goal.start_values), np.zeros(footprint.shape))
-        if goal.curves:
-            by_period += goal.curve(lost)
-        columns.append(by_period.sum(axis=1) + goal.batch_values(farm, schedules))
+        columns.append(goal.by_period(footprint).sum(axis=1) + goal.batch_values(farm, schedules))
         with blamed_on(goal.name):
             _finite(columns[-1], (len(schedules),))
     return np.column_stack(columns)
@@ -128,9 +142,9 @@ def _violation(
             total += window.fault.load(footprint).sum(axis=1)
     for limit in rules.limits:
         total += limit.excess(limit.load(footprint)).sum(axis=1)
-    for order in rules.orders:
-        first, second = order.pairs.T
-        total += np.maximum(schedules.ends[:, first] - schedules.starts[:, second], 0).sum(axis=1)
+    for budget in rules.totals:
+        total += budget.excess(budget.load(footprint).sum(axis=1))
+    total += lag_violations(rules.links, schedules.starts, schedules.ends).sum(axis=1)
     for rule in batch_rules:
         total += batch_violations(rule, rules.farm, schedules)
     return total

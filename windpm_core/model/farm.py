@@ -15,12 +15,14 @@ from numpy.typing import NDArray
 from windpm_core.arrays import Floats, Ints, tolerance
 from windpm_core.columns import DURATION, EXPECTED, Column, Per
 from windpm_core.errors import InputError
+from windpm_core.model.groups import Groups
 from windpm_core.model.history import History
-from windpm_core.model.labelled import Aligner, Axis, plain_name
-from windpm_core.model.usage import RecordedField, record
-from windpm_core.wording import figure, listed, nearest, unknown
+from windpm_core.model.jobs import Jobs, JobTable, resolved
+from windpm_core.model.labelled import Aligner, Axis, as_array, plain_name, positions_by_name
+from windpm_core.model.quantities import column_faults, is_by_job, numbers, places, table_name, tables_of, texts
+from windpm_core.model.usage import RecordedField
+from windpm_core.wording import counted, figure, listed, unknown
 
-_TABLES = {"matrix": "the matrices", "turbine": "the turbines table", "period": "the periods table"}
 _AXES: dict[str, tuple[Axis, ...]] = {"turbine": ("turbine",), "period": ("period",), "matrix": ("turbine", "period")}
 _EXPONENT = Column("exponents", "period")
 
@@ -41,24 +43,13 @@ def _by_name(given: Mapping[str, Any]) -> dict[str, Any]:
     return dict(given.items())
 
 
-def _array(name: str, values: Any) -> NDArray[Any]:
-    """A read-only copy: text stays text, and anything else becomes floats, with NaN for None."""
-    try:
-        array = np.array(values)
-        if array.dtype.kind in "mM":  # As floats, these would be nanoseconds or the like.
-            raise InputError(f"'{name}' holds dates or lengths of time; give it in periods, as numbers")
-        if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
-            array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
-        array = array if array.dtype.kind == "U" else array.astype(float)
-    except (TypeError, ValueError):
-        raise InputError(f"'{name}' is neither an array of numbers nor a list of texts") from None
-    array.flags.writeable = False
-    return array
+def _job_table(given: Any) -> JobTable | None:
+    return given if given is None or isinstance(given, JobTable) else JobTable.of(given)
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
 class Farm:
-    """Turbines, periods and named quantities. Arrays count from 0; whatever a user reads counts from 1.
+    """Turbines, jobs, periods and named quantities. Arrays count from 0; whatever a user reads counts from 1.
 
     A column holds numbers, with NaN for an empty cell, or texts. Every farm needs the quantity `duration`, in periods.
     A pandas Series or DataFrame is matched by its labels: turbines' names, and periods' dates or numbers from 1.
@@ -66,6 +57,8 @@ class Farm:
     Args:
         turbines: The turbines' names.
         periods: The number of periods in the horizon.
+        job_table: A DataFrame or a dict of the columns `job`, `turbine`, `after`, `stops`, and any that a turbine may
+            have. A quantity may also have the shape (rows, periods). By default each turbine has one job.
         turbine_columns: Quantities by name, each of shape (turbines,).
         period_columns: Quantities by name, each of shape (periods,).
         matrices: Quantities by name, each of shape (turbines, periods).
@@ -75,7 +68,7 @@ class Farm:
         currency: The unit of money, such as "EUR".
         exponents: Shape (periods,): the attainment exponents s[t]. They are 1 until a problem's attitude sets them.
         history: Past weather to replay plans through.
-        origins: The files of the two tables, under the keys "turbine" and "period". Messages name them.
+        origins: The files of the tables, under the keys "turbine", "job" and "period". Messages name them.
         files: Every file that the source read. A result records their hashes.
         derived: The quantities that the source computed or used itself. No warning is given if no plugin reads one.
             A name such as "turbine:vessels" stands for the column of that table alone.
@@ -86,6 +79,7 @@ class Farm:
 
     turbines: tuple[str, ...] = attrs.field(converter=_names)
     periods: int
+    job_table: JobTable | None = attrs.field(default=None, converter=_job_table, kw_only=True)
     turbine_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
     period_columns: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
     matrices: dict[str, NDArray[Any]] = attrs.field(factory=dict, converter=_by_name, kw_only=True)
@@ -109,64 +103,125 @@ class Farm:
         aligner = Aligner(self.turbines, self.periods, self.dates)
         for place, axes in _AXES.items():
             table = tables_of(self)[place]
-            table |= {name: _array(name, aligner.aligned(name, values, axes)) for name, values in table.items()}
+            table |= {name: as_array(name, aligner.aligned(name, values, axes)) for name, values in table.items()}
         own = vars(self)
-        own["exponents"] = _array("exponents", aligner.aligned("exponents", own["exponents"], _AXES["period"]))
+        own["exponents"] = as_array("exponents", aligner.aligned("exponents", own["exponents"], _AXES["period"]))
         own["notes"] = (*self.notes, *aligner.notes)
-        if faults := list(self._shape_faults()) or list(self.faults(DURATION)):
+        if faults := list(self._shape_faults()):
+            raise InputError(*faults)
+        if self.job_table:
+            own["job_table"], own["work"] = resolved(self.job_table, self.turbines, self.turbine_columns, self.periods)
+        if faults := list(self.faults(DURATION)) or list(self._overlong_jobs()):
             raise InputError(*faults)
 
     def __repr__(self) -> str:
-        return f"<Farm of {len(self.turbines)} turbines over {self.periods} periods>"
+        jobs = f" with {len(self.jobs)} jobs" if self.job_table else ""
+        return f"<Farm of {len(self.turbines)} turbines{jobs} over {self.periods} periods>"
+
+    @cached_property
+    def work(self) -> Jobs:
+        """The jobs, with their turbines and their order."""
+        return Jobs.one_each(self.turbines)
+
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        """The jobs' names. Without a jobs table, they are the turbines' names."""
+        return self.work.names
+
+    @property
+    def stops(self) -> Groups:
+        """For each turbine, the group of the jobs that stop it."""
+        return self.work.stops
+
+    @property
+    def noun(self) -> str:
+        """What messages call the things that are planned: "job", or "turbine" if there is no jobs table."""
+        return "job" if self.job_table else "turbine"
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The numbers of turbines and of periods."""
-        return len(self.turbines), self.periods
+        """The numbers of jobs and of periods."""
+        return len(self.jobs), self.periods
 
     @cached_property
     def duration(self) -> Ints:
-        """Shape (turbines, periods): how many periods an outage lasts if it starts there."""
+        """Shape (jobs, periods): how many periods a job lasts if it starts there."""
         # Any length past the horizon fits nowhere, and a huge one must not overflow.
         return np.minimum(self.matrix("duration"), self.periods + 1).astype(np.int64)
 
     @cached_property
     def ends(self) -> Ints:
-        """Shape (turbines, periods): the first period after an outage that starts there, counted from 0.
+        """Shape (jobs, periods): the first period after a job that starts there, counted from 0.
 
-        A value above `periods` means that the outage does not fit in the horizon.
+        A value above `periods` means that the job does not fit in the horizon.
         """
         return np.arange(self.periods) + self.duration
 
     @cached_property
     def steady_durations(self) -> bool:
-        """Whether each turbine's outage is equally long wherever it starts."""
+        """Whether each job is equally long wherever it starts."""
         return bool((self.duration == self.duration[:, :1]).all())
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
-        exact = {name: position for position, name in enumerate(self.turbines)}
-        return {plain_name(name): position for name, position in exact.items()} | exact
+    def _positions(self) -> dict[str, dict[str, int]]:
+        return {"turbine": positions_by_name(self.turbines), "job": positions_by_name(self.jobs)}
+
+    def _position(self, among: str, name: str) -> int | None:
+        known = self._positions[among]
+        return known[name] if name in known else known.get(plain_name(name))
 
     def index(self, turbine: str) -> int:
-        """A turbine's position in the arrays, counted from 0.
+        """A turbine's position among the turbines, counted from 0.
 
         Args:
             turbine: Its name. An unknown one raises an `InputError` that suggests the nearest.
         """
-        name = turbine if turbine in self._positions else plain_name(turbine)
-        if name not in self._positions:
+        if (position := self._position("turbine", turbine)) is None:
             raise InputError(unknown("turbine", turbine, self.turbines))
-        return self._positions[name]
+        return position
+
+    def job_index(self, job: str) -> int:
+        """A job's position in the forms and schedules, counted from 0.
+
+        Args:
+            job: Its name, or that of a turbine with one job. Any other raises an `InputError`.
+        """
+        if len(positions := self.jobs_of(job)) != 1:
+            names = listed([self.jobs[i] for i in positions])
+            raise InputError(
+                f"{job} is a turbine with " + (f"several jobs; name one of {names}" if names else "no job")
+            )
+        return positions[0]
+
+    def jobs_of(self, name: str) -> list[int]:
+        """The positions of the jobs that a name stands for: the job of that name, or else a turbine's own jobs.
+
+        Args:
+            name: A job or a turbine. An unknown one raises an `InputError` that suggests the nearest.
+        """
+        if (job := self._position("job", name)) is not None:
+            return [job]
+        if (turbine := self._position("turbine", name)) is None:
+            raise InputError(unknown(self.noun, name, self.jobs))
+        return [job for job in self.stops.members[turbine].tolist() if self.work.turbine[job] == turbine]
 
     def has(self, name: str, per: Per = "both") -> bool:
         """Whether the farm has a quantity, as a column or as a constant.
 
         Args:
             name: The quantity.
-            per: Where to look: in the "turbine" table, in the "period" table, or with "both", anywhere.
+            per: Where to look: in the "turbine" and jobs tables, in the "period" table, or with "both", anywhere.
         """
-        return bool(places(self, name, per))
+        return bool(places(self, name, per)) or is_by_job(self, name, per)
+
+    def per_job(self, name: str, default: float | None = None) -> Floats:
+        """A quantity as an array of shape (jobs,). A job that has no value of its own takes its turbine's.
+
+        Args:
+            name: A column of the jobs or the turbines table, or a constant.
+            default: The value for empty cells and for an absent column. Without it, those raise an `InputError`.
+        """
+        return np.broadcast_to(numbers(self, name, "turbine", default, by_job=True), (len(self.jobs), 1))[:, 0]
 
     def per_turbine(self, name: str, default: float | None = None) -> Floats:
         """A quantity as an array of shape (turbines,).
@@ -175,7 +230,7 @@ class Farm:
             name: A column of the turbines table, or a constant.
             default: The value for empty cells and for an absent column. Without it, those raise an `InputError`.
         """
-        return np.broadcast_to(self._numbers(name, "turbine", default), (len(self.turbines), 1))[:, 0]
+        return np.broadcast_to(numbers(self, name, "turbine", default), (len(self.turbines), 1))[:, 0]
 
     def per_period(self, name: str, default: float | None = None) -> Floats:
         """A quantity as an array of shape (periods,).
@@ -184,50 +239,61 @@ class Farm:
             name: A column of the periods table, or a constant.
             default: The value for empty cells and for an absent column. Without it, those raise an `InputError`.
         """
-        return np.broadcast_to(self._numbers(name, "period", default), (1, self.periods))[0, :]
+        return np.broadcast_to(numbers(self, name, "period", default), (1, self.periods))[0, :]
 
     def matrix(self, name: str, default: float | None = None) -> Floats:
-        """A quantity as an array of shape (turbines, periods).
+        """A quantity as an array of shape (jobs, periods). A job that has no value of its own takes its turbine's.
 
         Args:
-            name: A matrix, a column of either table, or a constant.
+            name: A matrix, a column of any table, or a constant.
             default: The value for empty cells and for an absent quantity. Without it, those raise an `InputError`.
         """
-        return np.broadcast_to(self._numbers(name, "both", default), self.shape)
+        return np.broadcast_to(numbers(self, name, "both", default, by_job=True), self.shape)
+
+    def turbine_matrix(self, name: str, default: float | None = None) -> Floats:
+        """A quantity of the turbines themselves, such as their power, as an array of shape (turbines, periods).
+
+        Args:
+            name: A matrix, a column of the turbines or the periods table, or a constant.
+            default: The value for empty cells and for an absent quantity. Without it, those raise an `InputError`.
+        """
+        return np.broadcast_to(numbers(self, name, "both", default), (len(self.turbines), self.periods))
 
     def labels(self, name: str) -> NDArray[np.str_]:
-        """A text for each turbine, such as the name of its cable. An empty cell gives "".
+        """A text for each job, such as the name of its turbine's cable. An empty cell gives "".
 
         Args:
-            name: A column of the turbines table.
+            name: A column of the jobs or the turbines table.
         """
-        if name not in self.turbine_columns:
-            raise InputError(self._absence(name, "turbine"))
-        record("turbine", name)
-        values = self.turbine_columns[name]
-        if values.dtype.kind == "U":
-            return values
-        return np.array(["" if np.isnan(value) else f"{value:.15g}" for value in values])
+        return texts(self, name)
 
     def profiles(self, name: str) -> list[Floats]:
-        """For each turbine, an array with a number for each period of its outage. An empty cell gives an empty array.
+        """For each job, an array with a number for each of its periods. An empty cell gives an empty array.
 
         Args:
-            name: A column of the turbines table whose cells hold numbers with spaces between, such as "6 4 4".
+            name: A column of the jobs or the turbines table whose cells hold numbers with spaces between: "6 4 4".
         """
         profiles, faults = [], []
-        for turbine, text in zip(self.turbines, self.labels(name), strict=True):
+        for i, text in enumerate(self.labels(name)):
             try:
                 profiles.append(np.array(text.split(), dtype=float))
             except ValueError:
                 profiles.append(np.array([np.nan]))
             if not Column(name, "turbine").accepts(profiles[-1]).all():
                 faults.append(
-                    f"{table_name(self, 'turbine')}: '{name}' of {turbine} is '{text}'; expected {EXPECTED['profile']}"
+                    f"{self.row_of(i)}: '{name}' of {self.jobs[i]} is '{text}'; expected {EXPECTED['profile']}"
                 )
         if faults:
             raise InputError(*faults)
         return profiles
+
+    def row_of(self, job: int) -> str:
+        """Where a job is stated, for messages: its row of the jobs table, or else the turbines table.
+
+        Args:
+            job: Its position.
+        """
+        return self.job_table.rows[job] if self.job_table else table_name(self, "turbine")
 
     def gross_reserve(self, *, refuse_negative: bool = False) -> Floats:
         """Shape (periods,), in MW: the whole farm's power less demand, which is the paper's E[t].
@@ -237,7 +303,7 @@ class Farm:
         Args:
             refuse_negative: Raise an `InputError` that names each period whose demand exceeds the farm's power.
         """
-        supply, demand = self.matrix("power_mw").sum(axis=0), self.per_period("demand_mw")
+        supply, demand = self.turbine_matrix("power_mw").sum(axis=0), self.per_period("demand_mw")
         reserve = np.where(np.abs(supply - demand) <= tolerance(supply), 0.0, supply - demand)
         if refuse_negative and (short := np.flatnonzero(reserve < 0).tolist()):
             raise InputError(
@@ -275,100 +341,36 @@ class Farm:
 
     def faults(self, column: Column) -> Iterator[str]:
         """A message for each way in which the farm's data does not meet a plugin's declared column."""
-        if not self.has(column.name, column.per):
-            if not column.optional:
-                yield self._absence(column.name, column.per)
-        elif not column.is_text:
-            try:
-                place, values = self._given(column.name, column.per)
-            except InputError as error:
-                yield from error.faults
-                return
-            for i, t in np.argwhere(~column.accepts(values))[:100]:
-                found = "empty" if np.isnan(values[i, t]) else figure(values[i, t])
-                yield f"{self._cell(column.name, place, i, t)} is {found}; expected {EXPECTED[column.kind]}"
+        return column_faults(self, column, by_job=True)
+
+    def _overlong_jobs(self) -> Iterator[str]:
+        """A jobs table is refused if a job cannot fit. Without one, the diagnosis says how long a horizon it takes."""
+        for i in np.flatnonzero((self.ends > self.periods).all(axis=1))[:100].tolist() if self.job_table else ():
+            takes = counted(self.matrix("duration")[i, 0], "period")
+            yield f"{self.row_of(i)}: {self.jobs[i]} cannot fit: it takes {takes}, and the horizon has {self.periods}"
 
     def _shape_faults(self) -> Iterator[str]:
         if not self.turbines or self.periods < 1:
             yield "a farm needs at least one turbine and one period"
             return
         exponents = vars(self)["exponents"]
-        if exponents.shape != self.shape[1:] or exponents.dtype.kind == "U" or not _EXPONENT.accepts(exponents).all():
+        if exponents.shape != (self.periods,) or exponents.dtype.kind == "U" or not _EXPONENT.accepts(exponents).all():
             yield f"expected {self.periods} exponents, each a finite number, 0 or more"
         if doubled := [name for name, count in Counter(self.turbines).items() if count > 1]:
             yield f"{table_name(self, 'turbine')}: more than one turbine is called {listed(doubled)}"
-        for place, shape in (("turbine", self.shape[:1]), ("period", self.shape[1:]), ("matrix", self.shape)):
+        for place, axes in _AXES.items():
+            shape = tuple(len(self.turbines) if axis == "turbine" else self.periods for axis in axes)
             for name, values in tables_of(self)[place].items():
                 if values.shape != shape:
                     yield f"{table_name(self, place)}: '{name}' has the shape {values.shape}; expected {shape}"
+        for name, values in tables_of(self)["job"].items():
+            if values.shape[1:] not in ((), (self.periods,)):
+                yield f"{table_name(self, 'job')}: '{name}' has {values.shape[1]} columns; expected one for each period"
         if self.dates is not None and (len(self.dates) != self.periods or list(self.dates) != sorted(set(self.dates))):
             yield f"{table_name(self, 'period')}: expected {self.periods} dates, each later than the one before"
         elif self.dates and self.last_day and self.last_day < self.dates[-1]:
             yield f"the last period begins on {self.dates[-1]}, and so cannot end on {self.last_day}"
 
-    def _cell(self, name: str, place: str, turbine: int, period: int) -> str:
-        of = f" of {self.turbines[turbine]}" if place in ("turbine", "matrix") else ""
-        when = f" in period {period + 1}" if place in ("period", "matrix") else ""
-        return f"{table_name(self, place)}: '{name}'{of}{when}"
-
-    def _absence(self, name: str, per: Per) -> str:
-        searched = list(tables_of(self)) if per == "both" else [per, "constant"]
-        match = nearest(name, (other for place in searched for other in tables_of(self)[place]), cutoff=0.8)
-        hint = f"; is '{match}' meant to be it?" if match else ""
-        if per == "both":
-            tables = f"{table_name(self, 'turbine')} or {table_name(self, 'period')}"
-            return f"'{name}' is missing: give it as a matrix, a constant, or a column of {tables}{hint}"
-        return f"{table_name(self, per)} has no column '{name}', and no constant stands in for it{hint}"
-
-    def _given(self, name: str, per: Per) -> tuple[str, Floats]:
-        """Where a quantity stands, and its values in two dimensions."""
-        place, *others = places(self, name, per)
-        if others:
-            raise InputError(
-                f"'{name}' is given in {table_name(self, place)} and in {table_name(self, others[0])}; keep one"
-            )
-        values = np.asarray(tables_of(self)[place][name])
-        if values.dtype.kind == "U":
-            try:
-                values = np.where(values == "", "nan", values).astype(float)
-            except ValueError as error:
-                raise InputError(f"{table_name(self, place)}: '{name}' must hold numbers ({error})") from None
-        return place, np.atleast_2d(values[:, None] if place == "turbine" else values).astype(float, copy=False)
-
-    def _numbers(self, name: str, per: Per, default: float | None) -> Floats:
-        if not self.has(name, per):
-            if default is None:
-                raise InputError(self._absence(name, per))
-            return np.array([[default]], dtype=float)
-        if faults := list(self.faults(Column(name, per, "number", blanks=default is not None))):
-            raise InputError(*faults)
-        place, values = self._given(name, per)
-        record(place, name, per)
-        return values if default is None else np.where(np.isnan(values), default, values)
-
 
 # A field that records each reading, as the methods above do. attrs would take a property in the class for a default.
 Farm.exponents = RecordedField("exponents")  # type: ignore[assignment]
-
-
-def tables_of(farm: Farm) -> dict[str, Any]:
-    """The farm's quantities by name, for each place in which they can stand."""
-    return {
-        "turbine": farm.turbine_columns,
-        "period": farm.period_columns,
-        "matrix": farm.matrices,
-        "constant": farm.constants,
-    }
-
-
-def table_name(farm: Farm, place: str) -> str:
-    """What messages call one of those places."""
-    return farm.origins.get(place, _TABLES.get(place, "[farm.constants]"))
-
-
-def places(farm: Farm, name: str, per: Per) -> list[str]:
-    """The places from which a quantity is read. There is more than one only if it is given twice."""
-    if per == "both":
-        return [place for place in ("matrix", "turbine", "period", "constant") if name in tables_of(farm)[place]]
-    # A name such as `vessels` has one meaning per turbine and another per period; a constant serves the other.
-    return [place for place in (per, "constant") if name in tables_of(farm)[place]][:1]

@@ -64,14 +64,18 @@ class Forgiving(BatchConstraint):
         ahead = _tried(self.rule, farm, _Ahead(schedules.starts, schedules.ends, schedules.periods, self.first))
         return np.maximum(np.maximum(whole, np.where(np.isinf(ahead), 0, ahead) - self.forgiven_ahead), 0)
 
+    def culprits(self, farm: Farm, schedules: Schedules) -> Bools | None:
+        """The rule's own culprits."""
+        return self.rule.culprits(farm, schedules)
+
 
 def forgiving(rule: BatchConstraint, farm: Farm, past: Past) -> BatchConstraint:
     """The rule as it holds after `past`. `farm` has the real lengths of the outages that have begun."""
     if not past.begun:
         return rule
-    first, begun = past.now - 1, np.array([farm.index(outage.turbine) for outage in past.begun])
-    rest = np.setdiff1d(np.arange(len(farm.turbines)), begun)
-    starts = np.empty(len(farm.turbines), dtype=np.int64)
+    first, begun = past.now - 1, np.array([farm.job_index(outage.job) for outage in past.begun])
+    rest = np.setdiff1d(np.arange(len(farm.jobs)), begun)
+    starts = np.empty(len(farm.jobs), dtype=np.int64)
     starts[begun] = [outage.start - 1 for outage in past.begun]
     starts[rest] = np.linspace(first, farm.periods - 1, len(rest))
     with_past, best = _least_offending(rule, farm, np.stack([starts, Schedules.of(farm, starts).ends[0]]), rest, first)

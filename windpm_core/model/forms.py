@@ -1,176 +1,39 @@
-"""The five forms. A plugin states its rule once, as data, and every optimizer works from that.
+"""The six forms. A plugin states its rule once, as data, and every optimizer works from that.
 
-A constraint states `AllowedStarts`, `Limit` and `Order`. An objective states `StartValue` and `PeriodCurve`.
+A constraint states `AllowedStarts`, `Limit`, `Total` and `Order`. An objective states `StartValue` and `PeriodCurve`.
+Forms are by job. On a farm without a jobs table, the jobs are the turbines.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
+from windpm_core.columns import POWER
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
-from windpm_core.model.labelled import Aligner, Axis, is_labelled
 from windpm_core.model.plans import Plan
-from windpm_core.wording import listed
-
-_TIMINGS = ("while_active", "at_start", "at_end")
-
-
-def _floats(values: Any) -> Floats:
-    return np.asarray(values, dtype=float)
-
-
-def _amounts(values: Any) -> Any:
-    """Floats, unless the values are absent or have labels, which `_in_order` matches once the farm is known."""
-    return values if values is None or is_labelled(values) else _floats(values)
-
-
-def _in_order(name: str, values: Any, farm: Farm, *axes: Axis) -> Floats:
-    aligner = Aligner(farm.turbines, farm.periods, farm.dates)
-    return _floats(aligner.aligned(name, values, axes[: np.ndim(values)]))
-
-
-def _padded(profiles: Any) -> Floats | None:
-    """Profiles of any lengths as one array. The last figure of each holds for as long as the outage goes on."""
-    if profiles is None:
-        return None
-    rows = [_floats(row) for row in profiles] if isinstance(profiles, Iterable) else []
-    if not rows or isinstance(profiles, Mapping) or any(row.ndim != 1 for row in rows):
-        raise ValueError("profile must hold a list of amounts for each turbine, or one for all, such as [[3, 2]]")
-    rows = [row if len(row) else np.zeros(1) for row in rows]
-    width = max(map(len, rows))
-    return np.array([np.pad(row, (0, width - len(row)), mode="edge") for row in rows])
-
-
-def _pairs(pairs: Iterable[Iterable[Any]]) -> Ints:
-    rows = [tuple(pair) if isinstance(pair, Iterable) else (pair,) for pair in pairs]
-    for row in rows:
-        if len(row) != 2 or not all(isinstance(index, Real) and index % 1 == 0 for index in row):
-            raise ValueError(f"expected pairs of turbine indices, as farm.index gives them, and found {row}")
-    return np.array(rows, dtype=np.int64).reshape(-1, 2)
-
-
-def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
-    if np.isnan(values).any() or (name not in ("ceiling", "flat_from") and np.isinf(values).any()):
-        raise ValueError(f"{name} holds NaN or infinity")
-    try:
-        return np.broadcast_to(values[:, None] if values.ndim == 1 and len(shape) == 2 else values, shape)
-    except ValueError:
-        hint = "; an array by period needs [None]" if name in _TIMINGS and values.shape == shape[1:] else ""
-        raise ValueError(f"{name} has the shape {values.shape}, which does not fit {shape}{hint}") from None
+from windpm_core.model.uses import Form as Form
+from windpm_core.model.uses import Timed, floats, in_order, optional_floats, padded, spread
+from windpm_core.model.uses import Use as Use
 
 
 @attrs.frozen(eq=False, slots=False)
-class Form:
-    """The base of the forms.
+class AllowedStarts(Timed):
+    """When a job may be done. A start is allowed if it passes every mask that is given.
 
-    Args:
-        plugin: The name of the plugin that stated it. The problem fills this in.
-    """
-
-    plugin: str = attrs.field(default="", kw_only=True)
-
-    def fitted(self, farm: Farm) -> Self:
-        """The same form, with its arrays checked and broadcast to the farm's shape."""
-        return self
-
-    def notes(self, farm: Farm) -> Iterator[str]:
-        """Sentences for the user about figures of a fitted form that can have no effect on this farm."""
-        yield from ()
-
-
-@attrs.frozen(eq=False, slots=False)
-class _Timed(Form):
-    while_active: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
-    at_start: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
-    at_end: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
-
-    def fitted(self, farm: Farm) -> Self:
-        """Broadcast the timings that are given, and refuse a form that has none."""
-        given = {name: values for name in _TIMINGS if (values := getattr(self, name)) is not None}
-        if not given and getattr(self, "profile", None) is None:
-            raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
-        spread: dict[str, Any] = {
-            name: _spread(name, _in_order(name, values, farm, "turbine", "period"), farm.shape)
-            for name, values in given.items()
-        }
-        return attrs.evolve(self, **spread)
-
-
-@attrs.frozen(eq=False, slots=False)
-class Use(_Timed):
-    """What an outage takes in each period. The base of `Limit` and `StartValue`, which describe the timings."""
-
-    profile: Floats | None = attrs.field(default=None, converter=_padded, kw_only=True)
-
-    def fitted(self, farm: Farm) -> Self:
-        """Check and broadcast the profile too."""
-        form = super().fitted(farm)
-        if self.profile is None:
-            return form
-        return attrs.evolve(form, profile=_spread("profile", self.profile, (len(farm.turbines), self.profile.shape[1])))
-
-    def notes(self, farm: Farm) -> Iterator[str]:
-        """Name the turbines whose profile goes on after their longest outage, unless that is only padding."""
-        if self.profile is None:
-            return
-        longest, width = farm.duration.max(axis=1, keepdims=True), self.profile.shape[1]
-        unused = (np.arange(width) >= longest) & (self.profile != 0)
-        new = unused & (self.profile != np.take_along_axis(self.profile, np.minimum(longest, width) - 1, axis=1))
-        # A repeat of the last figure is padding if some other row needs that width.
-        if (rows := (new if new.any() or width <= longest.max() else unused).any(axis=1)).any():
-            yield (
-                f"the profile of {listed([farm.turbines[i] for i in np.flatnonzero(rows)])} has more figures than the "
-                "outage has periods, and those after its end are not counted; shorten the profile or raise the duration"
-            )
-
-    def load(self, footprint: Footprint) -> Floats:
-        """What the outages add up to, by the footprint's row and by period."""
-        total = np.zeros(footprint.shape)
-        for name, cells in zip(_TIMINGS, (footprint.active, footprint.first, footprint.last), strict=True):
-            if (amounts := getattr(self, name)) is not None:
-                total += footprint.summed(cells, amounts[cells.turbine, cells.period])
-        if self.profile is not None:
-            step = np.minimum(footprint.offset, self.profile.shape[1] - 1)
-            total += footprint.summed(footprint.active, self.profile[footprint.active.turbine, step])
-        return total
-
-    def by_start(self, farm: Farm) -> Floats:
-        """Shape (turbines, periods): the sum over one whole outage that starts there."""
-        total, turbine, period = np.zeros(farm.shape), np.arange(len(farm.turbines))[:, None], np.arange(farm.periods)
-        end = np.minimum(farm.ends, farm.periods)
-        if self.while_active is not None:
-            # Each outage is summed by itself. In a running sum, one huge amount would swallow the later ones.
-            edges = np.stack(np.broadcast_arrays(period, end), axis=2) + farm.periods * turbine[..., None]
-            total += np.add.reduceat(np.append(self.while_active, 0.0), edges.ravel())[::2].reshape(farm.shape)
-        if self.at_start is not None:
-            total += self.at_start
-        if self.at_end is not None:
-            total += self.at_end[turbine, end - 1]
-        if self.profile is not None:
-            steps = self.profile[:, np.minimum(period, self.profile.shape[1] - 1)]
-            total += steps.cumsum(axis=1)[turbine, end - period - 1]
-        return total
-
-
-@attrs.frozen(eq=False, slots=False)
-class AllowedStarts(_Timed):
-    """When a turbine may be down. A start is allowed if it passes every mask that is given.
-
-    A mask holds True and False. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary by
-    period alone.
+    A mask holds True and False. It has the shape (jobs, periods), or (jobs,), or (1, periods) to vary by period alone.
 
     Args:
         why: What is wrong with a forbidden outage, such as "ends after its deadline". It completes the message
             "TR3, down in periods 2 to 4, ...".
-        while_active: True where the turbine may be down. Every period of the outage must pass.
-        at_start: True where the outage may have its first period.
-        at_end: True where the outage may have its last period.
+        while_active: True where the job may be under way. Every period of the job must pass.
+        at_start: True where the job may have its first period.
+        at_end: True where the job may have its last period.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
@@ -179,9 +42,9 @@ class AllowedStarts(_Timed):
     def fitted(self, farm: Farm) -> Self:
         """Also refuse a mask that holds other numbers than 0 and 1."""
         form = super().fitted(farm)
-        for name in _TIMINGS:
+        for name, mask in self.amounts.items():
             # A list of periods would otherwise pass for a mask.
-            if (mask := getattr(self, name)) is not None and not np.isin(mask, (0, 1)).all():
+            if not np.isin(mask, (0, 1)).all():
                 raise ValueError(f"{name} must be a mask of True and False, and holds other numbers")
         return form
 
@@ -195,7 +58,7 @@ class AllowedStarts(_Timed):
         )
 
     def allowed(self, farm: Farm) -> Bools:
-        """Shape (turbines, periods): True where this form lets an outage start."""
+        """Shape (jobs, periods): True where this form lets a job start."""
         return np.equal(self.fault.by_start(farm), 0)
 
 
@@ -209,75 +72,196 @@ def _distance_to(allowed: Bools) -> Floats:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Limit(Use):
-    """A renewable resource: in every period, the outages together use at most `ceiling`.
+class Bounded(Use):
+    """A use with a ceiling, and perhaps a floor: the base of `Limit` and `Total`.
 
-    An amount is in the resource's unit. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary
-    by period alone, or is one number. The amounts of all timings that are given add up.
-
-    Args:
-        resource: The resource in the plural, such as "helicopters". It completes the message "period 14 needs 9 ...".
-        ceiling: Shape (periods,), or one number: how much is available. Infinity means no limit.
-        while_active: The amount used in every period of an outage.
-        at_start: The amount used in its first period.
-        at_end: The amount used in its last period.
-        profile: For each turbine, a list of the amounts used in the first, second and later periods of its outage.
-            The lists may differ in length, and a single list serves every turbine. If the outage is longer than its
-            list, the last amount repeats. Amounts after the outage's end do not count.
-        plugin: Leave this out. The problem fills in the name of the plugin.
+    Attributes:
+        is_floor: Whether this form stands for another's floor, as `sides` gives it.
     """
 
+    is_floor: ClassVar[bool] = False
     resource: str
-    ceiling: Floats = attrs.field(converter=_amounts)
+    ceiling: Floats = attrs.field(converter=optional_floats)
+    floor: Floats | None = attrs.field(default=None, converter=optional_floats)
 
-    def fitted(self, farm: Farm) -> Self:
-        """Check and broadcast the ceiling too."""
-        ceiling = _in_order("ceiling", self.ceiling, farm, "period")
-        if np.isneginf(ceiling).any():
-            raise ValueError("ceiling holds minus infinity")
-        return attrs.evolve(super().fitted(farm), ceiling=_spread("ceiling", ceiling, (farm.periods,)))
+    def with_bounds(self, farm: Farm, shape: tuple[int, ...]) -> Self:
+        """The form with its ceiling and floor checked, and broadcast to a shape."""
+        bounds: dict[str, Any] = {"ceiling": np.inf if self.ceiling is None else self.ceiling}
+        bounds |= {} if self.floor is None else {"floor": self.floor}
+        for name, values in bounds.items():
+            bounds[name] = spread(name, in_order(name, values, farm, "period"), shape)
+            if (bounds[name] == (-np.inf if name == "ceiling" else np.inf)).any():
+                raise ValueError(f"{name} holds {'minus ' * (name == 'ceiling')}infinity")
+        return attrs.evolve(self, **bounds)
+
+    def sides(self) -> Iterator[Any]:
+        """The fitted form as forms without a floor. A floor is a ceiling on the negated use."""
+        if self.floor is None:
+            yield self
+            return
+        yield attrs.evolve(self, floor=None)
+        negated: dict[str, Any] = {name: -values for name, values in self.amounts.items()}
+        kind = _LimitFloor if isinstance(self, Limit) else _TotalFloor
+        yield kind(self.resource, -self.floor, groups=self.groups, plugin=self.plugin, **negated)
 
     def excess(self, load: Floats) -> Floats:
-        """How far a load exceeds the ceiling in each period; 0 within the tolerance."""
+        """How far a load exceeds the ceiling; 0 within the tolerance."""
         over = load - self.ceiling
         return np.where(over > tolerance(self.ceiling), over, 0.0)
 
 
+def _tails(lists: Any) -> Floats | None:
+    return padded(lists, "after_end")
+
+
 @attrs.frozen(eq=False, slots=False)
-class Order(Form):
-    """Precedence: of each pair, the first turbine's outage ends before the second's begins.
+class Limit(Bounded):
+    """A renewable resource: in every period, the jobs together use at most `ceiling`, and at least `floor`.
+
+    An amount is in the resource's unit. It has the shape (jobs, periods), or (jobs,), or (1, periods) to vary by
+    period alone, or is one number. The amounts of all timings that are given add up.
 
     Args:
-        pairs: Shape (pairs, 2): the positions of turbines, as `farm.index` gives them.
+        resource: The resource in the plural, such as "helicopters". It completes the message "period 14 needs 9 ...".
+        ceiling: Shape (periods,), or one number: how much is available. Infinity means no limit.
+        floor: Shape (periods,), or one number: the least that must be used.
+        while_active: The amount used in every period of a job.
+        at_start: The amount used in its first period.
+        at_end: The amount used in its last period.
+        profile: For each job, a list of the amounts used in its first, second and later periods, as in [[6, 4], [3]].
+            The lists may differ in length, and a single list, as in [[6, 4]], serves every job. If the job is longer
+            than its list, the last amount repeats. Amounts after the job's end do not count.
+        after_end: For each job, a list of the amounts used in the first, second and later periods after its end, such
+            as a vessel's way back. The lists are laid out as in `profile`, but nothing repeats.
+        while_any: An amount that is used once in each period in which any job of a group is under way. It has a row
+            for each group, where the other amounts have one for each job.
+        groups: The groups of `while_any`: for each, a mask over the jobs, or a list of their positions. By default
+            there is a group for each turbine, of the jobs that stop it.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
+
+    after_end: Floats | None = attrs.field(default=None, converter=_tails, kw_only=True)
+
+    def fitted(self, farm: Farm) -> Self:
+        """Check and broadcast the bounds and `after_end` too."""
+        form = super(Limit, self.with_bounds(farm, (farm.periods,))).fitted(farm)
+        if self.after_end is None:
+            return form
+        tail = self.after_end[:, : farm.periods]
+        return attrs.evolve(form, after_end=spread("after_end", tail, (len(farm.jobs), tail.shape[1])))
+
+    def load(self, footprint: Footprint) -> Floats:
+        """What the jobs add up to, by the footprint's row and by period."""
+        if self.after_end is None:
+            return super().load(footprint)
+        cells, step = footprint.following(self.after_end.shape[1])
+        return super().load(footprint) + footprint.summed(cells, self.after_end[cells.job, step])
+
+    def by_start(self, farm: Farm) -> Floats:
+        """The same as for any use, with what follows the job inside the horizon."""
+        if self.after_end is None:
+            return super().by_start(farm)
+        sums = np.pad(self.after_end.cumsum(axis=1), ((0, 0), (1, 0)))
+        inside: Floats = np.take_along_axis(sums, (farm.periods - farm.ends).clip(0, sums.shape[1] - 1), axis=1)
+        return super().by_start(farm) + inside
+
+
+@attrs.frozen(eq=False, slots=False)
+class Total(Bounded):
+    """A non-renewable resource: over the whole horizon, the jobs use at most `ceiling`, and at least `floor`.
+
+    Args:
+        resource: The resource in the plural, such as "chartered weeks". It completes "the whole plan needs 9 ...".
+        ceiling: One number: how much is available. Infinity means no limit.
+        floor: One number: the least that must be used.
+        objective: The name of one of the problem's objectives, whose value counts as a use. It must be linear.
+        while_active: As in `Limit`.
+        at_start: As in `Limit`.
+        at_end: As in `Limit`.
+        profile: As in `Limit`.
+        while_any: As in `Limit`.
+        groups: As in `Limit`.
+        plugin: Leave this out. The problem fills in the name of the plugin.
+    """
+
+    objective: str | None = attrs.field(default=None, kw_only=True)
+
+    def fitted(self, farm: Farm) -> Self:
+        """Check the bounds too. The problem adds the amounts of the `objective`."""
+        if np.ndim(self.ceiling) or np.ndim(self.floor):  # type: ignore[arg-type]
+            raise ValueError("the ceiling and the floor of a Total are single numbers; a Limit has one for each period")
+        return (self if self.objective and not self.amounts else super().fitted(farm)).with_bounds(farm, ())
+
+
+class _LimitFloor(Limit):
+    is_floor = True
+
+
+class _TotalFloor(Total):
+    is_floor = True
+
+
+def _pairs(pairs: Iterable[Iterable[Any]]) -> Ints:
+    rows = [tuple(pair) if isinstance(pair, Iterable) else (pair,) for pair in pairs]
+    for row in rows:
+        if len(row) != 2 or not all(isinstance(index, Real) and index % 1 == 0 for index in row):
+            raise ValueError(
+                f"expected pairs of turbine indices or job indices, as job_index gives them, and found {row}"
+            )
+    return np.array(rows, dtype=np.int64).reshape(-1, 2)
+
+
+def _lag(lag: Any) -> Any:
+    if lag is not None and not (isinstance(lag, Real) and 0 <= float(lag) < np.inf and lag % 1 == 0):
+        raise ValueError(f"a lag is a whole number of periods, 0 or more; found {lag!r}")
+    return None if lag is None else int(float(lag))
+
+
+@attrs.frozen(eq=False, slots=False)
+class Order(Form):
+    """Precedence: of each pair, the first job ends before the second begins.
+
+    Args:
+        pairs: Shape (pairs, 2): the positions of jobs, as `farm.job_index` gives them.
+        min_lag: The fewest free periods between the two. With 0, the second may begin right after the first.
+        max_lag: The most free periods between the two. By default there is no limit.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
     pairs: Ints = attrs.field(converter=_pairs)
+    min_lag: int = attrs.field(default=0, converter=_lag)
+    max_lag: int | None = attrs.field(default=None, converter=_lag)
 
     def fitted(self, farm: Farm) -> Self:
-        """Refuse a position that no turbine has."""
-        if ((self.pairs < 0) | (self.pairs >= len(farm.turbines))).any():
-            raise ValueError("pairs holds an index that is no turbine's")
+        """Refuse a position that no job has, and lags that contradict each other."""
+        if ((self.pairs < 0) | (self.pairs >= len(farm.jobs))).any():
+            raise ValueError(f"pairs holds an index that is no {farm.noun}'s")
+        if self.max_lag is not None and self.max_lag < self.min_lag:
+            raise ValueError(f"max_lag is {self.max_lag}, which is less than the min_lag of {self.min_lag}")
         return self
+
+    def links(self, periods: int) -> Ints:
+        """A row for each pair: its jobs, and the fewest and the most free periods. A lag of `periods` never binds."""
+        lags = min(self.min_lag, periods), periods if self.max_lag is None else min(self.max_lag, periods)
+        return np.column_stack([self.pairs, np.tile(lags, (len(self.pairs), 1))])
 
 
 @attrs.frozen(eq=False, slots=False)
 class StartValue(Use):
-    """A linear part of an objective: each outage has a value that depends only on its own start.
+    """A linear part of an objective: the sum of some amounts over all jobs and periods.
 
-    An amount is in the objective's unit. It has the shape (turbines, periods), or (turbines,), or (1, periods) to vary
-    by period alone, or is one number. The amounts of all timings that are given add up.
+    An amount is in the objective's unit, and may be negative.
 
     Args:
         part: A name, such as "transport". The report breaks the objective down by these.
-        while_active: The amount for every period of an outage.
-        at_start: The amount for its first period.
-        at_end: The amount for its last period.
-        profile: For each turbine, a list of the amounts for the first, second and later periods of its outage.
-            The lists may differ in length, and a single list serves every turbine. If the outage is longer than its
-            list, the last amount repeats. Amounts after the outage's end do not count.
-        prorated: Whether `at_start` is a correction to `while_active` for an outage of the usual length. A shorter
-            outage in a user's plan then gets only its share of it, in proportion to `while_active`.
+        while_active: As in `Limit`.
+        at_start: As in `Limit`.
+        at_end: As in `Limit`.
+        profile: As in `Limit`.
+        while_any: As in `Limit`: for instance a turbine's lost revenue, or a fee for each period of a charter.
+        groups: As in `Limit`.
+        prorated: Whether `at_start` is a correction to the other amounts for a job of the usual length. A shorter
+            outage in a user's plan then gets only its share of it, in proportion to `while_active` and `while_any`.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
@@ -286,37 +270,53 @@ class StartValue(Use):
 
     def for_plan(self, farm: Farm, plan: Plan) -> Self:
         """The fitted form, with a prorated `at_start` reduced for each of the plan's outages that is short."""
-        if not self.prorated or self.at_start is None or self.while_active is None:
+        if not self.prorated or self.at_start is None or (while_active := self.alone.while_active) is None:
             return self
         at_start = self.at_start.copy()
-        for turbine, start, end in plan:
-            i = farm.index(turbine)
-            weights = np.abs(self.while_active[i, start - 1 : farm.ends[i, start - 1]])
+        for job, start, end in plan:
+            i = farm.job_index(job)
+            weights = np.abs(while_active[i, start - 1 : farm.ends[i, start - 1]])
             if end < min(farm.ends[i, start - 1], farm.periods) and weights.any():
                 at_start[i, start - 1] = self.at_start[i, start - 1] * weights[: end - start + 1].sum() / weights.sum()
         return attrs.evolve(self, at_start=at_start)
 
 
 @attrs.frozen(eq=False, slots=False)
-class PeriodCurve(Form):
-    """A non-linear part of an objective: a function of each period's lost power, summed over the periods.
+class PeriodCurve(Use):
+    """A non-linear part of an objective: a function of each period's load, summed over the periods.
 
-    The objective must list `POWER` in its `needs`. `bend` and `flat_from` describe the curve's shape, so that the MILP
-    can bound it. Without `bend`, bounds are only possible if all powers are multiples of a common step.
+    With timings, the load is what they add up to. Without, it is the lost power in MW, and the objective must list
+    `POWER` in its `needs`. `bend` and `flat_from` describe the curve's shape, so that the MILP can bound it. Without
+    `bend`, bounds are only possible if all amounts are multiples of a common step.
 
     Args:
-        curve: Takes lost power in MW, of shape (..., periods), and returns the objective's values in the same shape.
-            A period's value must depend only on that period's lost power.
+        curve: Takes loads of shape (..., periods), and returns the objective's values in the same shape. A period's
+            value must depend only on that period's load.
         bend: Shape (periods,), or one number: 1 where the curve is convex, 0 where straight, -1 where concave.
-        flat_from: Shape (periods,), or one number, in MW. `bend` holds up to here, and beyond it the curve is constant.
+        flat_from: Shape (periods,), or one number: `bend` holds up to this load, and beyond it the curve is constant.
+        while_active: As in `Limit`.
+        at_start: As in `Limit`.
+        at_end: As in `Limit`.
+        profile: As in `Limit`.
+        while_any: As in `Limit`.
+        groups: As in `Limit`.
         plugin: Leave this out. The problem fills in the name of the plugin.
     """
 
     curve: Callable[[Floats], Floats]
-    bend: Floats | None = attrs.field(default=None, converter=_amounts, kw_only=True)
-    flat_from: Floats = attrs.field(default=np.inf, converter=_floats, kw_only=True)
+    bend: Floats | None = attrs.field(default=None, converter=optional_floats, kw_only=True)
+    flat_from: Floats = attrs.field(default=np.inf, converter=floats, kw_only=True)
 
-    def fitted(self, farm: Farm) -> Self:
-        """Broadcast `bend` and `flat_from` over the periods."""
-        bend = None if self.bend is None else _spread("bend", self.bend, (farm.periods,))
-        return attrs.evolve(self, bend=bend, flat_from=_spread("flat_from", self.flat_from, (farm.periods,)))
+    def fitted(self, farm: Farm) -> Any:
+        """Broadcast `bend` and `flat_from` over the periods. A curve without timings becomes a `LostPowerCurve`."""
+        bend = None if self.bend is None else spread("bend", self.bend, (farm.periods,))
+        flat_from = spread("flat_from", self.flat_from, (farm.periods,))
+        if self.amounts or self.groups is not None:
+            return attrs.evolve(super().fitted(farm), bend=bend, flat_from=flat_from)
+        power = farm.turbine_matrix(POWER.name)
+        lost = LostPowerCurve(self.curve, bend=bend, flat_from=flat_from, while_any=power, plugin=self.plugin)
+        return lost.fitted(farm)
+
+
+class LostPowerCurve(PeriodCurve):
+    """A curve whose load is the power of the turbines that are down. Engines keep one such load for all of them."""

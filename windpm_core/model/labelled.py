@@ -1,4 +1,4 @@
-"""Putting a pandas Series or DataFrame in the farm's order, by its labels."""
+"""Users' names and arrays, and putting a pandas Series or DataFrame in the farm's order by its labels."""
 
 import sys
 import unicodedata
@@ -8,6 +8,8 @@ from numbers import Real
 from typing import Any, Literal
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from windpm_core.errors import InputError
 from windpm_core.wording import listed
@@ -18,6 +20,38 @@ Axis = Literal["turbine", "period"]
 def plain_name(name: str) -> str:
     """A name with its spaces and accents normalised, since other programs may change those invisibly."""
     return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def positions_by_name(names: Sequence[str]) -> dict[str, int]:
+    """Each name's position, under the name itself and under its `plain_name`."""
+    exact = {name: position for position, name in enumerate(names)}
+    return {plain_name(name): position for name, position in exact.items()} | exact
+
+
+def as_array(name: str, values: Any) -> NDArray[Any]:
+    """A read-only copy: text stays text, and anything else becomes floats, with NaN for None."""
+    try:
+        array = np.array(values.to_numpy(dtype=object, na_value=None) if _has_gaps(values) else values)
+        if array.dtype.kind in "mM":  # As floats, these would be nanoseconds or the like.
+            raise InputError(f"'{name}' holds dates or lengths of time; give it in periods, as numbers")
+        if array.dtype.kind == "O" and any(isinstance(cell, str) for cell in array.flat):  # As pandas holds text.
+            array = np.where(np.equal(array, None) | (array != array), "", array).astype(str)  # type: ignore[call-overload]
+        array = array if array.dtype.kind == "U" else array.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"'{name}' is neither an array of numbers nor a list of texts") from None
+    array.flags.writeable = False
+    return array
+
+
+def as_texts(values: NDArray[Any]) -> NDArray[np.str_]:
+    """A column as text, with "" for an empty cell."""
+    if values.dtype.kind == "U":
+        return values
+    return np.array(["" if np.isnan(value) else f"{value:.15g}" for value in values])
+
+
+def _has_gaps(values: Any) -> bool:
+    return is_labelled(values) and bool(values.isna().any(axis=None))
 
 
 def is_labelled(values: object) -> bool:
@@ -62,7 +96,7 @@ class Aligner:
         for number, axis in enumerate(axes):
             if (order := self._order(name, values.axes[number], axis)) is not None:
                 values = values.take(order, axis=number)
-        return values.to_numpy(dtype=object, na_value=None) if values.isna().any(axis=None) else values.to_numpy()
+        return values.to_numpy(dtype=object, na_value=None) if _has_gaps(values) else values.to_numpy()
 
     def names_turbines(self, index: Any) -> bool:
         """Whether a pandas index holds exactly the turbines' names."""

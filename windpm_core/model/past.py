@@ -8,7 +8,7 @@ from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, StartValue
-from windpm_core.model.plans import Outage, by_turbine
+from windpm_core.model.plans import Outage, by_job
 
 
 @attrs.frozen
@@ -32,12 +32,12 @@ class Past:
         if not 1 <= self.now <= farm.periods:
             raise InputError(f"cannot replan from period {self.now}: the horizon has periods 1 to {farm.periods}")
         duration = farm.duration.copy()
-        allowed = np.tile(np.arange(farm.periods) >= self.now - 1, (len(farm.turbines), 1))
-        fixed = np.zeros(len(farm.turbines), dtype=bool)
-        for i, outages in enumerate(by_turbine(farm, self.begun).values()):
+        allowed = np.tile(np.arange(farm.periods) >= self.now - 1, (len(farm.jobs), 1))
+        fixed = np.zeros(len(farm.jobs), dtype=bool)
+        for i, outages in enumerate(by_job(farm, self.begun).values()):
             if len(outages) > 1:
                 raise InputError(
-                    f"{farm.turbines[i]} began {len(outages)} outages before period {self.now}; a plan holds one per "
+                    f"{farm.jobs[i]} began {len(outages)} outages before period {self.now}; a plan holds one per "
                     f"turbine, so give one row from period {outages[0].start} to {max(o.end for o in outages)}"
                 )
             for _, start, end in outages:
@@ -57,6 +57,8 @@ def _with_duration(farm: Farm, duration: Ints) -> Farm:
     }
     for table in tables.values():
         table.pop("duration", None)
+    if farm.job_table:
+        return attrs.evolve(farm, job_table=farm.job_table.with_columns(duration=duration))
     tables["matrices"]["duration"] = duration
     return attrs.evolve(farm, **tables)  # type: ignore[arg-type]
 

@@ -13,10 +13,10 @@ from windpm_core.model.farm import Farm
 
 
 class Outage(NamedTuple):
-    """One turbine's time in maintenance.
+    """One job's time in maintenance.
 
     Args:
-        turbine: Its name.
+        turbine: The job's name, which `job` gives too. Without a jobs table, a job has the name of its turbine.
         start: The first period of the outage, counted from 1.
         end: The last period of the outage, counted from 1.
     """
@@ -24,6 +24,11 @@ class Outage(NamedTuple):
     turbine: str
     start: int
     end: int
+
+    @property
+    def job(self) -> str:
+        """The job's name."""
+        return self.turbine
 
 
 Plan = Sequence[Outage]
@@ -37,7 +42,7 @@ class Breach:
         plugin: The name of the constraint.
         message: What is wrong, in a sentence for the planner.
         amount: By how much, as a positive number in the rule's own unit.
-        turbines: The names of the turbines concerned.
+        turbines: The names of the jobs concerned, which `jobs` gives too.
         period: The first period concerned, counted from 1, if there is one.
     """
 
@@ -47,17 +52,22 @@ class Breach:
     turbines: tuple[str, ...] = ()
     period: int | None = None
 
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        """The names of the jobs concerned."""
+        return self.turbines
+
     def __str__(self) -> str:
         return f"{self.plugin}: {self.message}"
 
 
 @attrs.frozen(eq=False, slots=False)
 class Schedules:
-    """A batch of schedules, each with one outage per turbine. Periods count from 0.
+    """A batch of schedules, each with one outage per job. Periods count from 0.
 
     Args:
-        starts: Shape (schedules, turbines): the first period of each outage.
-        ends: Shape (schedules, turbines): the first period after each outage. It may lie beyond the horizon.
+        starts: Shape (schedules, jobs): the first period of each outage.
+        ends: Shape (schedules, jobs): the first period after each outage. It may lie beyond the horizon.
         periods: The number of periods in the horizon.
     """
 
@@ -71,10 +81,10 @@ class Schedules:
 
         Args:
             farm: The farm whose durations give the ends.
-            starts: Shape (schedules, turbines), or (turbines,) for one schedule.
+            starts: Shape (schedules, jobs), or (jobs,) for one schedule.
         """
         starts = np.array(starts, dtype=np.int64, ndmin=2)
-        ends = farm.ends[np.arange(len(farm.turbines)), starts]
+        ends = farm.ends[np.arange(len(farm.jobs)), starts]
         starts.flags.writeable = ends.flags.writeable = False
         return cls(starts, ends, farm.periods)
 
@@ -83,54 +93,76 @@ class Schedules:
 
     @cached_property
     def active(self) -> Bools:
-        """Shape (schedules, turbines, periods): True while the turbine is down. This is the paper's x."""
+        """Shape (schedules, jobs, periods): True while the job is under way. This is the paper's x."""
         period = np.arange(self.periods)
         return (self.starts[..., None] <= period) & (period < self.ends[..., None])
 
     @cached_property
     def begins(self) -> Bools:
-        """Shape (schedules, turbines, periods): True where the outage begins. This is the paper's b."""
+        """Shape (schedules, jobs, periods): True where the outage begins. This is the paper's b."""
         return np.equal(self.starts[..., None], np.arange(self.periods))
+
+    def down(self, farm: Farm) -> Bools:
+        """Shape (schedules, turbines, periods): True while any job that stops the turbine is under way.
+
+        Args:
+            farm: The farm that the schedules are for.
+        """
+        return np.stack([self.active[:, jobs].any(axis=1) for jobs in farm.stops.members], axis=1)
 
 
 def plan_of(farm: Farm, starts: Ints) -> list[Outage]:
     """The plan that one schedule stands for."""
     ends = Schedules.of(farm, starts).ends[0]
-    return [Outage(*row) for row in zip(farm.turbines, (np.asarray(starts) + 1).tolist(), ends.tolist(), strict=True)]
+    return [Outage(*row) for row in zip(farm.jobs, (np.asarray(starts) + 1).tolist(), ends.tolist(), strict=True)]
 
 
 def nearest_allowed(allowed: Bools, starts: Ints) -> Ints:
     """Move each start to the nearest allowed one; of two equally near, the earlier.
 
     Args:
-        allowed: Shape (turbines, periods): True where an outage may start.
-        starts: Shape (schedules, turbines), counted from 0. The answer has the same shape.
+        allowed: Shape (jobs, periods): True where an outage may start.
+        starts: Shape (schedules, jobs), counted from 0. The answer has the same shape.
     """
     period = np.arange(allowed.shape[1])
     nearest = [np.where(allowed, np.abs(period - row[:, None]), np.inf).argmin(axis=1) for row in starts]
     return np.array(nearest, dtype=np.int64).reshape(-1, len(allowed))
 
 
+def by_job(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
+    """Group a plan's outages by job, earliest first. A job without an outage gets an empty list.
+
+    Args:
+        farm: The farm. The answer has its jobs as keys, in its order.
+        plan: (job, start, end) rows, with periods counted from 1.
+
+    Raises:
+        InputError: An outage names no job of the farm, starts outside the horizon, or ends before it starts.
+    """
+    outages: dict[str, list[Outage]] = {job: [] for job in farm.jobs}
+    named = (Outage(farm.jobs[farm.job_index(job)], start, end) for job, start, end in map(as_outage, plan))
+    for outage in sorted(named):
+        if not 1 <= outage.start <= min(outage.end, farm.periods):
+            raise InputError(
+                f"{outage.job} runs from period {outage.start} to {outage.end}; "
+                f"an outage starts in periods 1 to {farm.periods} and ends no sooner"
+            )
+        outages[outage.job].append(outage)
+    return outages
+
+
 def by_turbine(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
-    """Group a plan's outages by turbine, earliest first. A turbine without an outage gets an empty list.
+    """For each turbine, the outages of the jobs that stop it, earliest first. Faults are raised as in `by_job`.
 
     Args:
         farm: The farm. The answer has its turbines as keys, in its order.
-        plan: (turbine, start, end) rows, with periods counted from 1.
-
-    Raises:
-        InputError: An outage names no turbine of the farm, starts outside the horizon, or ends before it starts.
+        plan: (job, start, end) rows, with periods counted from 1.
     """
-    outages: dict[str, list[Outage]] = {turbine: [] for turbine in farm.turbines}
-    for outage in sorted(map(as_outage, plan)):
-        farm.index(outage.turbine)
-        if not 1 <= outage.start <= min(outage.end, farm.periods):
-            raise InputError(
-                f"{outage.turbine} runs from period {outage.start} to {outage.end}; "
-                f"an outage starts in periods 1 to {farm.periods} and ends no sooner"
-            )
-        outages[outage.turbine].append(outage)
-    return outages
+    outages = list(by_job(farm, plan).values())
+    return {
+        turbine: sorted((outage for job in jobs for outage in outages[job]), key=lambda outage: outage[1:])
+        for turbine, jobs in zip(farm.turbines, farm.stops.members, strict=True)
+    }
 
 
 def as_outage(row: Any) -> Outage:

@@ -1,7 +1,7 @@
 """A farm with its objectives, constraints and attitude, reduced to forms."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Self, TypeVar
 
 import attrs
@@ -15,12 +15,15 @@ from windpm_core.model.constraint import BatchConstraint, Constraint
 from windpm_core.model.evaluation import Evaluation, Goal, evaluate
 from windpm_core.model.farm import Farm
 from windpm_core.model.forgiving import forgiving
-from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue
+from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue, Total
 from windpm_core.model.objective import BatchObjective, Objective
 from windpm_core.model.past import Past
-from windpm_core.model.plugin import Plugin
+from windpm_core.model.plugin import Plugin, check_takes_jobs
+from windpm_core.model.quantities import notes_on_jobs
 from windpm_core.model.rules import Rules
 from windpm_core.model.usage import recording
+from windpm_core.model.uses import on_common_groups
+from windpm_core.wording import listed
 
 F = TypeVar("F", bound=Form)
 P = TypeVar("P", bound=Plugin)
@@ -55,12 +58,15 @@ class Problem(Rules):
         self.attitude, self.past = attitude, past
         self.given_farm = farm
         plugins = self._checked_plugins()
+        check_takes_jobs(farm, plugins)
         _check_needs(farm, plugins)
         with recording() as self.readings:
             if attitude:
                 farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
-            forms = [*_stated(farm, self.objectives, self.constraints), *_own_rules(farm)]
+            forms = _with_objectives(_stated(farm, self.objectives, self.constraints), self.objectives)
+            forms = on_common_groups([*forms, *_own_rules(farm)])
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
+        self.notes += tuple(notes_on_jobs(farm, self.readings))
         self.notes += tuple(f"{form.plugin}: {note}" for form in forms for note in form.notes(farm))
         super().__init__(*(past.applied(farm, forms) if past else (farm, forms)))
         batch_rules = (rule for rule in self.constraints if isinstance(rule, BatchConstraint))
@@ -100,7 +106,7 @@ class Problem(Rules):
         """Score a batch of schedules.
 
         Args:
-            starts: Shape (schedules, turbines): each turbine's start, counted from 0.
+            starts: Shape (schedules, jobs): each job's start, counted from 0.
 
         Returns:
             An `Evaluation`, with `values` of shape (schedules, objectives), and `violation` and `feasible` by schedule.
@@ -169,12 +175,30 @@ def _exponents(attitude: Attitude, farm: Farm) -> Floats:
 
 def _own_rules(farm: Farm) -> list[Form]:
     """The rules that the farm's data states by itself, with no constraint."""
+    forms: list[Form] = [Order(farm.work.after, plugin="after")] if len(farm.work.after) else []
     if not farm.has(CAN_START.name):
-        return []
+        return forms
     if faults := list(farm.faults(CAN_START)):
         raise InputError(*faults)
     why = "starts when no job can start, as on a day off"
-    return [AllowedStarts(why, at_start=farm.matrix(CAN_START.name), plugin=CAN_START.name).fitted(farm)]
+    return [*forms, AllowedStarts(why, at_start=farm.matrix(CAN_START.name), plugin=CAN_START.name).fitted(farm)]
+
+
+def _with_objectives(forms: list[Form], objectives: Sequence[Objective]) -> list[Form]:
+    """The forms, where each `Total` that names an objective has gained that objective's amounts."""
+    by_name = {objective.name: objective for objective in objectives}
+
+    def completed(total: Total) -> Total:
+        name, own = total.objective, [form for form in forms if form.plugin == total.objective]
+        if name not in by_name:
+            raise InputError(f"{total.plugin}: it limits the objective '{name}'; list that beside {listed([*by_name])}")
+        if isinstance(by_name[name], BatchObjective) or any(isinstance(form, PeriodCurve) for form in own):
+            raise InputError(
+                f"{total.plugin}: it limits the objective '{name}', which is not a sum of StartValue forms"
+            )
+        return reduce(Total.plus, (form for form in own if isinstance(form, StartValue)), total)
+
+    return [completed(form) if isinstance(form, Total) and form.objective else form for form in forms]
 
 
 def _stated(farm: Farm, objectives: Sequence[Objective], constraints: Sequence[Constraint]) -> list[Form]:
@@ -182,7 +206,7 @@ def _stated(farm: Farm, objectives: Sequence[Objective], constraints: Sequence[C
     faults: list[str] = []
     plugins: list[Objective | Constraint] = [*objectives, *constraints]
     for plugin in plugins:
-        takes = (StartValue, PeriodCurve) if isinstance(plugin, Objective) else (AllowedStarts, Limit, Order)
+        takes = (StartValue, PeriodCurve) if isinstance(plugin, Objective) else (AllowedStarts, Limit, Total, Order)
         names = ", ".join(form.__name__ for form in takes)
         try:
             with blamed_on(plugin.name):

@@ -10,10 +10,11 @@ class Reading(NamedTuple):
     """One use of something that the user stated.
 
     Args:
-        place: Where it stands: "turbine" or "period" for a column, "matrix", "constant", "exponents", or "key"
-            for a key of the source.
+        place: Where it stands: "turbine", "job" or "period" for a column, "matrix", "constant", "exponents", or
+            "key" for a key of the source.
         name: Its name there.
-        per: For a constant, what it was taken to hold for: each "turbine", each "period", or "both".
+        per: For a constant, what it was taken to hold for: each "turbine", each "period", or "both". For a
+            value of the turbines, "job" if the jobs of a jobs table took it over.
     """
 
     place: str
@@ -38,7 +39,7 @@ def recording() -> Iterator[set[Reading]]:
 def record(place: str, name: str, per: str = "") -> None:
     """Add a `Reading` to the current recording, if there is one."""
     if (readings := _readings.get()) is not None:
-        readings.add(Reading(place, name, per if place == "constant" else ""))
+        readings.add(Reading(place, name, per if place == "constant" or per == "job" else ""))
 
 
 class RecordedField:

@@ -10,13 +10,15 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.errors import InputError
 from windpm_core.model.checking import Verdict
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
+from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue, Total
 from windpm_core.model.plans import Outage, plan_of
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import scaled
 from windpm_core.results.replays import Replay
 
+KeptForm = AllowedStarts | Limit | Total | Order | StartValue
+"""The forms that a result keeps. A curve is code, and so is not among them."""
 Status = Literal["feasible", "infeasible", "none-found"]
 StopReason = Literal["finished", "time-limit", "interrupted"]
 
@@ -47,7 +49,7 @@ class Result:
         stop_reason: Why the search ended: "finished", "time-limit" or "interrupted".
         objectives: The name, direction and unit of each objective.
         front: Shape (solutions, objectives), each objective in its own unit and sign.
-        starts: Shape (solutions, turbines), counted from 0.
+        starts: Shape (solutions, jobs), counted from 0.
         farm: The farm. Of its matrices, a stored result keeps only the durations and the power.
         forms: The forms of the constraints and of the linear objectives, which the report draws.
         gaps: By solution: the optimality gap as a share of its value, or None. Empty if the optimizer states no gaps.
@@ -69,7 +71,7 @@ class Result:
     front: Floats
     starts: Ints
     farm: Farm
-    forms: tuple[AllowedStarts | Limit | Order | StartValue, ...] = ()
+    forms: tuple[KeptForm, ...] = ()
     gaps: tuple[float | None, ...] = ()
     bound: Bound | None = None
     diagnosis: Diagnosis | None = None

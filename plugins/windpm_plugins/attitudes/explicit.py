@@ -15,6 +15,7 @@ class Explicit(Attitude):
     """
 
     name = "explicit"
+    takes_jobs = True
     # attrs drops the underscore from the parameter, which shares its name with the method.
     _exponents: tuple[float, ...]
 

@@ -15,6 +15,7 @@ class Optimistic(Attitude):
     """
 
     name = "optimistic"
+    takes_jobs = True
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
 
     def exponents(self, farm: Farm) -> Floats:

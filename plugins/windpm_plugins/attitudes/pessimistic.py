@@ -16,6 +16,7 @@ class Pessimistic(Attitude):
     """
 
     name = "pessimistic"
+    takes_jobs = True
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
     exponent: float | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.gt(1)))
 

@@ -16,6 +16,7 @@ class Rational(Attitude):
     """
 
     name = "rational"
+    takes_jobs = True
     seed: int = attrs.field(default=1, validator=attrs.validators.ge(0))
     stages: tuple[float, float, float] = attrs.field(default=(18, 16, 18))
 

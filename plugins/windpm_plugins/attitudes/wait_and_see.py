@@ -11,6 +11,7 @@ class WaitAndSee(Attitude):
     """Every exponent is 1, which makes reliability the classical reserve ratio."""
 
     name = "wait-and-see"
+    takes_jobs = True
 
     def exponents(self, farm: Farm) -> Floats:
         return np.ones(farm.periods)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Breach, Constraint, Farm, Plan, by_turbine, hookimpl
+from windpm_core import Breach, Constraint, Farm, Plan, by_job, hookimpl
 
 
 @attrs.frozen
@@ -12,20 +12,21 @@ class Continuity(Constraint):
     """An outage runs in one piece: it neither pauses, nor begins anew while under way."""
 
     name = "continuity"
+    takes_jobs = True
 
     def forms(self, farm: Farm) -> tuple[()]:
         return ()
 
     def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
-        for i, (turbine, outages) in enumerate(by_turbine(farm, plan).items()):
+        for i, (job, outages) in enumerate(by_job(farm, plan).items()):
             down: set[int] = set()
             for _, start, end in outages:
                 if start - 1 in down:
-                    message = f"{turbine} begins anew in period {start}, while already down"
-                    yield Breach(self.name, message, 1, (turbine,), start)
+                    message = f"{job} begins anew in period {start}, while already down"
+                    yield Breach(self.name, message, 1, (job,), start)
                 elif down and start not in down and len(down) < farm.duration[i, min(down) - 1]:
-                    message = f"{turbine} pauses after period {max(down)} and resumes in period {start}"
-                    yield Breach(self.name, message, start - 1 - max(down), (turbine,), start)
+                    message = f"{job} pauses after period {max(down)} and resumes in period {start}"
+                    yield Breach(self.name, message, start - 1 - max(down), (job,), start)
                 down.update(range(start, min(end, farm.periods) + 1))
 
 

@@ -15,6 +15,7 @@ class Deadline(Constraint):
     """Each outage has ended by the end of period deadline[i]."""
 
     name = "deadline"
+    takes_jobs = True
     needs = (
         Column(
             "deadline",
@@ -27,7 +28,7 @@ class Deadline(Constraint):
     )
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
-        deadline = farm.per_turbine("deadline", default=farm.periods)
+        deadline = farm.per_job("deadline", default=farm.periods)
         yield AllowedStarts("ends after its deadline", at_end=np.arange(1, farm.periods + 1) <= deadline[:, None])
 
 

@@ -4,28 +4,30 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Breach, Constraint, Farm, Plan, by_turbine, counted, hookimpl
+from windpm_core import Breach, Constraint, Farm, Plan, by_job, counted, hookimpl
 
 
 @attrs.frozen
 class Duration(Constraint):
-    """Each turbine is down for exactly its duration, inside the horizon."""
+    """Each job takes exactly its duration, inside the horizon."""
 
     name = "duration"
+    takes_jobs = True
 
     def forms(self, farm: Farm) -> tuple[()]:
         return ()
 
     def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
-        for (turbine, outages), lengths in zip(by_turbine(farm, plan).items(), farm.matrix("duration"), strict=True):
+        for (job, outages), lengths in zip(by_job(farm, plan).items(), farm.matrix("duration"), strict=True):
             first = outages[0].start if outages else None
             needed = int(lengths[first - 1] if first else lengths.min())
             down = len({t for _, start, end in outages for t in range(start, min(end, farm.periods) + 1)})
             late = max((outage.end for outage in outages), default=0) - farm.periods
             if down != needed or late > 0:
-                message = f"{turbine} is down for {counted(down, 'period')} and needs {needed}"
+                state = "under way" if farm.job_table else "down"
+                message = f"{job} is {state} for {counted(down, 'period')} and needs {needed}"
                 message += f"; it runs {counted(late, 'period')} past the horizon" if late > 0 else ""
-                yield Breach(self.name, message, abs(down - needed) or late, (turbine,), first)
+                yield Breach(self.name, message, abs(down - needed) or late, (job,), first)
 
 
 @hookimpl

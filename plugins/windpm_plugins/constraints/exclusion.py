@@ -30,12 +30,13 @@ class Exclusion(Constraint):
     """
 
     name = "exclusion"
+    takes_jobs = True
     groups: tuple[Group, ...] = ()
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
         for number, group in enumerate(self.groups, 1):
             member = np.isin(np.arange(len(farm.turbines)), [farm.index(turbine) for turbine in group.turbines])
-            yield Limit(f"turbines of group {number}", group.at_most, while_active=member)
+            yield Limit(f"turbines of group {number}", group.at_most, while_any=member)
 
 
 @hookimpl

@@ -20,6 +20,7 @@ class GreenhouseGas(Constraint):
     """
 
     name = "greenhouse-gas"
+    takes_jobs = True
     needs = (
         Column("distance_km", "turbine", about="from port, one way"),
         CREW_VESSEL,
@@ -34,10 +35,10 @@ class GreenhouseGas(Constraint):
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
         def carried_kg(by: str) -> Floats:
-            return self.person_kg * farm.per_turbine(f"crew_{by}", 0) + farm.per_turbine(f"equipment_{by}_kg", 0)
+            return self.person_kg * farm.per_job(f"crew_{by}", 0) + farm.per_job(f"equipment_{by}_kg", 0)
 
         per_km = self.vessel_rate * carried_kg("vessel") + self.helicopter_rate * carried_kg("helicopter")
-        yield Limit("kg of greenhouse gas", self.limit_kg, at_start=2 * farm.per_turbine("distance_km") * per_km)
+        yield Limit("kg of greenhouse gas", self.limit_kg, at_start=2 * farm.per_job("distance_km") * per_km)
 
     def notes(self, farm: Farm) -> Iterator[str]:
         if absent := [column.name for column in self.needs if not farm.has(column.name, "turbine")]:

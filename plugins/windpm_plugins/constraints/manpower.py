@@ -17,6 +17,7 @@ class Manpower(Constraint):
     """
 
     name = "manpower"
+    takes_jobs = True
     needs = (
         Column("crew", "period", about="people available"),
         *CREWS,
@@ -26,7 +27,7 @@ class Manpower(Constraint):
     )
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
-        crews = sum((farm.per_turbine(crew.name, default=0) for crew in CREWS), np.zeros(len(farm.turbines)))
+        crews = sum((farm.per_job(crew.name, default=0) for crew in CREWS), np.zeros(len(farm.jobs)))
         has_crews = any(farm.has(crew.name, "turbine") for crew in CREWS)
         if has_crews and not farm.has("crew_profile", "turbine"):
             yield Limit("crew", farm.per_period("crew"), while_active=crews)
@@ -36,12 +37,12 @@ class Manpower(Constraint):
             raise InputError(f"{table} needs a column {', '.join(crew.name for crew in CREWS)} or crew_profile")
         profiles = farm.profiles("crew_profile")
         faults = []
-        for turbine, profile, lengths in zip(farm.turbines, profiles, farm.matrix("duration"), strict=True):
+        for i, (job, profile, lengths) in enumerate(zip(farm.jobs, profiles, farm.matrix("duration"), strict=True)):
             # Where the length depends on the start, no one profile can match it, and its last figure holds.
             mismatched = lengths.min() == lengths.max() != len(profile)
             if mismatched if len(profile) else not has_crews:
                 has = counted(len(profile), "figure")
-                faults.append(f"{table}: crew_profile of {turbine} has {has}, for a duration of {lengths[0]:.0f}")
+                faults.append(f"{farm.row_of(i)}: crew_profile of {job} has {has}, for a duration of {lengths[0]:.0f}")
         if faults:
             raise InputError(*faults)
         filled = [profile if len(profile) else [crew] for profile, crew in zip(profiles, crews, strict=True)]

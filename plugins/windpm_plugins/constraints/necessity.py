@@ -4,26 +4,27 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Breach, Constraint, Farm, Plan, by_turbine, hookimpl
+from windpm_core import Breach, Constraint, Farm, Plan, by_job, hookimpl
 
 
 @attrs.frozen
 class Necessity(Constraint):
-    """Each turbine begins maintenance exactly once."""
+    """Each job begins exactly once."""
 
     name = "necessity"
+    takes_jobs = True
 
     def forms(self, farm: Farm) -> tuple[()]:
         return ()
 
     def breaches(self, farm: Farm, plan: Plan) -> Iterator[Breach]:
-        for turbine, outages in by_turbine(farm, plan).items():
+        for job, outages in by_job(farm, plan).items():
             if not outages:
-                yield Breach(self.name, f"{turbine} is never serviced", 1, (turbine,))
+                yield Breach(self.name, f"{job} is never {'done' if farm.job_table else 'serviced'}", 1, (job,))
             elif len(outages) > 1:
                 starts = ", ".join(str(outage.start) for outage in outages)
-                message = f"{turbine} begins {len(outages)} times, in periods {starts}"
-                yield Breach(self.name, message, len(outages) - 1, (turbine,), outages[1].start)
+                message = f"{job} begins {len(outages)} times, in periods {starts}"
+                yield Breach(self.name, message, len(outages) - 1, (job,), outages[1].start)
 
 
 @hookimpl

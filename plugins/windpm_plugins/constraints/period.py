@@ -13,10 +13,11 @@ class Period(Constraint):
     """At most max_turbines[t] turbines are down at once."""
 
     name = "period"
+    takes_jobs = True
     needs = (MAX_TURBINES,)
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
-        yield Limit("turbines down", farm.per_period("max_turbines"), while_active=1)
+        yield Limit("turbines down", farm.per_period("max_turbines"), while_any=1)
 
 
 @hookimpl

@@ -15,6 +15,7 @@ class Release(Constraint):
     """No outage starts before period release[i]."""
 
     name = "release"
+    takes_jobs = True
     needs = (
         Column(
             "release", "turbine", "period", about="the earliest start; empty for none", blanks=True, aliases=_ALIASES
@@ -22,7 +23,7 @@ class Release(Constraint):
     )
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
-        release = farm.per_turbine("release", default=1)
+        release = farm.per_job("release", default=1)
         yield AllowedStarts("starts before its release", at_start=np.arange(1, farm.periods + 1) >= release[:, None])
 
 

@@ -17,12 +17,13 @@ class SupplyDemand(Constraint):
     """
 
     name = "supply-demand"
+    takes_jobs = True
     needs = (POWER, DEMAND)
     margin: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
         spare = farm.gross_reserve(refuse_negative=True) - self.margin * farm.per_period("demand_mw")
-        yield Limit("MW of reserve", spare, while_active=farm.matrix("power_mw"))
+        yield Limit("MW of reserve", spare, while_any=farm.turbine_matrix("power_mw"))
 
 
 @hookimpl

@@ -13,6 +13,7 @@ class Vehicle(Constraint):
     """The jobs under way take at most vessels[t] vessels and helicopters[t] helicopters. One kind may be left out."""
 
     name = "vehicle"
+    takes_jobs = True
     needs = (
         attrs.evolve(VESSELS, optional=True),
         attrs.evolve(HELICOPTERS, optional=True),
@@ -22,7 +23,7 @@ class Vehicle(Constraint):
 
     def forms(self, farm: Farm) -> Iterator[Limit]:
         for kind in [kind for kind in ("vessels", "helicopters") if farm.has(kind)] or ["vessels"]:
-            yield Limit(kind, farm.per_period(kind), while_active=farm.per_turbine(kind))
+            yield Limit(kind, farm.per_period(kind), while_active=farm.per_job(kind))
 
 
 @hookimpl

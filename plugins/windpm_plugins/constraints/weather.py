@@ -9,9 +9,10 @@ from windpm_core import AllowedStarts, Column, Constraint, Farm, hookimpl
 
 @attrs.frozen
 class Weather(Constraint):
-    """No turbine is down in a closed period."""
+    """No job is under way in a closed period."""
 
     name = "weather"
+    takes_jobs = True
     needs = (Column("closed", "both", "flag", about="no work can be done"),)
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:

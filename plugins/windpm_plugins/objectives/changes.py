@@ -10,10 +10,11 @@ from windpm_core import Column, Farm, Objective, StartValue, hookimpl
 
 @attrs.frozen
 class Changes(Objective):
-    """How many turbines start at another time than in an earlier plan."""
+    """How many jobs start at another time than in an earlier plan."""
 
     name = "changes"
-    unit = "turbines"
+    takes_jobs = True
+    unit = "jobs"
     needs = (
         Column(
             "planned_start",
@@ -25,7 +26,7 @@ class Changes(Objective):
     )
 
     def forms(self, farm: Farm) -> Iterator[StartValue]:
-        planned = farm.per_turbine("planned_start", default=0)[:, None]
+        planned = farm.per_job("planned_start", default=0)[:, None]
         yield StartValue(at_start=(planned > 0) & (np.arange(1, farm.periods + 1) != planned))
 
 

@@ -24,6 +24,7 @@ class Cost(Objective):
     """
 
     name = "cost"
+    takes_jobs = True
     unit = "money"
     needs = (
         Column("cost", "both", "number", about="the whole cost of a period in maintenance", optional=True),
@@ -50,8 +51,7 @@ class Cost(Objective):
             raise InputError("'cost' is missing: give it as a matrix, column or constant, or give its components")
         if inputs["manpower"]:
             wages = (
-                farm.matrix(wage) * farm.per_turbine(wage.replace("wage", "crew"))[:, None]
-                for wage in inputs["manpower"]
+                farm.matrix(wage) * farm.per_job(wage.replace("wage", "crew"))[:, None] for wage in inputs["manpower"]
             )
             yield StartValue("manpower", while_active=sum(wages))
         if inputs["transport"]:
@@ -73,7 +73,7 @@ class Cost(Objective):
         fixed, trips = np.zeros(farm.shape), np.zeros(farm.shape)
         for way, price in zip(_WAYS, (self.vessel_fixed, self.helicopter_fixed), strict=True):
             if price or farm.has(f"{way}_trip_cost"):
-                vehicles = farm.per_turbine(f"{way}s")[:, None]
+                vehicles = farm.per_job(f"{way}s")[:, None]
                 fixed += price * vehicles
                 trips += farm.matrix(f"{way}_trip_cost", default=0) * vehicles
         # Equation (9) spreads the fixed part over LP[i]. That would overcharge an overrun, and undercharge a short job.

@@ -11,13 +11,14 @@ from windpm_core.columns import POWER
 
 @attrs.frozen
 class LostRevenue(Objective):
-    """The sum of power_mw[i,t] * hours[t] * price[i,t] * x[i,t].
+    """The sum of power_mw[i,t] * hours[t] * price[i,t] over the periods in which turbine i is down.
 
     A site also knows that work falls on calm days and overruns in rough ones. It gives `expected_loss`, which then
     stands for an outage of the usual length.
     """
 
     name = "lost-revenue"
+    takes_jobs = True
     unit = "money"
     needs = (
         POWER,
@@ -27,13 +28,13 @@ class LostRevenue(Objective):
     )
 
     def forms(self, farm: Farm) -> Iterator[StartValue]:
-        revenue = farm.matrix("power_mw") * _hours(farm) * farm.matrix("price")
+        revenue = farm.turbine_matrix("power_mw") * _hours(farm) * farm.turbine_matrix("price")
         if farm.has("expected_loss"):
             # As a correction, so that an outage which is longer than usual still loses more.
-            usual = StartValue(while_active=revenue).by_start(farm)
-            yield StartValue(while_active=revenue, at_start=farm.matrix("expected_loss") - usual, prorated=True)
+            usual = StartValue(while_any=revenue).fitted(farm).by_start(farm)
+            yield StartValue(while_any=revenue, at_start=farm.matrix("expected_loss") - usual, prorated=True)
         else:
-            yield StartValue(while_active=revenue)
+            yield StartValue(while_any=revenue)
 
 
 def _hours(farm: Farm) -> Floats:

@@ -14,6 +14,7 @@ class Reliability(Objective):
     """The mean over the periods of (e[t] / E[t]) ** s[t]: net over gross reserve, raised to the attitude's exponent."""
 
     name = "reliability"
+    takes_jobs = True
     maximise = True
     needs = (POWER, DEMAND)
 

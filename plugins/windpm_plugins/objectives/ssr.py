@@ -17,6 +17,7 @@ class SSR(Objective):
     """
 
     name = "ssr"
+    takes_jobs = True
     needs = (POWER, DEMAND)
     normalise: bool = True
 

@@ -19,6 +19,7 @@ _JUMP = 100
 
 @attrs.frozen(eq=False)
 class _Only(Constraint):
+    takes_jobs = True
     starts: Bools
 
     def forms(self, farm: Farm) -> Iterator[AllowedStarts]:
@@ -26,7 +27,7 @@ class _Only(Constraint):
 
 
 def without_prohibitive_starts(problem: Problem) -> Problem | None:
-    """The problem without its prohibitive starts, or None if it has none or a turbine has no others."""
+    """The problem without its prohibitive starts, or None if it has none or a job has no others."""
     kept = problem.allowed.copy()
     for goal, sign in zip(problem.goals, problem.signs, strict=True):
         kept &= _ordinary(sign * goal.by_start(problem.farm), problem.allowed)
@@ -36,10 +37,10 @@ def without_prohibitive_starts(problem: Problem) -> Problem | None:
 
 
 def _ordinary(values: Floats, allowed: Bools) -> Bools:
-    """A mask of the starts below the first jump in what a start adds to its turbine's least value."""
+    """A mask of the starts below the first jump in what a start adds to its job's least value."""
     least = np.where(allowed, values, values.max()).min(axis=1, keepdims=True)
     extra = values - least
-    # Near ties also make jumps. So rounding error is passed over, and so is one of the least for each turbine.
+    # Near ties also make jumps. So rounding error is passed over, and so is one of the least for each job.
     rising = np.sort(extra[allowed & (extra > 1e-12 * np.abs(least))])[len(values) :]
     jumps = np.flatnonzero(rising[1:] > _JUMP * rising[:-1])
     return np.asarray(extra <= (rising[jumps[0]] if len(jumps) else np.inf))

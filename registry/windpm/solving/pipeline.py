@@ -10,13 +10,13 @@ from windpm_core.errors import InputError, PluginError, blamed_on
 from windpm_core.interfaces import Optimizer
 from windpm_core.interfaces.run import Progress, Run
 from windpm_core.model.checking import check_plan
-from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
-from windpm_core.model.plans import Plan, by_turbine, nearest_allowed
+from windpm_core.model.plans import Plan, by_job, nearest_allowed
+from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
 from windpm_core.operations.replay import with_replays
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import best_rows
-from windpm_core.results.result import Measure, Result
+from windpm_core.results.result import KeptForm, Measure, Result
 from windpm_core.wording import counted
 
 
@@ -62,6 +62,7 @@ def find_front(
 
 
 def _check_suitable(problem: Problem, optimizer: Optimizer) -> None:
+    check_takes_jobs(problem.farm, [optimizer])
     if problem.black_boxes and not optimizer.takes_batch_rules:
         verb = "has" if len(problem.black_boxes) == 1 else "have"
         raise InputError(f"{optimizer.name} works from forms alone, and {', '.join(problem.black_boxes)} {verb} none")
@@ -69,20 +70,20 @@ def _check_suitable(problem: Problem, optimizer: Optimizer) -> None:
 
 def _initial_schedule(problem: Problem, plan: Plan) -> Ints:
     """The allowed starts nearest to the plan's, as a batch of one."""
-    wanted = [own[0].start - 1 if own else 0 for own in by_turbine(problem.farm, plan).values()]
+    wanted = [own[0].start - 1 if own else 0 for own in by_job(problem.farm, plan).values()]
     return nearest_allowed(problem.allowed, np.array([wanted]))
 
 
 def _usable(problem: Problem, optimizer: Optimizer, batches: list[Ints | None]) -> tuple[Ints, list[str]]:
     """The valid schedules of all batches, and a note if some rows had to be dropped."""
-    turbines, periods = problem.farm.shape
-    rows = [np.zeros((0, turbines))]
+    jobs, periods = problem.farm.shape
+    rows = [np.zeros((0, jobs))]
     for batch in batches:
         with blamed_on(optimizer.name):
             array = np.array([] if batch is None else batch, dtype=float, ndmin=2)
         if array.size:
-            if array.shape[1:] != (turbines,) or np.isnan(array).any():
-                raise PluginError(f"the plugin '{optimizer.name}' must return rows of {turbines} starts, without NaN")
+            if array.shape[1:] != (jobs,) or np.isnan(array).any():
+                raise PluginError(f"the plugin '{optimizer.name}' must return rows of {jobs} starts, without NaN")
             rows.append(array)
     starts = np.concatenate(rows)
     valid = ((starts >= 0) & (starts < periods) & (starts == np.floor(starts))).all(axis=1)
@@ -98,10 +99,9 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
     evaluation = problem.evaluate(candidates)
     starts, values = candidates[evaluation.feasible], evaluation.values[evaluation.feasible]
     rows = best_rows(values * problem.signs)
+    units = {"money": problem.farm.currency, "jobs": f"{problem.farm.noun}s"}
     measures = (
-        Measure(
-            goal.name, goal.maximise, problem.farm.currency if goal.unit == "money" else goal.unit, goal.unit == "money"
-        )
+        Measure(goal.name, goal.maximise, units.get(goal.unit, goal.unit), goal.unit == "money")
         for goal in problem.objectives
     )
     return Result(
@@ -111,7 +111,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
         front=values[rows],
         starts=starts[rows],
         farm=problem.farm,
-        forms=tuple(form for form in problem.forms if isinstance(form, AllowedStarts | Limit | Order | StartValue)),
+        forms=tuple(form for form in problem.forms if isinstance(form, KeptForm)),
         gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),
         notes=problem.notes,
         effort=dict(run.effort),

@@ -67,9 +67,9 @@ def _soft_window(model: Model, window: AllowedStarts) -> _Penalties:
     if window.while_active is None:
         return [(model.starts, fault)]
     cells = model.footprint.active
-    closed = window.while_active[cells.turbine, cells.period] == 0
+    closed = window.while_active[cells.job, cells.period] == 0
     opened = model.add_columns(model.farm.periods, integer=True)
-    keys, row = np.unique(cells.turbine[closed] * len(opened) + cells.period[closed], return_inverse=True)
+    keys, row = np.unique(cells.job[closed] * len(opened) + cells.period[closed], return_inverse=True)
     entries = joined((row, cells.row[closed], 1), (np.arange(len(keys)), opened[keys % len(opened)], -1))
     model.add_rows(entries, np.zeros(len(keys)))
     # `fault` counts 1 for each closed period. The fixed charge replaces that, except for a small part that breaks ties.

@@ -28,7 +28,7 @@ class Levels:
     def __init__(self, problem: Problem, model: Model) -> None:
         cells = model.footprint.active
         can_be_down = np.zeros(problem.farm.shape, dtype=bool)
-        can_be_down[cells.turbine, cells.period] = True
+        can_be_down[cells.job, cells.period] = True
         power = np.where(can_be_down, problem.farm.matrix("power_mw"), 0.0)
         count, self._most = _most_down(problem, model, can_be_down, power)
         self._least = np.minimum(power, 0).sum(axis=0)
@@ -78,7 +78,7 @@ def _most_down(problem: Problem, model: Model, can_be_down: Bools, power: Floats
     count, most = can_be_down.sum(axis=0), loss.sum(axis=0)
     for limit in problem.limits:
         least_use = np.full(power.shape, np.inf)
-        np.minimum.at(least_use, (cells.turbine, cells.period), model.use(limit).value)
+        np.minimum.at(least_use, (cells.job, cells.period), model.use(limit).value)
         if least_use.min() < 0:  # One job can then make room for another, and neither bound below holds.
             continue
         capacity = np.minimum(limit.ceiling + tolerance(limit.ceiling), 1e150).clip(0) * (1 + 1e-13)

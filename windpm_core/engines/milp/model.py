@@ -58,14 +58,14 @@ class Model(Program):
         cells, offset = self.footprint.active, self.footprint.offset
         amount = np.zeros(len(offset))
         if use.while_active is not None:
-            amount += use.while_active[cells.turbine, cells.period]
+            amount += use.while_active[cells.job, cells.period]
         after_last_cell = np.cumsum(self.end - self.start)
         if use.at_start is not None:
             amount[after_last_cell - (self.end - self.start)] += use.at_start[self.turbine, self.start]
         if use.at_end is not None:
             amount[after_last_cell - 1] += use.at_end[self.turbine, self.end - 1]
         if use.profile is not None:
-            amount += use.profile[cells.turbine, np.minimum(offset, use.profile.shape[1] - 1)]
+            amount += use.profile[cells.job, np.minimum(offset, use.profile.shape[1] - 1)]
         return Entries(cells.period, cells.row, amount)
 
     def add_limit(self, limit: Limit, *slack: Entries) -> None:

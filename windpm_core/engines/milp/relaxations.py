@@ -43,18 +43,18 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
     """Open the closed periods that the plan works in, and allow the periods that it starts and ends in."""
     if window.while_active is not None:
         cells = footprint.active
-        if (closed := window.while_active[cells.turbine, cells.period] == 0).any():
-            periods, turbines = _numbers(cells.period[closed]), _names(farm, cells.turbine[closed])
+        if (closed := window.while_active[cells.job, cells.period] == 0).any():
+            periods, turbines = _numbers(cells.period[closed]), _names(farm, cells.job[closed])
             message = f"allow work in {when(farm, periods)} on {listed(turbines)}"
             yield Relaxation(window.plugin, message, float(len(periods)), periods=periods, turbines=turbines)
     edges = ("start", window.fault.at_start, footprint.first), ("end", window.fault.at_end, footprint.last)
     for verb, distance, cells in edges:
         if distance is None:
             continue
-        off = distance[cells.turbine, cells.period]
+        off = distance[cells.job, cells.period]
         for period in np.unique(cells.period[off > 0]).tolist():
             own = (off > 0) & (cells.period == period)
-            turbines = _names(farm, cells.turbine[own])
+            turbines = _names(farm, cells.job[own])
             message = f"let {', '.join(turbines)} {verb} in {when(farm, [period + 1])}"
             yield Relaxation(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=turbines)
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from windpm_core.model.farm import Farm
 from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
+from windpm_core.results.result import KeptForm
 from windpm_core.results.storage.record import StoredFarm, StoredForm
 
 Arrays = dict[str, NDArray[Any]]
-KeptForm = AllowedStarts | Limit | Order | StartValue
 
 _KINDS: dict[str, type[KeptForm]] = {
     "allowed-starts": AllowedStarts,
@@ -89,7 +89,7 @@ def packed_form(form: KeptForm, arrays: Arrays) -> StoredForm:
     # `prorated` matters only while a plan is checked, and format 1 has no place for it.
     return StoredForm(
         kind=kind,
-        texts={name: str(value) for name, value in fields.items() if not isinstance(value, np.ndarray | bool | None)},
+        texts={name: str(value) for name, value in fields.items() if not isinstance(value, np.ndarray | int | None)},
         arrays=_add_arrays(
             {name: _compact(own[name]) if name in _BROADCAST_FIELDS else own[name] for name in own}, arrays
         ),

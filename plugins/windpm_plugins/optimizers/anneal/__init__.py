@@ -26,6 +26,7 @@ class Anneal(Optimizer):
     """
 
     name = "anneal"
+    takes_jobs = True
     effort: float = attrs.field(default=1.0, validator=[attrs.validators.gt(0), attrs.validators.le(1e6)])
     max_plans: int = attrs.field(default=1000, validator=attrs.validators.ge(10))
 

@@ -10,8 +10,8 @@ import numpy as np
 from windpm_core import Problem, Schedules
 from windpm_core.arrays import Floats
 from windpm_core.engines.compiled.layout import Indices, Model
-from windpm_core.model.evaluation import lost_power
 from windpm_core.model.footprint import Footprint
+from windpm_core.model.forms import LostPowerCurve
 
 
 class Kicks:
@@ -19,6 +19,7 @@ class Kicks:
 
     def __init__(self, problem: Problem, model: Model) -> None:
         self._farm, self._model = problem.farm, model
+        self._curves = [form for form in problem.forms if isinstance(form, LostPowerCurve)]
         self._length = problem.farm.duration[problem.allowed].mean()
         # Each period's largest fixed charge, at up to three times an even share of the work.
         crowded = model.power.sum(axis=0) * min(3 * self._length / self._farm.periods, 1)
@@ -36,7 +37,7 @@ class Kicks:
         meet.
         """
         count = len(starts)
-        lost = lost_power(self._farm, Footprint.of_schedules(Schedules.of(self._farm, starts.astype(np.int64))))
+        lost = self._curves[0].load(Footprint.of_schedules(Schedules.of(self._farm, starts.astype(np.int64))))
         top = np.maximum(self._most.max(axis=1), 1e-300)[:, None, None]
         most = (self._most[:, None] / top).sum(axis=0)
         paid = np.minimum((self._fixed_charge(lost) / top).sum(axis=0), most)

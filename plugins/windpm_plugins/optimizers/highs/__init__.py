@@ -31,6 +31,7 @@ class Highs(Optimizer):
     """
 
     name = "highs"
+    takes_jobs = True
     takes_batch_rules = False
     points: int | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.ge(1)))
     gap: float = attrs.field(default=0.001, validator=[attrs.validators.ge(0), attrs.validators.le(1)])

@@ -11,6 +11,7 @@ class PlatypusNSGA2(NSGA2):
     """NSGA-II from Platypus, with the paper's settings as defaults."""
 
     name = "platypus-nsga2"
+    takes_jobs = True
 
     def breeder(self) -> Breeder:
         from windpm_plugins.optimizers.platypus_nsga2.breeding import breed

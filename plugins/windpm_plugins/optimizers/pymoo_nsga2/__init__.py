@@ -11,6 +11,7 @@ class PymooNSGA2(NSGA2):
     """NSGA-II from pymoo, with the paper's settings as defaults."""
 
     name = "pymoo-nsga2"
+    takes_jobs = True
 
     def breeder(self) -> Breeder:
         from windpm_plugins.optimizers.pymoo_nsga2.breeding import breed

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from windpm_core import Column, Farm
-from windpm_core.model.farm import table_name, tables_of
+from windpm_core.model.quantities import table_name, tables_of
 from windpm_core.model.usage import Reading
 from windpm_plugins.sources.site.settings import Settings
 
