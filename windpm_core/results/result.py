@@ -50,6 +50,8 @@ class Result:
         objectives: The name, direction and unit of each objective.
         front: Shape (solutions, objectives), each objective in its own unit and sign.
         starts: Shape (solutions, jobs), counted from 0.
+        worked: The finished pieces of paused jobs, which a replan keeps in every plan. For such a job, `starts` and
+            the farm's durations describe only the remainder. The front's values include the pieces.
         farm: The farm. Of its matrices, a stored result keeps only the durations and the power.
         forms: The forms of the constraints and of the linear objectives, which the report draws.
         gaps: By solution: the optimality gap as a share of its value, or None. Empty if the optimizer states no gaps.
@@ -70,6 +72,7 @@ class Result:
     objectives: tuple[Measure, ...]
     front: Floats
     starts: Ints
+    worked: tuple[Outage, ...] = ()
     farm: Farm
     forms: tuple[KeptForm, ...] = ()
     gaps: tuple[float | None, ...] = ()
@@ -94,12 +97,13 @@ class Result:
         return self.front * signs
 
     def plan(self, solution: int) -> list[Outage]:
-        """One solution's outages, with periods counted from 1.
+        """One solution's outages, by job and with periods counted from 1. A paused job has several, earliest first.
 
         Args:
             solution: Its number, from 1.
         """
-        return plan_of(self.farm, self.starts[self._row(solution)])
+        outages = [*self.worked, *plan_of(self.farm, self.starts[self._row(solution)])]
+        return sorted(outages, key=lambda outage: (self.farm.job_index(outage.job), outage.start))
 
     def values(self, solution: int) -> dict[str, float]:
         """One solution's value in each objective, by name.
