@@ -12,6 +12,7 @@ from windpm.saving import open_result
 from windpm.solving import plugin
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.errors import blamed_on
+from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.results.storage import FILES, RECORD, REPORT
 from windpm_core.tables.drafts import replacing
 
@@ -23,7 +24,8 @@ class Choice:
     Attributes:
         solution: The plan's number in the result, from 1.
         values: Each objective's value in its own unit, by name.
-        plan: The outages, as (turbine, start, end). Periods count from 1, and the end is included.
+        plan: The outages, as (job, start, end). Periods count from 1, and the end is included. Without a jobs table, a
+            job has the name of its turbine.
     """
 
     solution: int
@@ -103,6 +105,7 @@ def _export(result: Result, file: Path) -> None:
     if file.exists() and target.name.casefold() in {Path(name).name.casefold() for name in result.inputs}:
         raise InputError(f"{file} has the name of one of the farm's own files; give the plan another name")
     exporter = _exporter_for(file)
+    check_takes_jobs(result.farm, [exporter])
     with replacing(file) as draft, blamed_on(exporter.name):
         exporter.write(result, draft)
 

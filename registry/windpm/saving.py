@@ -12,6 +12,7 @@ from windpm.interrupts import holding_ctrl_c, stopping_on_ctrl_c
 from windpm.parameters import configured
 from windpm_core import Exporter, InputError, PluginError, Result, Run, WindpmError
 from windpm_core.errors import blamed_on
+from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.results.storage import FILES, RECORD, read_document, read_result
 from windpm_core.results.storage.folders import drafting, is_vacant, recover, try_writing
 from windpm_core.tables.drafts import advice_to_close, naming_if_refused, why_refused
@@ -83,7 +84,8 @@ def save(result: Result, out: PathLike, *, exporters: Iterable[Exporter] = ()) -
     Raises:
         InputError: The folder cannot be written, or holds something else. The plans are then saved in a temporary
             folder if possible, and the message names it.
-        PluginError: The report or one of `exporters` failed. Everything else has been saved.
+        PluginError: The report or one of `exporters` failed, or does not take the farm's jobs. Everything else has
+            been saved.
     """
     folder = Path(out)
     with holding_ctrl_c():
@@ -110,6 +112,7 @@ def _installed(name: str) -> Exporter:
 
 def _export(exporter: Exporter, result: Result, draft: Path) -> None:
     """Run one exporter. A full disk is raised as an `OSError`, since it is not the plugin's fault."""
+    check_takes_jobs(result.farm, [exporter])
     try:
         with blamed_on(exporter.name):
             exporter.write(result, draft)

@@ -99,7 +99,7 @@ def test_a_link_to_a_folder_stays_a_link(new, out, tmp_path):
         ("thesis.tex", "mine", "not a result"),
         ("front.csv", "mine", "not a result"),
         ("result.json", '{"format": 1, "accuracy": 0.9}', "not windpm's"),
-        ("result.json", '{"format": 2}', "upgrade windpm"),
+        ("result.json", '{"format": 3}', "upgrade windpm"),
     ],
 )
 def test_a_folder_that_is_no_result_is_refused_before_the_search(tmp_path, monkeypatch, name, content, cause):

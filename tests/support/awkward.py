@@ -31,6 +31,7 @@ constants = { max_turbines = 2, monitoring_cost = 12.5 }
 @attrs.frozen(kw_only=True)
 class Everything(Optimizer):
     name = "everything"
+    takes_jobs = True
 
     def search(self, problem, run):
         return all_schedules(problem)

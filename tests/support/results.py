@@ -18,6 +18,7 @@ class ShortReport(Exporter):
     """Takes the place of the report, which is megabytes long."""
 
     name = "report"
+    takes_jobs = True
 
     def write(self, result, path):
         (path / "report.html").write_text(str(result.front.tolist()))

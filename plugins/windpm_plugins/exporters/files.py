@@ -15,6 +15,7 @@ class Files(Exporter):
     """
 
     name = "files"
+    takes_jobs = True
 
     def write(self, result: Result, path: Path) -> None:
         from windpm_core.results.storage import write_result

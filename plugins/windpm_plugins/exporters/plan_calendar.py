@@ -6,8 +6,8 @@ from pathlib import Path
 
 import attrs
 
-from windpm_core import Exporter, Result, hookimpl
-from windpm_core.wording import period_ranges
+from windpm_core import Exporter, Farm, Outage, Result, hookimpl
+from windpm_core.wording import listed, period_ranges
 
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 _last_sequence = 0
@@ -17,34 +17,48 @@ _last_sequence = 0
 class PlanCalendar(Exporter):
     """Writes one plan as an iCalendar file, with an all-day event for each outage.
 
-    The farm's periods must have dates.
+    The farm's periods must have dates. An event's location is the name of its job, or without a jobs table that of its
+    turbine. windpm reads a calendar back by the locations.
     """
 
     name = "icalendar"
+    takes_jobs = True
     suffixes = (".ics",)
 
     def write(self, result: Result, path: Path) -> None:
         from icalendar import Calendar, Event
 
         farm, now = result.farm, datetime.now(UTC)
-        # With the same UID and a higher SEQUENCE, importing a new plan moves a turbine's event instead of adding one.
+        # With the same UID and a higher SEQUENCE, importing a new plan moves a job's event instead of adding one.
         campaign, sequence = _campaign(result), _next_sequence(now)
         calendar = Calendar()
         calendar.add("prodid", "-//windpm//maintenance plan//EN")
         calendar.add("version", "2.0")
-        for turbine, start, end in result.plan(1):
-            event = Event()
-            event.add("uid", str(uuid.uuid5(campaign, turbine)))
+        for outage in result.plan(1):
+            job, start, end = outage
+            summary, description = _wording(farm, outage)
+            uid, event = uuid.uuid5(campaign, job), Event()
+            # A paused job's event moves to its remainder, and each piece of earlier work gets one of its own.
+            event.add("uid", str(uuid.uuid5(uid, str(start)) if outage in result.worked else uid))
             event.add("dtstamp", now)
             event.add("sequence", sequence)
-            event.add("summary", _text(f"Maintenance: {turbine}"))
-            event.add("location", _text(turbine))
-            event.add("description", _text(f"{turbine} is down in {period_ranges(range(start, end + 1))}."))
+            event.add("summary", _text(summary))
+            # Calendar programs keep the location, but many drop properties that they do not know.
+            event.add("location", _text(job))
+            event.add("description", _text(description))
             event.add("dtstart", farm.days(start)[0])
             event.add("dtend", farm.days(end)[1] + timedelta(1))
             event.add("transp", "TRANSPARENT")
             calendar.add_component(event)
         path.write_bytes(calendar.to_ical())
+
+
+def _wording(farm: Farm, outage: Outage) -> tuple[str, str]:
+    """Return an event's summary and its description."""
+    turbines = [farm.turbines[turbine] for turbine in farm.stops.of_job(farm.job_index(outage.job))]
+    when = period_ranges(range(outage.start, outage.end + 1))
+    summary = f"{outage.job}: maintenance of {listed(turbines, 3)}" if farm.job_table else f"Maintenance: {outage.job}"
+    return summary, f"{listed(turbines, 200)} {'is' if len(turbines) == 1 else 'are'} down in {when}."
 
 
 def _text(text: str) -> object:

@@ -5,10 +5,10 @@ from pathlib import Path
 import attrs
 
 from windpm_core import Exporter, Result, hookimpl
+from windpm_core.results.plan_rows import plan_rows
 from windpm_core.tables import write_workbook
 from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_HEADER, PICKED_SHEET
 from windpm_core.tables.writing import Sheet
-from windpm_plugins.exporters.plan_rows import plan_rows
 
 
 @attrs.frozen
@@ -20,12 +20,13 @@ class PlanXlsx(Exporter):
     """
 
     name = "xlsx"
+    takes_jobs = True
     suffixes = (".xlsx",)
 
     def write(self, result: Result, path: Path) -> None:
         values = [[measure.name, result.values(1)[measure.name], measure.unit] for measure in result.objectives]
         sheets: dict[str, Sheet] = {
-            "plan": plan_rows(result),
+            "plan": plan_rows(result.farm, result.plan(1)),
             OBJECTIVES_SHEET: (["objective", "value", "unit"], values),
         }
         if result.farm.dates:

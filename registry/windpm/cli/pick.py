@@ -55,7 +55,7 @@ def command(
             _print_refusal(refusal, as_json)
             raise typer.Exit(1) from None
         if as_json:
-            print_json(_document(choice, out))
+            print_json(_document(choice, opened.farm, out))
         else:
             _print_choice(choice, opened.farm, out)
 
@@ -66,8 +66,11 @@ def _print_refusal(refusal: "windpm.NoSuchPlan", as_json: bool) -> None:
         print_json({"status": "no-such-plan", "message": str(refusal), "nearest": refusal.nearest})
 
 
-def _document(choice: "Choice", out: Path | None) -> dict[str, object]:
-    plan = [outage._asdict() for outage in choice.plan]
+def _document(choice: "Choice", farm: "Farm", out: Path | None) -> dict[str, object]:
+    from windpm_core.results.plan_rows import plan_rows
+
+    header, rows = plan_rows(farm, choice.plan, dated=False)
+    plan = [dict(zip(header, row, strict=True)) for row in rows]
     return {"status": "picked", "solution": choice.solution, "values": choice.values, "plan": plan, "out": out}
 
 
@@ -83,12 +86,10 @@ def _print_choice(choice: "Choice", farm: "Farm", out: Path | None) -> None:
 
 
 def _print_plan(plan: "list[Outage]", farm: "Farm") -> None:
-    header, rows = ["turbine", "start", "end"], [list(map(str, outage)) for outage in plan]
-    if farm.dates:
-        header += ["first day", "last day"]
-        for row, outage in zip(rows, plan, strict=True):
-            row += [str(farm.days(outage.start)[0]), str(farm.days(outage.end)[1])]
-    print_table(header, rows)
+    from windpm_core.results.plan_rows import plan_rows
+
+    header, rows = plan_rows(farm, plan)
+    print_table([name.replace("_", " ") for name in header], [list(map(str, row)) for row in rows])
 
 
 def _amount(text: str) -> float:

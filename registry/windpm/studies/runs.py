@@ -174,7 +174,12 @@ def _plugin_hashes(setup: Setup) -> dict[str, str]:
 def _problem_key(setup: Setup, manifest: dict[str, Any]) -> str:
     """Return a key that is equal for setups with the same data, objectives and constraints, whatever the optimizer."""
     problem, farm = setup.problem, setup.problem.farm
-    tables = (farm.turbine_columns, farm.period_columns, farm.matrices)
+    tables = (
+        farm.turbine_columns,
+        farm.period_columns,
+        farm.matrices,
+        farm.job_table.columns if farm.job_table else {},
+    )
     parts = [
         farm.turbines,
         farm.periods,

@@ -35,7 +35,7 @@ def made(farm, starts, forms=(), **fields):
         stop_reason="finished",
         objectives=(Measure("cost", False),),
         front=np.arange(len(starts))[:, None] / 3,
-        starts=np.array(starts, dtype=np.int64).reshape(-1, len(farm.turbines)),
+        starts=np.array(starts, dtype=np.int64).reshape(-1, len(farm.jobs)),
         farm=farm,
         forms=tuple(form.fitted(farm) for form in forms),
         **fields,
@@ -149,8 +149,8 @@ def test_a_table_that_a_spreadsheet_saved_again_costs_no_plan(result, folder):
 def test_a_newer_format_is_refused_and_an_unknown_key_is_not(result, folder):
     edit_record(folder, lambda document: document.update(added_later=1))
     assert_same_result(read_result(folder), result)
-    edit_record(folder, lambda document: document.update(format=2))
-    with pytest.raises(InputError, match=r"format 2.*upgrade windpm"):
+    edit_record(folder, lambda document: document.update(format=3))
+    with pytest.raises(InputError, match=r"format 3.*upgrade windpm"):
         read_result(folder)
 
 

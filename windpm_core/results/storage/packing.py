@@ -4,6 +4,7 @@ Nothing is pickled, so opening a result runs no code.
 """
 
 import zipfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windpm_core.model.farm import Farm
-from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue
+from windpm_core.model.forms import AllowedStarts, Limit, Order, StartValue, Total
+from windpm_core.model.groups import Groups
+from windpm_core.model.jobs import JobTable
 from windpm_core.results.result import KeptForm
-from windpm_core.results.storage.record import StoredFarm, StoredForm
+from windpm_core.results.storage.record import Record, StoredFarm, StoredForm
 
 Arrays = dict[str, NDArray[Any]]
 
 _KINDS: dict[str, type[KeptForm]] = {
     "allowed-starts": AllowedStarts,
     "limit": Limit,
+    "total": Total,
     "order": Order,
     "start-value": StartValue,
 }
 # A form's `fitted` method broadcasts these to their full shape, so they can be stored compactly.
-_BROADCAST_FIELDS = ("while_active", "at_start", "at_end", "ceiling")
+_BROADCAST_FIELDS = ("while_active", "at_start", "at_end", "while_any", "ceiling", "floor")
+# The first readers of format 1 know none of these.
+_FURTHER_FIELDS = {"floor", "after_end", "while_any", "min_lag", "max_lag"}
 # Other matrices, such as costs, are not stored, because the forms already hold what a reader needs from them.
 _MATRICES = ("duration", "power_mw")
 
@@ -47,6 +53,7 @@ def read_arrays(file: Path) -> Arrays:
 def packed_farm(farm: Farm, arrays: Arrays) -> StoredFarm:
     """Add the farm's arrays to `arrays`, and return the record that refers to them."""
     arrays["exponents"] = np.asarray(farm.exponents, dtype=float)
+    by_job = farm.job_table.columns if farm.job_table else {}
     return StoredFarm(
         turbines=farm.turbines,
         periods=farm.periods,
@@ -59,17 +66,24 @@ def packed_farm(farm: Farm, arrays: Arrays) -> StoredFarm:
         matrices=_add_arrays(
             {name: _compact(farm.matrices[name]) for name in _MATRICES if name in farm.matrices}, arrays
         ),
+        job_columns=_add_arrays({name: _compact(cells) for name, cells in by_job.items()}, arrays),
     )
 
 
 def unpacked_farm(stored: StoredFarm, arrays: Arrays) -> Farm:
     """Rebuild a farm from its record and the arrays."""
     shape = len(stored.turbines), stored.periods
-    if shape != (arrays["starts"].shape[1], len(arrays["exponents"])):
-        raise ValueError("its turbines and periods are not those of the plans")
+    jobs = len(arrays[stored.job_columns["job"]] if stored.job_columns else stored.turbines)
+    if (jobs, stored.periods) != (arrays["starts"].shape[1], len(arrays["exponents"])):
+        raise ValueError(f"its {'jobs' if stored.job_columns else 'turbines'} and periods are not those of the plans")
+    by_job = {
+        name: np.broadcast_to(arrays[key], (jobs, stored.periods)[: arrays[key].ndim])
+        for name, key in stored.job_columns.items()
+    }
     return Farm(
         stored.turbines,
         stored.periods,
+        job_table=JobTable.of(by_job) if by_job else None,
         dates=stored.dates,
         last_day=stored.last_day,
         currency=stored.currency,
@@ -81,25 +95,60 @@ def unpacked_farm(stored: StoredFarm, arrays: Arrays) -> Farm:
     )
 
 
-def packed_form(form: KeptForm, arrays: Arrays) -> StoredForm:
-    """Add the form's arrays to `arrays`, and return the record that refers to them."""
+def packed_forms(
+    forms: Sequence[KeptForm], farm: Farm, arrays: Arrays
+) -> tuple[tuple[StoredForm, ...], dict[int, StoredForm]]:
+    """Add the forms' arrays to `arrays`, and return the records for the keys `forms` and `further_forms`."""
+    keys_of_groups: dict[Groups, dict[str, str]] = {}
+    plain, further = [], {}
+    for position, form in enumerate(forms):
+        stored = _packed_form(form, arrays)
+        if groups := getattr(form, "groups", None):
+            if groups not in keys_of_groups:
+                keys_of_groups[groups] = _add_arrays({"groups": np.stack([groups.group, groups.job])}, arrays)
+            stored.arrays.update(keys_of_groups[groups])
+        if farm.job_table:
+            plain.append(stored)
+        elif stored.kind == "total" or _FURTHER_FIELDS & {*stored.arrays, *stored.integers}:
+            further[position] = stored
+        else:
+            # `prorated` matters only while a plan is checked, and format 1 has no place for it.
+            plain.append(attrs.evolve(stored, integers={}))
+    return tuple(plain), further
+
+
+def unpacked_forms(record: Record, arrays: Arrays, farm: Farm) -> tuple[KeptForm, ...]:
+    """Rebuild the forms in their first order, with their full shapes for `farm`."""
+    stored = list(record.forms)
+    for position, form in sorted(record.further_forms.items()):
+        stored.insert(min(position, len(stored)), form)
+    keys = {form.arrays["groups"] for form in stored if "groups" in form.arrays}
+    groups = {key: Groups.of_pairs((int(arrays[key][0].max()) + 1, len(farm.jobs)), *arrays[key]) for key in keys}
+    return tuple(_unpacked_form(form, arrays | groups, farm) for form in stored)
+
+
+def _packed_form(form: KeptForm, arrays: Arrays) -> StoredForm:
+    """Store all of a form but its groups, which the forms of a result have in common."""
     kind = next(kind for kind, cls in _KINDS.items() if isinstance(form, cls))
-    fields = {field.name: getattr(form, field.name) for field in attrs.fields(_KINDS[kind])}
-    own = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
-    # `prorated` matters only while a plan is checked, and format 1 has no place for it.
+    fields = attrs.fields_dict(_KINDS[kind])
+    given = {name: value for name in fields if name != "groups" and (value := getattr(form, name)) is not None}
+    own = {name: value for name, value in given.items() if isinstance(value, np.ndarray)}
+    integers = {name: value for name, value in given.items() if isinstance(value, int)}
     return StoredForm(
         kind=kind,
-        texts={name: str(value) for name, value in fields.items() if not isinstance(value, np.ndarray | int | None)},
+        texts={name: str(value) for name, value in given.items() if name not in own and name not in integers},
+        integers={name: value for name, value in integers.items() if value != fields[name].default},
         arrays=_add_arrays(
             {name: _compact(own[name]) if name in _BROADCAST_FIELDS else own[name] for name in own}, arrays
         ),
     )
 
 
-def unpacked_form(stored: StoredForm, arrays: Arrays, farm: Farm) -> KeptForm:
-    """Rebuild a form from its record and the arrays, with its full shape for `farm`."""
-    fields: dict[str, Any] = {**stored.texts, **{name: arrays[key] for name, key in stored.arrays.items()}}
-    return _KINDS[stored.kind](**fields).fitted(farm)
+def _unpacked_form(stored: StoredForm, values: Mapping[str, Any], farm: Farm) -> KeptForm:
+    fields = {**stored.texts, **stored.integers, **{name: values[key] for name, key in stored.arrays.items()}}
+    form = _KINDS[stored.kind](**fields).fitted(farm)
+    # Fitting copies the groups, and the forms should share them again.
+    return attrs.evolve(form, **{name: fields[name] for name in fields.keys() & {"groups"}})
 
 
 def _add_arrays(named: Arrays, arrays: Arrays) -> dict[str, str]:

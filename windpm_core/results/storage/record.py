@@ -16,6 +16,7 @@ import numpy as np
 
 from windpm_core.errors import InputError
 from windpm_core.model.checking import Verdict
+from windpm_core.model.plans import Outage
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.replays import Replay
@@ -24,8 +25,11 @@ from windpm_core.results.result import Measure, Status, StopReason
 if TYPE_CHECKING:
     import cattrs
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. Only a result with a jobs table has it; any other has format 1."""
 FRONT, SCHEDULES, ARRAYS, RECORD, REPORT = "front.csv", "schedules.csv", "arrays.npz", "result.json", "report.html"
+# Marks a field that result.json leaves out while it is empty.
+_OPTIONAL = {"optional": True}
 
 
 @attrs.frozen(kw_only=True)
@@ -41,15 +45,17 @@ class StoredFarm:
     turbine_columns: dict[str, str]
     period_columns: dict[str, str]
     matrices: dict[str, str]
+    job_columns: dict[str, str] = attrs.field(factory=dict, metadata=_OPTIONAL)
 
 
 @attrs.frozen(kw_only=True)
 class StoredForm:
-    """A form in result.json: its kind, its text fields, and the key in arrays.npz of each array field."""
+    """A form in result.json: its kind, its texts and integers, and the key in arrays.npz of each array."""
 
     kind: str
     texts: dict[str, str]
     arrays: dict[str, str]
+    integers: dict[str, int] = attrs.field(factory=dict, metadata=_OPTIONAL)
 
 
 @attrs.frozen(kw_only=True)
@@ -70,6 +76,7 @@ class Facts:
     baseline: Verdict | None
     replays: dict[str, Replay]
     farm_id: str = ""
+    worked: tuple[Outage, ...] = attrs.field(default=(), metadata=_OPTIONAL)
 
 
 @attrs.frozen(kw_only=True)
@@ -78,6 +85,8 @@ class Record(Facts):
 
     farm: StoredFarm
     forms: tuple[StoredForm, ...]
+    further_forms: dict[int, StoredForm] = attrs.field(factory=dict, metadata=_OPTIONAL)
+    """In format 1, the forms that its first readers would refuse or misread, by their position among all forms."""
     checksums: dict[str, str]
     """The SHA-256 of front.csv, schedules.csv and arrays.npz, by file name."""
 
@@ -89,7 +98,7 @@ def facts_of(holder: object) -> dict[str, Any]:
 
 def write_record(record: Record, folder: Path, solutions: int) -> None:
     """Write result.json in `folder`."""
-    document = strict({"format": FORMAT, "solutions": solutions, **attrs.asdict(record, recurse=False)})
+    document = {"format": FORMAT if record.farm.job_columns else 1, "solutions": solutions, **strict(record)}
     (folder / RECORD).write_bytes(f"{json.dumps(document, indent=1, allow_nan=False)}\n".encode())
 
 
@@ -98,13 +107,17 @@ def strict(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return strict(value.tolist())
     if attrs.has(type(value)):
-        return strict(attrs.asdict(value, recurse=False))
+        return strict(attrs.asdict(value, recurse=False, filter=_is_written))
     if isinstance(value, Mapping):
         return {str(key): strict(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [strict(each) for each in value]
     native = value is None or isinstance(value, int | str) or (isinstance(value, float) and math.isfinite(value))
     return value if native else str(value)
+
+
+def _is_written(field: "attrs.Attribute[Any]", value: Any) -> bool:
+    return "optional" not in field.metadata or bool(value)
 
 
 def read_document(folder: Path) -> dict[str, Any]:

@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from windpm_core.errors import InputError
-from windpm_core.model.plans import Schedules
+from windpm_core.model.plans import Schedules, by_job
+from windpm_core.results.plan_rows import name_columns
 from windpm_core.results.result import Result
 from windpm_core.results.storage import packing
 from windpm_core.results.storage.record import (
@@ -30,10 +31,11 @@ def write_result(result: Result, folder: Path) -> None:
     starts = result.starts.astype(np.min_scalar_type(result.farm.periods))
     arrays: packing.Arrays = {"front": result.front, "starts": starts}
     farm = packing.packed_farm(result.farm, arrays)
-    forms = tuple(packing.packed_form(form, arrays) for form in result.forms)
+    forms, further = packing.packed_forms(result.forms, result.farm, arrays)
     packing.write_arrays(arrays, folder / ARRAYS)
     checksums = {name: _checksum(name, (folder / name).read_bytes()) for name in (FRONT, SCHEDULES, ARRAYS)}
-    write_record(Record(**facts_of(result), farm=farm, forms=forms, checksums=checksums), folder, len(result.front))
+    record = Record(**facts_of(result), farm=farm, forms=forms, further_forms=further, checksums=checksums)
+    write_record(record, folder, len(result.front))
 
 
 def read_result(folder: Path) -> Result:
@@ -46,27 +48,32 @@ def read_result(folder: Path) -> Result:
     try:
         arrays = packing.read_arrays(folder / ARRAYS)
         farm = packing.unpacked_farm(record.farm, arrays)
-        forms = tuple(packing.unpacked_form(form, arrays, farm) for form in record.forms)
+        forms = packing.unpacked_forms(record, arrays, farm)
+        by_job(farm, record.worked)
         front, starts = arrays["front"], arrays["starts"].astype(np.int64)
         gaps = (record.gaps, record.bound.gaps if record.bound else ())
         if front.shape != (len(starts), len(record.objectives)) or any(len(g) not in (0, len(front)) for g in gaps):
             raise ValueError("its objectives or gaps are not those of the plans")
     except (InputError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder} is damaged: {RECORD} does not fit {ARRAYS} ({error})") from None
-    notes = (*record.notes, *_notes_on_edits(folder, record, {FRONT: len(front), SCHEDULES: starts.size}))
+    rows = {FRONT: len(front), SCHEDULES: starts.size + len(front) * len(record.worked)}
+    notes = (*record.notes, *_notes_on_edits(folder, record, rows))
     return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
 
 
 def _write_tables(result: Result, folder: Path) -> None:
     names = [measure.name for measure in result.objectives]
     write_csv(folder / FRONT, ["solution", *names], ([n, *row] for n, row in enumerate(result.front.tolist(), 1)))
-    schedules, turbines = Schedules.of(result.farm, result.starts), [*map(csv_cell, result.farm.turbines)]
-    write_csv(folder / SCHEDULES, ["solution", "turbine", "start", "end"], [])
-    # There may be a million rows, so each name is escaped only once.
+    farm, columns = result.farm, name_columns(result.farm)
+    write_csv(folder / SCHEDULES, ["solution", *columns, "start", "end"], [])
+    # There may be a million rows, so each name is escaped only once, and `Result.plan` would be too slow.
+    cells = [",".join(map(csv_cell, row)) for row in zip(*columns.values(), strict=True)]
+    worked = sorted((farm.job_index(job), start, end) for job, start, end in result.worked)
+    schedules = Schedules.of(farm, result.starts)
     with (folder / SCHEDULES).open("a", encoding="utf-8", newline="") as stream:
         for solution, (starts, ends) in enumerate(zip(schedules.starts + 1, schedules.ends, strict=True), 1):
-            outages = zip(turbines, starts.tolist(), ends.tolist(), strict=True)
-            stream.write("".join([f"{solution},{turbine},{start},{end}\n" for turbine, start, end in outages]))
+            outages = sorted([*zip(range(len(cells)), starts.tolist(), ends.tolist(), strict=True), *worked])
+            stream.write("".join([f"{solution},{cells[job]},{start},{end}\n" for job, start, end in outages]))
 
 
 def _notes_on_edits(folder: Path, record: Record, rows: dict[str, int]) -> list[str]:
