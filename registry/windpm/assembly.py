@@ -67,7 +67,7 @@ def load(
         manifest: The manifest's file, or a folder that holds `windpm.toml`.
         overrides: Values that replace the manifest's, by dotted key, such as `{"optimizer.effort": 2}`.
         optimizer: The name of an optimizer to use instead of the manifest's.
-        plan: An earlier plan, as a file or as (turbine, start, end) rows. Its starts become the column `planned_start`.
+        plan: An earlier plan, as a file or as (job, start, end) rows. Its starts become the column `planned_start`.
         allow_local_plugins: Run the Python files that the manifest lists under `plugins`, if you trust them.
 
     Raises:
@@ -165,7 +165,10 @@ def with_planned_starts(farm: Farm, plan: Plan) -> Farm:
     starts = [own[0].start if own else np.nan for own in by_job(farm, plan).values()]
     derived = farm.derived | {"planned_start"}
     if farm.job_table:
-        return attrs.evolve(farm, job_table=farm.job_table.with_columns(planned_start=starts), derived=derived)
+        # A job that the plan leaves out must not take over its turbine's planned start.
+        columns = {name: cells for name, cells in farm.turbine_columns.items() if name != "planned_start"}
+        table = farm.job_table.with_columns(planned_start=starts)
+        return attrs.evolve(farm, job_table=table, turbine_columns=columns, derived=derived)
     return attrs.evolve(farm, turbine_columns={**farm.turbine_columns, "planned_start": starts}, derived=derived)
 
 

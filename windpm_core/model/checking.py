@@ -10,7 +10,10 @@ from windpm_core.model.breaches import black_box_breaches, form_breaches
 from windpm_core.model.constraint import Constraint
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
+from windpm_core.model.forms import PeriodCurve, StartValue, Use
 from windpm_core.model.objective import BatchObjective
+from windpm_core.model.past import Past
+from windpm_core.model.pieces import footprint_of
 from windpm_core.model.plans import Breach, Outage, Plan, Schedules, by_job
 from windpm_core.model.problem import Problem
 from windpm_core.wording import listed
@@ -39,25 +42,39 @@ class Verdict:
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    """Score a plan and list its breaches. Its outages may be missing, doubled, split or of the wrong length."""
-    farm = problem.farm
-    outages = by_job(farm, plan)
-    plan = tuple(outage for own in outages.values() for outage in own)
-    footprint = Footprint.of_plan(farm, plan)
+    """Score a plan and list its breaches. Its outages may be missing, doubled, split or of the wrong length.
+
+    The worked pieces of the problem's past count once, whether or not the plan lists them.
+    """
+    farm, whole, past = problem.farm, problem.whole, problem.past or Past(1, ())
+    outages = {job: past.without_worked(own) for job, own in by_job(farm, plan).items()}
+    rest = tuple(outage for own in outages.values() for outage in own)
+    plan = tuple(outage for own in by_job(farm, (*past.worked, *rest)).values() for outage in own)
+    footprint = footprint_of(whole.farm, plan)
     schedules = _as_schedules(farm, outages)
 
     values = {}
     for goal in problem.goals:
         if schedules is not None or not isinstance(goal.objective, BatchObjective):
-            prorated = attrs.evolve(goal, start_values=tuple(form.for_plan(farm, plan) for form in goal.start_values))
+            own = [form for form in whole.forms if form.plugin == goal.name]
+            linear = tuple(form.for_plan(whole.farm, plan) for form in own if isinstance(form, StartValue))
+            prorated = attrs.evolve(
+                goal, start_values=linear, curves=tuple(f for f in own if isinstance(f, PeriodCurve))
+            )
             value = prorated.by_period(footprint.together()).sum()
             values[goal.name] = float(value + (goal.batch_values(farm, schedules)[0] if schedules else 0))
 
-    breaches = [breach for form in problem.forms for breach in form_breaches(form, farm, outages, footprint)]
+    # All pieces use resources, but only a job's last piece is held to its windows and its order.
+    last = Footprint.of_plan(farm, rest) if past.worked else footprint
+    breaches = [
+        breach
+        for form in whole.forms
+        for breach in form_breaches(form, farm, outages, footprint if isinstance(form, Use) else last)
+    ]
     for constraint in problem.constraints:
         with blamed_on(constraint.name):
             forgiven = _breaches_of_the_past(problem, constraint)
-            breaches += [breach for breach in constraint.breaches(farm, plan) if breach not in forgiven]
+            breaches += [breach for breach in constraint.breaches(farm, rest) if breach not in forgiven]
     if schedules:
         breaches += [breach for rule in problem.batch_rules for breach in black_box_breaches(rule, farm, schedules)]
     rank = {constraint.name: position for position, constraint in enumerate(problem.constraints)}

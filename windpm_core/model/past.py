@@ -1,14 +1,40 @@
 """Holding the past fixed when the rest of the year is planned again."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
+
 import attrs
 import numpy as np
 
-from windpm_core.arrays import Bools, Ints
-from windpm_core.errors import InputError
+from windpm_core.arrays import Floats, Ints
+from windpm_core.errors import InputError, blamed_on
+from windpm_core.model.excusing import Excuses
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
-from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, StartValue
-from windpm_core.model.plans import Outage, by_job
+from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue, Total, Use
+from windpm_core.model.objective import Objective
+from windpm_core.model.pieces import footprint_of, remainder, share_left, steps_done
+from windpm_core.model.plans import Outage, Plan, by_job
+from windpm_core.model.rules import Rules
+
+U = TypeVar("U", bound=Use)
+
+
+class Applied(NamedTuple):
+    """A farm and its forms after a past.
+
+    Attributes:
+        farm: The farm, in which each job lasts as long as its last piece: the one that has begun, or its remainder.
+        forms: The forms for one outage per job on that farm. They carry the share of the worked pieces.
+        whole: The same rules and objectives for a plan that lists the worked pieces too.
+        notes: What was forgiven.
+    """
+
+    farm: Farm
+    forms: list[Form]
+    whole: list[Form]
+    notes: tuple[str, ...] = ()
 
 
 @attrs.frozen
@@ -17,63 +43,164 @@ class Past:
 
     Args:
         now: The first period to plan, counted from 1.
-        begun: The outages that began before `now`, or early in that period.
+        begun: The outages that began before `now`, or early in that period, and that complete their jobs.
+        worked: The pieces of jobs that were paused, all before `now`. Unless such a job has resumed, and so has an
+            outage in `begun`, its remainder is planned.
     """
 
     now: int
     begun: tuple[Outage, ...]
+    worked: tuple[Outage, ...] = ()
 
-    def applied(self, farm: Farm, forms: list[Form]) -> tuple[Farm, list[Form]]:
+    def without_worked(self, plan: Plan) -> list[Outage]:
+        """A plan's outages, less the worked pieces."""
+        worked = set(self.worked)
+        return [outage for outage in plan if tuple(outage) not in worked]
+
+    def unmoved(self, farm: Farm, forms: list[Form], objectives: Sequence[Objective]) -> list[Form]:
+        """The forms, where a worked piece is no change: `planned_start` is that of a job's last piece."""
+        comparing = {each.name for each in objectives if any(need.name == "planned_start" for need in each.needs)}
+
+        def without_pieces(form: Form) -> Form:
+            if not (form.plugin in comparing and isinstance(form, StartValue) and form.at_start is not None):
+                return form
+            at_start = form.at_start.copy()
+            for job, start, _ in self.worked:
+                at_start[farm.job_index(job), start - 1] = 0
+            return attrs.evolve(form, at_start=at_start)
+
+        return [without_pieces(form) for form in forms]
+
+    def applied(self, farm: Farm, forms: list[Form]) -> Applied:
         """The farm and the forms for replanning.
 
-        The begun outages get their real lengths and a single allowed start. Rules are relaxed just enough that those
-        outages alone break none.
+        The begun outages get their real lengths and a single allowed start, and a paused job the length of its
+        remainder. Rules are relaxed just enough that the past alone breaks none.
         """
         if not 1 <= self.now <= farm.periods:
             raise InputError(f"cannot replan from period {self.now}: the horizon has periods 1 to {farm.periods}")
-        duration = farm.duration.copy()
-        allowed = np.tile(np.arange(farm.periods) >= self.now - 1, (len(farm.jobs), 1))
-        fixed = np.zeros(len(farm.jobs), dtype=bool)
-        for i, outages in enumerate(by_job(farm, self.begun).values()):
-            if len(outages) > 1:
-                raise InputError(
-                    f"{farm.jobs[i]} began {len(outages)} outages before period {self.now}; a plan holds one per "
-                    f"turbine, so give one row from period {outages[0].start} to {max(o.end for o in outages)}"
-                )
-            for _, start, end in outages:
-                fixed[i] = True
-                duration[i] = min(end, farm.periods) - start + 1
-                allowed[i] = np.arange(farm.periods) == start - 1
-        forms = [form.for_plan(farm, self.begun) if isinstance(form, StartValue) else form for form in forms]
-        farm = _with_duration(farm, duration)
-        footprint = Footprint.of_plan(farm, self.begun)
+        pieces = _Pieces(self, farm)
+        rest, fixed = pieces.rest, pieces.fixed
+        allowed = np.where(fixed[:, None], False, np.arange(farm.periods) >= self.now - 1)
+        allowed[pieces.last.first.job, pieces.last.first.period] = True
         past = AllowedStarts(f"changes what happened before period {self.now}", at_start=allowed, plugin="replan")
-        return farm, [*(_relaxed(form, fixed, footprint, self.now) for form in forms), past.fitted(farm)]
+
+        excuses = Excuses(rest, self.now, fixed, pieces.all)
+        windows = {form: excuses.window(form) for form in forms if isinstance(form, AllowedStarts)}
+        rules = Rules(rest, [*windows.values(), past.fitted(rest)])
+        whole: list[Form] = []
+        for form in forms:
+            match form:
+                case AllowedStarts():
+                    form = windows[form]
+                case Limit():
+                    form = excuses.limit(form, _load(form, pieces.all))
+                case Total():
+                    form = excuses.total(form, pieces.resumed(form), rules.allowed)
+                case Order():
+                    form = excuses.order(form)
+            whole.append(form)
+        whole.append(rules.windows[-1])
+        carrying = [each for form in whole for each in pieces.carried(form, excuses)]
+        return Applied(rest, carrying, whole, tuple(excuses.notes))
+
+
+class _Pieces:
+    """The outages of a past, and the forms that stand for each job's last piece.
+
+    The worked pieces lie in periods where nothing can change, so their share of any sum is a constant.
+
+    Attributes:
+        rest: The farm with the lengths of the last pieces.
+        fixed: By job: whether its last piece has begun.
+        all: The footprint of the whole past.
+        last: That of the last pieces that have begun.
+    """
+
+    def __init__(self, past: Past, farm: Farm) -> None:
+        self._past, self._farm = past, farm
+        self._steps = np.zeros(len(farm.jobs), dtype=np.int64)
+        self._paused = np.zeros(len(farm.jobs), dtype=bool)
+        self.fixed = np.zeros(len(farm.jobs), dtype=bool)
+        # The outages that the last pieces may be.
+        self._possible = list(past.begun)
+        duration = farm.duration.copy()
+        both = zip(by_job(farm, past.worked).values(), by_job(farm, past.begun).values(), strict=True)
+        for i, (worked, begun) in enumerate(both):
+            if (worked or begun) and (fault := _fault(farm, past.now, worked, begun)):
+                raise InputError(f"{farm.jobs[i]} {fault}")
+            self.fixed[i], self._paused[i], self._steps[i] = bool(begun), bool(worked), steps_done(farm, worked)
+            if begun:
+                duration[i] = min(begun[0].end, farm.periods) - begun[0].start + 1
+            elif worked:
+                duration[i] = remainder(farm, worked)
+                starts = range(past.now, farm.periods + 1)
+                self._possible += [Outage(farm.jobs[i], t, t + int(duration[i, t - 1]) - 1) for t in starts]
+        self.rest = _with_duration(farm, duration)
+        self.all, self.last = footprint_of(farm, [*past.worked, *past.begun]), Footprint.of_plan(farm, past.begun)
+
+    def resumed(self, form: U) -> U:
+        """The form with each job's profile going on where its worked pieces left off."""
+        if form.profile is None or not self._steps.any():
+            return form
+        width = form.profile.shape[1]
+        steps = np.minimum(self._steps[:, None] + np.arange(width), width - 1)
+        return attrs.evolve(form, profile=np.take_along_axis(form.profile, steps, axis=1))
+
+    def carried(self, form: Form, excuses: Excuses) -> Iterator[Form]:
+        """The forms that give for the last pieces what `form` gives for all pieces."""
+        if isinstance(form, StartValue):
+            form = form.for_plan(self._farm, [*self._past.worked, *self._possible])
+        if not self._past.worked or not isinstance(form, Use):
+            yield form
+            return
+        last = self.resumed(form)
+        with_pieces, without = _load(form, self.all), _load(last, self.last)
+        if isinstance(last, Limit):
+            # What follows a piece's end may reach into the periods to plan.
+            taken = np.where(np.arange(self._farm.periods) < self._past.now - 1, 0, with_pieces - without)
+            floor = None if last.floor is None else last.floor - taken
+            yield excuses.limit(attrs.evolve(last, ceiling=last.ceiling - taken, floor=floor), without)
+        elif isinstance(last, PeriodCurve):
+            yield last
+            with blamed_on(form.plugin):
+                share = self._spread(float(np.sum(last.curve(with_pieces)) - np.sum(last.curve(without))))
+                constant = StartValue("before a pause", at_start=share, plugin=form.plugin).fitted(self.rest)
+            yield constant
+        else:
+            own = np.where(self._paused, (form.load(self.all) - last.load(self.last)).sum(axis=1), 0)
+            share = own + self._spread(float((with_pieces - without).sum() - own.sum()))
+            yield last.plus(Use(at_start=share).fitted(self.rest))
+
+    def _spread(self, amount: float) -> Floats:
+        """By job: an amount that is no single job's, in equal parts for the jobs with worked pieces."""
+        return np.where(self._paused, amount / self._paused.sum(), 0.0)
+
+
+def _load(form: Use, footprint: Footprint) -> Floats:
+    return form.load(footprint.together()).ravel()
+
+
+def _fault(farm: Farm, now: int, worked: list[Outage], begun: list[Outage]) -> str | None:
+    """Say why one job's outages cannot be its past."""
+    if len(begun) > 1:
+        return f"began {len(begun)} outages before period {now}; give all but the last as worked pieces"
+    if worked and worked[-1].end >= now:
+        return f"has a worked piece that ends in period {worked[-1].end}; it must end before period {now}"
+    if any(later.start <= earlier.end for earlier, later in pairwise([*worked, *begun])):
+        return "has pieces that overlap, or a worked piece after its last outage"
+    if not begun and not share_left(farm, worked):
+        return "has nothing left to plan after its worked pieces; give the last of them as begun"
+    return None
 
 
 def _with_duration(farm: Farm, duration: Ints) -> Farm:
+    if farm.job_table:
+        return attrs.evolve(farm, job_table=farm.job_table.with_columns(duration=duration))
     tables = {
         name: dict(getattr(farm, name)) for name in ("turbine_columns", "period_columns", "matrices", "constants")
     }
     for table in tables.values():
         table.pop("duration", None)
-    if farm.job_table:
-        return attrs.evolve(farm, job_table=farm.job_table.with_columns(duration=duration))
     tables["matrices"]["duration"] = duration
     return attrs.evolve(farm, **tables)  # type: ignore[arg-type]
-
-
-def _relaxed(form: Form, fixed: Bools, footprint: Footprint, now: int) -> Form:
-    match form:
-        case AllowedStarts():
-            masks = (form.while_active, form.at_start, form.at_end)
-            active, start, end = (None if mask is None else np.where(fixed[:, None], 1, mask) for mask in masks)
-            return attrs.evolve(form, while_active=active, at_start=start, at_end=end)
-        case Limit():
-            load = form.load(footprint).sum(axis=0)
-            # A ceiling below zero in a period still to come was not caused by the past, so it stays.
-            touched = (np.arange(len(load)) < now - 1) | (load > 0)
-            return attrs.evolve(form, ceiling=np.where(touched, np.maximum(form.ceiling, load), form.ceiling))
-        case Order():
-            return attrs.evolve(form, pairs=form.pairs[~fixed[form.pairs[:, 1]]])
-    return form

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.columns import CAN_START, Column
+from windpm_core.columns import CAN_START, MAX_JOBS, Column
 from windpm_core.errors import InputError, blamed_on
 from windpm_core.model.attitude import Attitude
 from windpm_core.model.constraint import BatchConstraint, Constraint
@@ -17,7 +17,7 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.forgiving import forgiving
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue, Total
 from windpm_core.model.objective import BatchObjective, Objective
-from windpm_core.model.past import Past
+from windpm_core.model.past import Applied, Past
 from windpm_core.model.plugin import Plugin, check_takes_jobs
 from windpm_core.model.quantities import notes_on_jobs
 from windpm_core.model.rules import Rules
@@ -63,12 +63,17 @@ class Problem(Rules):
         with recording() as self.readings:
             if attitude:
                 farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
-            forms = _with_objectives(_stated(farm, self.objectives, self.constraints), self.objectives)
+            forms = _stated(farm, self.objectives, self.constraints)
+            forms = _with_objectives(past.unmoved(farm, forms, self.objectives) if past else forms, self.objectives)
             forms = on_common_groups([*forms, *_own_rules(farm)])
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
         self.notes += tuple(notes_on_jobs(farm, self.readings))
         self.notes += tuple(f"{form.plugin}: {note}" for form in forms for note in form.notes(farm))
-        super().__init__(*(past.applied(farm, forms) if past else (farm, forms)))
+        applied = past.applied(farm, forms) if past else Applied(farm, forms, forms)
+        self.notes += applied.notes
+        # What checks a whole plan, in which a paused job has several outages.
+        self.whole = Rules(farm, applied.whole)
+        super().__init__(applied.farm, applied.forms)
         batch_rules = (rule for rule in self.constraints if isinstance(rule, BatchConstraint))
         self.batch_rules = tuple(forgiving(rule, self.farm, past) if past else rule for rule in batch_rules)
         self.goals = tuple(
@@ -176,6 +181,8 @@ def _exponents(attitude: Attitude, farm: Farm) -> Floats:
 def _own_rules(farm: Farm) -> list[Form]:
     """The rules that the farm's data states by itself, with no constraint."""
     forms: list[Form] = [Order(farm.work.after, plugin="after")] if len(farm.work.after) else []
+    if farm.job_table and farm.has(MAX_JOBS.name, "period"):
+        forms.append(Limit("jobs", farm.per_period(MAX_JOBS.name), while_active=1, plugin=MAX_JOBS.name).fitted(farm))
     if not farm.has(CAN_START.name):
         return forms
     if faults := list(farm.faults(CAN_START)):

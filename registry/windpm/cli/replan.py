@@ -16,7 +16,7 @@ def command(
     manifest: options.Manifest = None,
     example: options.Example = None,
     out: options.Out = Path("result"),
-    changes: Annotated[bool, typer.Option("--changes", help="Add the objective of moving few turbines.")] = False,
+    changes: Annotated[bool, typer.Option("--changes", help="Add the objective of moving few jobs.")] = False,
     optimizer: options.OptimizerName = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,

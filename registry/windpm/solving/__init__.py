@@ -19,6 +19,7 @@ from windpm_core import InputError, Optimizer, Result, Verdict
 from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
 from windpm_core.model.plans import Plan
+from windpm_core.model.plugin import check_takes_jobs
 
 
 def plugin(name: str, /, **parameters: Any) -> Any:
@@ -52,7 +53,7 @@ def solve(
         seed: Replaces the optimizer's seed.
         time_limit: Replaces the optimizer's time limit, in seconds.
         overrides: As in `load`. Only for a manifest's path.
-        baseline: Your own plan, as a file or as (turbine, start, end) rows. The search starts from it, and the result
+        baseline: Your own plan, as a file or as (job, start, end) rows. The search starts from it, and the result
             compares the front with it.
         bound: Also prove how far from optimal each plan can be.
         out: A folder to save the result and its report in. By default nothing is written.
@@ -70,6 +71,7 @@ def solve(
         overrides=overrides,
         allow_local_plugins=allow_local_plugins,
     )
+    check_takes_jobs(setup.problem.farm, setup.exporters)
     optimizer = _with_settings(setup.optimizer, seed, time_limit)
     setup = attrs.evolve(setup, optimizer=optimizer, notes=(*setup.notes, *stated.notes))
     plan = None if baseline is None else stated.outages
@@ -96,7 +98,7 @@ def check(
 
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`.
-        plan: A plan file, or (turbine, start, end) rows with periods counted from 1.
+        plan: A plan file, or (job, start, end) rows with periods counted from 1.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
     """
@@ -120,26 +122,27 @@ def replan(
 
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`.
-        plan: The plan so far, as a file or as (turbine, start, end) rows. A file may give each job's `status`.
+        plan: The plan so far, as a file or as (job, start, end) rows. A file may give each job's `status`.
         start: The first period to plan, counted from 1, or a date in it. Outages that began earlier stay as they are.
-        changes: Add the objective `changes`, which counts the turbines whose start moves.
+            Of a job that is paused, or that has a further row to come, the remainder is planned.
+        changes: Add the objective `changes`, which counts the jobs whose start moves.
         optimizer: As in `solve`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
         **options: `seed`, `time_limit`, `bound`, `out` and `progress`, as in `solve`.
 
     Returns:
-        As `solve` does. One of its notes counts the jobs that are done, under way and still to plan.
+        As `solve` does. One of its notes counts the jobs that are done, under way, paused and still to plan.
 
     Raises:
-        InputError: A job that has begun is paused or in pieces, or a status contradicts the job's dates.
+        InputError: A status contradicts the job's dates, a job's pieces overlap, or nothing is left of a paused job.
     """
     setup, stated = assemble(
         subject, plan, optimizer=optimizer, overrides=overrides, allow_local_plugins=allow_local_plugins
     )
     added = [plugin("changes")] if changes and all(goal.name != "changes" for goal in setup.problem.goals) else []
-    setup = for_replanning(setup, stated, start, added)
-    return solve(setup, baseline=stated.outages, **options)
+    setup, baseline = for_replanning(setup, stated, start, added)
+    return solve(setup, baseline=baseline, **options)
 
 
 def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Optimizer:

@@ -70,7 +70,8 @@ def _check_suitable(problem: Problem, optimizer: Optimizer) -> None:
 
 def _initial_schedule(problem: Problem, plan: Plan) -> Ints:
     """The allowed starts nearest to the plan's, as a batch of one."""
-    wanted = [own[0].start - 1 if own else 0 for own in by_job(problem.farm, plan).values()]
+    rest = problem.past.without_worked(plan) if problem.past else plan
+    wanted = [own[0].start - 1 if own else 0 for own in by_job(problem.farm, rest).values()]
     return nearest_allowed(problem.allowed, np.array([wanted]))
 
 
@@ -110,6 +111,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
         objectives=tuple(measures),
         front=values[rows],
         starts=starts[rows],
+        worked=problem.past.worked if problem.past else (),
         farm=problem.farm,
         forms=tuple(form for form in problem.forms if isinstance(form, KeptForm)),
         gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),

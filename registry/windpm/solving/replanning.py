@@ -5,21 +5,26 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from windpm.assembly import Setup, with_planned_starts
-from windpm_core import Farm, InputError, Objective, Problem
+from windpm_core import Farm, InputError, Objective, Outage, Problem
 from windpm_core.model.forgiving import Forgiving
-from windpm_core.model.progress import StatedPlan, past_of
+from windpm_core.model.progress import StatedPlan, progress_of
 from windpm_core.tables import parse_period
-from windpm_core.wording import figure
+from windpm_core.wording import figure, listed
 
 
-def for_replanning(setup: Setup, plan: StatedPlan, start: int | str, added: Sequence[Objective]) -> Setup:
-    """The setup with the work that has begun by `start` held fixed, the `added` objectives, and notes on the past."""
+def for_replanning(
+    setup: Setup, plan: StatedPlan, start: int | str, added: Sequence[Objective]
+) -> tuple[Setup, list[Outage]]:
+    """The setup with the work that has begun by `start` held fixed, and the plan to compare with.
+
+    The setup gains the `added` objectives, and notes on the past.
+    """
     farm = setup.problem.given_farm
-    past, notes = past_of(plan, farm, _period(start, farm))
-    problem = setup.problem.replace(
-        farm=with_planned_starts(farm, plan.outages), objectives=[*setup.problem.objectives, *added], past=past
-    )
-    return attrs.evolve(setup, problem=problem, notes=(*setup.notes, *plan.notes, *notes, *_notes(problem, farm)))
+    past, baseline, notes = progress_of(plan, farm, _period(start, farm))
+    planned = with_planned_starts(farm, past.without_worked(baseline))
+    problem = setup.problem.replace(farm=planned, objectives=[*setup.problem.objectives, *added], past=past)
+    notes += _notes(problem, farm, plan)
+    return attrs.evolve(setup, problem=problem, notes=(*setup.notes, *plan.notes, *notes)), baseline
 
 
 def _period(start: int | str, farm: Farm) -> int:
@@ -29,12 +34,16 @@ def _period(start: int | str, farm: Farm) -> int:
         raise InputError(f"cannot replan from '{start}': {error}") from None
 
 
-def _notes(problem: Problem, farm: Farm) -> Iterator[str]:
-    """Name what is forgiven under black-box rules, and the planned starts of `farm` if they were replaced."""
+def _notes(problem: Problem, farm: Farm, plan: StatedPlan) -> Iterator[str]:
+    """Name what black-box plugins forgive or miss, and the planned starts of `farm` if the plan's replaced them."""
+    if problem.black_boxes and problem.past and problem.past.worked:
+        jobs = listed(list(dict.fromkeys(piece.job for piece in problem.past.worked)))
+        yield f"{listed(problem.black_boxes)}: a black-box plugin sees only the remainder of {jobs}"
     for rule in problem.batch_rules:
         if isinstance(rule, Forgiving):
             yield f"{rule.name}: the work that has begun breaks this rule by {figure(rule.forgiven)}; that is forgiven"
     name = "planned_start"
     counts_changes = any(column.name == name for objective in problem.objectives for column in objective.needs)
-    if counts_changes and name in farm.turbine_columns and (farm.labels(name) != problem.farm.labels(name)).any():
+    has_own = name in farm.turbine_columns or (farm.job_table and name in farm.job_table.columns)
+    if counts_changes and has_own and (farm.labels(name) != with_planned_starts(farm, plan.outages).labels(name)).any():
         yield f"changes are counted from the plan so far, and not from the farm's own '{name}'"

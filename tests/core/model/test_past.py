@@ -64,7 +64,7 @@ def test_a_plan_that_rewrites_the_past_is_in_breach():
     [
         (0, [], "cannot replan from period 0"),
         (7, [], "the horizon has periods 1 to 6"),
-        (5, [("A", 1, 1), ("A", 3, 3)], "A began 2 outages before period 5.*one row from period 1 to 3"),
+        (5, [("A", 1, 1), ("A", 3, 3)], "A began 2 outages before period 5; give all but the last as worked"),
     ],
 )
 def test_a_past_that_cannot_be_held_is_refused(now, begun, message):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
@@ -16,17 +17,21 @@ from windpm_core.model.plans import Outage
 from windpm_core.model.progress import Entry, JobStatus, LeftOut, StatedPlan
 from windpm_core.tables import cells, dates
 from windpm_core.tables.conversions import unit_factor
-from windpm_core.tables.farms import TurbineIndex, read_quantity
+from windpm_core.tables.farms import read_quantity
 from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
 from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_SHEET, edited_spans
+from windpm_core.tables.plans.names import JobIndex
 from windpm_core.tables.plans.statuses import read_remarks, read_statuses, status_column
 from windpm_core.tables.reading import read_table
 from windpm_core.tables.table import Spelling, Table
 from windpm_core.tables.unread_sheets import unread_sheets
-from windpm_core.wording import listed, nearest, unknown
+from windpm_core.wording import listed, nearest
 
+_JOB = ("job", "job_id", "job_name")
+# Beside a column of jobs, these headings more likely mean a work order than a turbine.
+_VAGUE = ("id", "name", "unit")
 _START = ("start", "start_period", "first_period", "begin", "from")
 _END = ("end", "end_period", "last_period", "finish", "to", "until")
 _FIRST_DAY = ("first_day", "start_date")
@@ -43,7 +48,8 @@ _MAX_FAULTS = 30
 class _Columns(NamedTuple):
     """The positions of a plan's columns. `first_day` and `last_day` are only set if they repeat `start` and `end`."""
 
-    turbine: int
+    job: int | None
+    turbine: int | None
     start: int
     end: int | None
     first_day: int | None
@@ -53,7 +59,7 @@ class _Columns(NamedTuple):
 
 
 def read_plan(path: Path, farm: Farm) -> list[Outage]:
-    """Read the outages from an iCalendar file, or from a table with the columns turbine, start and end.
+    """Read the outages from an iCalendar file, or from a table with the columns job or turbine, start and end.
 
     Starts and ends are period numbers or dates. Without ends, a column `duration` or the farm's durations are used.
     """
@@ -66,7 +72,7 @@ def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> Sta
         from windpm_core.tables.plans.calendars import read_stated_calendar
 
         return read_stated_calendar(path, farm, timezone)
-    expect = (*TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
+    expect = (*(_JOB if farm.job_table else ()), *TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
     # A wrong encoding shows as an unknown turbine, so it needs no note.
     table = read_table(path, expect, sheets=("plan", "schedule"), spelling=Spelling(encoding=GUESSED_ENCODING))
     if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
@@ -78,7 +84,7 @@ def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> Sta
         table.notes += unread_sheets([table], (OBJECTIVES_SHEET, PICKED_SHEET))
     statuses = read_statuses(table, columns.status)
     wanted = np.array([status != "cancelled" for status in statuses], dtype=bool)
-    if cancelled := list(compress(table.columns[columns.turbine], ~wanted)):
+    if cancelled := [" on ".join(filter(None, names)) for names in compress(_names(table, columns), ~wanted)]:
         table.notes.append(f"{table.place}: cancelled, and so left out: {listed(cancelled)}")
     entries = _entries(table.only(wanted), columns, list(compress(statuses, wanted)), farm)
     return StatedPlan(tuple(entries.values()), tuple(table.notes), _left_out(table, columns, statuses, entries, farm))
@@ -100,13 +106,16 @@ def parse_period(text: str, farm: Farm) -> int:
 
 
 def _columns(table: Table, farm: Farm) -> _Columns:
-    turbine = table.require(*TURBINE_NAMES)
+    if (job := table.find(*_JOB) if farm.job_table else None) is not None:
+        turbine = table.find(*(name for name in TURBINE_NAMES if name not in _VAGUE))
+    else:
+        turbine = table.require(*(_JOB if farm.job_table else ()), *TURBINE_NAMES)
     start = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
     end = table.find(*(_END if table.find(*_END) is not None else _LAST_DAY))
     days = (table.find(*_FIRST_DAY), table.find(*_LAST_DAY))
     first_day, last_day = (column if farm.dates and column not in (start, end) else None for column in days)
     duration = table.find("duration") if end is None else None
-    read = (turbine, start, end, first_day, last_day, duration)
+    read = (job, turbine, start, end, first_day, last_day, duration)
     return _Columns(*read, status_column(table, _unread(table, read)))
 
 
@@ -132,19 +141,23 @@ def _note_unread(table: Table, read: Collection[int | None]) -> None:
 
 def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], farm: Farm) -> dict[int, Entry]:
     """Read an entry from each row that has dates, and note the others. The keys are the rows' numbers."""
-    turbines = _turbines(table, columns.turbine, farm)
-    starts, ends = _spans(table, columns, turbines, statuses, farm).T
+    jobs = _jobs(table, columns, farm)
+    starts, ends = _spans(table, columns, jobs, statuses, farm).T
     begun = np.array([status in ("done", "under way", "paused") for status in statuses], dtype=bool)
     dated = ~np.isnan(starts)
-    table.refuse(~dated & (begun | ~np.isnan(ends)), columns.start, "a start, as the job has an end or has begun")
+    paused = np.array([status == "paused" for status in statuses], dtype=bool) & np.isnan(ends)
+    table.refuse(~dated & paused, columns.start, "the periods in which the paused job was worked, or 'not started'")
+    table.refuse(
+        ~dated & ~paused & (begun | ~np.isnan(ends)), columns.start, "a start, as the job has an end or has begun"
+    )
     horizon = f", which ends on {farm.days(farm.periods)[1]}" if farm.dates else ""
     table.refuse(starts > farm.periods, columns.start, f"a start in periods 1 to {farm.periods}{horizon}")
     table.check()
-    names = [farm.turbines[i] for i in turbines]
+    names = [farm.jobs[i] for i in jobs]
     if undated := list(compress(names, ~dated)):
         table.notes.append(f"{table.place}: without dates, and so still to plan: {listed(undated)}")
 
-    usual = np.where(dated, farm.ends[turbines, np.where(dated, starts, 1).astype(int) - 1], np.nan)
+    usual = np.where(dated, farm.ends[jobs, np.where(dated, starts, 1).astype(int) - 1], np.nan)
     if columns.end is not None:
         open_ended = np.array([status in ("under way", "paused", "not started") for status in statuses], dtype=bool)
         ends = np.where(np.isnan(ends) & open_ended, usual, ends)
@@ -170,16 +183,17 @@ def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], far
 def _left_out(
     table: Table, columns: _Columns, statuses: Sequence[JobStatus], entered: Collection[int], farm: Farm
 ) -> tuple[LeftOut, ...]:
-    """Return the rows of the farm's turbines whose numbers are not among those `entered`."""
-    known = TurbineIndex(farm.turbines)
-    return tuple(
-        LeftOut(farm.turbines[position], number, status == "cancelled")
-        for name, number, status in zip(table.columns[columns.turbine], table.row_numbers, statuses, strict=True)
-        if number not in entered and (position := known.position(cells.unescaped(name))) is not None
-    )
+    """Return the rows of the farm's jobs whose numbers are not among those `entered`."""
+    known, rows = JobIndex(farm), []
+    for names, number, status in zip(_names(table, columns), table.row_numbers, statuses, strict=True):
+        # A cancelled row may name a job that the farm no longer has.
+        with suppress(InputError):
+            if number not in entered:
+                rows.append(LeftOut(farm.jobs[known.position(*names)], number, status == "cancelled"))
+    return tuple(rows)
 
 
-def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Sequence[JobStatus], farm: Farm) -> Floats:
+def _spans(table: Table, columns: _Columns, jobs: list[int], statuses: Sequence[JobStatus], farm: Farm) -> Floats:
     """Read each row's first and last period, with the shape (rows, 2). An empty cell gives NaN."""
     periods, pairs = Periods.of(farm), ((columns.start, columns.end), (columns.first_day, columns.last_day))
     has_periods, has_dates = (any(i is not None and any(table.columns[i]) for i in pair) for pair in pairs)
@@ -190,7 +204,7 @@ def _spans(table: Table, columns: _Columns, turbines: list[int], statuses: Seque
     table.check()
     if columns.first_day is not None and columns.last_day is not None:
         cleared = "dates" if not has_dates else "periods" if not has_periods else None
-        return edited_spans(table, farm, turbines, statuses, {"dates": dated, "periods": numbered}, cleared)
+        return edited_spans(table, farm, jobs, statuses, {"dates": dated, "periods": numbered}, cleared)
     for side, (column, day_column) in enumerate(zip(*pairs, strict=True)):
         if column is None or day_column is None:
             continue
@@ -248,11 +262,28 @@ def _refuse_unread_ends(table: Table, columns: _Columns, starts: Floats, ends: F
         )
 
 
-def _turbines(table: Table, column: int, farm: Farm) -> list[int]:
-    """Return the position in the farm of each row's turbine, and record a fault for unknown names."""
-    known = TurbineIndex(farm.turbines)
-    names = table.texts(column)
-    positions = [known.position(name) for name in names]
-    for row in [row for row, position in enumerate(positions) if position is None and names[row]][:_MAX_FAULTS]:
-        table.fault(f"{table.where(row, column)}: {unknown('turbine', cells.shortened(names[row]), farm.turbines)}")
-    return [position or 0 for position in positions]
+def _names(table: Table, columns: _Columns) -> list[tuple[str, str]]:
+    """Return the names of the job and of the turbine in each row. Either may be empty."""
+    job, turbine = (
+        [""] * len(table) if column is None else [cells.unescaped(text) for text in table.columns[column]]
+        for column in (columns.job, columns.turbine)
+    )
+    return list(zip(job, turbine, strict=True))
+
+
+def _jobs(table: Table, columns: _Columns, farm: Farm) -> list[int]:
+    """Return the position in the farm of each row's job, and record a fault for each row that names none."""
+    given = [column for column in (columns.job, columns.turbine) if column is not None]
+    texts = [table.texts(column, blanks=len(given) == 2) for column in given]
+    known, positions, faults = JobIndex(farm), [0] * len(table), 0
+    for row, (job, turbine) in enumerate(_names(table, columns)):
+        if len(given) == 2 and not (job or turbine):
+            table.refuse(row, given[0], "the name of a job")
+        elif any(each[row] for each in texts) and faults < _MAX_FAULTS:
+            try:
+                positions[row] = known.position(job, turbine)
+            except InputError as error:
+                faults += 1
+                place = f"{table.place}, row {table.row_numbers[row]}" if job and turbine else ""
+                table.fault(f"{place or table.where(row, given[0 if job else -1])}: {error}")
+    return positions

@@ -19,6 +19,7 @@ from windpm_core.tables import cells
 from windpm_core.tables.files import decoded, read_bytes
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.plans.events import Event, is_cancelled, latest, occurrences, on_clock
+from windpm_core.tables.plans.names import JobIndex
 from windpm_core.tables.plans.statuses import remarks_in
 from windpm_core.wording import listed
 
@@ -38,7 +39,7 @@ _NO_ZONE = (
 
 
 def read_calendar(path: Path, farm: Farm) -> list[Outage]:
-    """Read the outages that a calendar shows. An event's location is the turbine's name."""
+    """Read the outages that a calendar shows. An event's location is the name of its job or turbine."""
     return read_stated_calendar(path, farm).outages
 
 
@@ -76,6 +77,7 @@ class _Reading:
     def __init__(self, farm: Farm, timezone: str | None) -> None:
         self._farm, self._periods, self._timezone = farm, Periods.of(farm), timezone
         self._first_day, self._last_day = farm.days(1)[0], farm.days(farm.periods)[1]
+        self._jobs = JobIndex(farm)
         self.remarks: dict[str, list[Event]] = defaultdict(list)
 
     def outages(self, event: Event, series: Sequence[Event]) -> list[Outage]:
@@ -83,16 +85,26 @@ class _Reading:
         if is_cancelled(event, series):
             self.remarks[_CANCELLED].append(event)
             return []
-        if not (location := event.location or next(filter(None, (other.location for other in series)), "")):
-            raise InputError("expected a turbine's name as its location")
-        turbine = self._farm.turbines[self._farm.index(location)]
+        job = self._farm.jobs[self._job([event, *series])]
         days = [_days(*span) for span in self._shown(event, series)]
         if event.repeats or event.replaces:
             inside = [(first, last) for first, last in days if first <= self._last_day and last >= self._first_day]
             if len(inside) < len(days) or not inside:
                 self.remarks[_OUTSIDE].append(event)
             days = inside
-        return [Outage(turbine, self._farm.period_of(first), self._periods.holding(last) or 0) for first, last in days]
+        return [Outage(job, self._farm.period_of(first), self._periods.holding(last) or 0) for first, last in days]
+
+    def _job(self, events: Sequence[Event]) -> int:
+        """Return the position of the first event's job. The other events stand in for a field that it lacks."""
+        location, summary = (
+            next(filter(None, (str(event.fields.get(name, "")) for event in events)), "")
+            for name in ("location", "summary")
+        )
+        if self._farm.job_table:
+            return self._jobs.of_event(location, summary)
+        if not location:
+            raise InputError("expected a turbine's name as its location")
+        return self._farm.index(location)
 
     def _shown(self, event: Event, series: Sequence[Event]) -> list[_Span]:
         """Return the occurrences on the clock that the calendar shows."""
@@ -168,7 +180,7 @@ def _joined(outages: Iterable[Outage]) -> list[Outage]:
     """Join repeats that leave no period between them: an event on each of four days is one outage."""
     joined: list[Outage] = []
     for outage in sorted(outages):
-        if joined and joined[-1].turbine == outage.turbine and outage.start <= joined[-1].end + 1:
+        if joined and joined[-1].job == outage.job and outage.start <= joined[-1].end + 1:
             joined[-1] = joined[-1]._replace(end=max(joined[-1].end, outage.end))
         else:
             joined.append(outage)

@@ -22,7 +22,7 @@ OBJECTIVES_SHEET = "objectives"
 def edited_spans(
     table: Table,
     farm: Farm,
-    turbines: Sequence[int],
+    jobs: Sequence[int],
     statuses: Sequence[JobStatus],
     sides: Mapping[str, Floats],
     cleared: str | None,
@@ -33,28 +33,28 @@ def edited_spans(
     `cleared` is the side whose columns are wholly empty, without even a `TBD`.
     """
     dated, numbered = sides["dates"], sides["periods"]
-    spans, names = np.where(np.isnan(numbered), dated, numbered), [farm.turbines[i] for i in turbines]
+    spans, names = np.where(np.isnan(numbered), dated, numbered), [farm.jobs[i] for i in jobs]
     # Emptying a pair says "still to plan", which cannot be meant of a job that has begun.
     begun = np.array([status not in ("", "not started") for status in statuses], dtype=bool)
     emptied = np.isnan(numbered).all(axis=1) | np.isnan(dated).all(axis=1)
     differ = ~np.isclose(numbered, dated, rtol=0, equal_nan=True).all(axis=1) & ~(begun & emptied)
     if not differ.any():
         return spans
-    picked = _as_picked(table)
+    picked = _matched(_as_picked(table), names, sides)
     # Who clears one side and edits the other works with that one alone.
-    if cleared and not all(np.array_equal(span, picked.get(name, ())) for name, span in zip(names, spans, strict=True)):
+    if cleared and not all(np.array_equal(span, picked.get(row, ())) for row, span in enumerate(spans)):
         if cleared == "dates":
             table.notes.append(f"{table.place}: has no dates, so the periods are used; write TBD for a job to plan")
         return spans
     taken = defaultdict(list)
     for row in np.flatnonzero(differ).tolist():
         name, place = names[row], f"{table.place}, row {table.row_numbers[row]}"
-        edited = _edited({side: each[row] for side, each in sides.items()}, picked.get(name), farm, turbines[row])
+        edited = _edited({side: each[row] for side, each in sides.items()}, picked.get(row), farm, jobs[row])
         if len(edited) == 2 and not (np.abs(numbered[row] - dated[row]) > 0).any():
             continue  # One side only fills a gap in the other.
         spans[row] = sides[edited[0]][row]
-        taken[edited[0], name in picked].append(name)
-        if len(edited) == 2 and name in picked:
+        taken[edited[0], row in picked].append(name)
+        if len(edited) == 2 and row in picked:
             table.fault(
                 f"{place}: both the periods and the dates of {name} were edited, and they differ; "
                 "make them agree, or empty its start and end"
@@ -66,13 +66,13 @@ def edited_spans(
     return spans
 
 
-def _edited(both: Mapping[str, Floats], picked: Floats | None, farm: Farm, turbine: int) -> list[str]:
+def _edited(both: Mapping[str, Floats], picked: Floats | None, farm: Farm, job: int) -> list[str]:
     """Return the sides of a row that were edited. If both were, an emptied one does not count."""
     if picked is not None:
         edited = [side for side, span in both.items() if not np.array_equal(span, picked)]
     else:
         # Without a record, the only sign is that a picked outage has the farm's own length.
-        edited = [side for side, span in both.items() if not _has_own_length(farm, turbine, span)]
+        edited = [side for side, span in both.items() if not _has_own_length(farm, job, span)]
         unsure = not edited or (edited == ["periods"] and np.isnan(both["periods"]).any())
         edited = ["dates"] if unsure else edited
     return [side for side in edited if len(edited) == 1 or not np.isnan(both[side]).all()]
@@ -85,12 +85,23 @@ def _note(table: Table, side: str, certain: bool, names: Sequence[str]) -> str:
     return f"{table.place}: the periods and the dates of {listed(names)} differ; the {side} are used, {why}"
 
 
-def _has_own_length(farm: Farm, turbine: int, span: Floats) -> bool:
-    return bool(1 <= span[0] <= farm.periods and span[1] == farm.ends[turbine, int(span[0]) - 1])
+def _has_own_length(farm: Farm, job: int, span: Floats) -> bool:
+    return bool(1 <= span[0] <= farm.periods and span[1] == farm.ends[job, int(span[0]) - 1])
 
 
-def _as_picked(table: Table) -> dict[str, Floats]:
-    """Return each turbine's first and last period as `pick` wrote them, if the table's file records them."""
+def _matched(
+    picked: Mapping[str, list[Floats]], names: Sequence[str], sides: Mapping[str, Floats]
+) -> dict[int, Floats]:
+    """Return each row's outage as picked. Of a job's pieces, that is the one which shares most cells with the row."""
+    return {
+        row: max(picked[name], key=lambda span: sum(int((each[row] == span).sum()) for each in sides.values()))
+        for row, name in enumerate(names)
+        if name in picked
+    }
+
+
+def _as_picked(table: Table) -> dict[str, list[Floats]]:
+    """Return the first and last period of each job's outages as `pick` wrote them, if the table's file records them."""
     data = read_bytes(table.file)
     if not workbooks.is_workbook(data, table.file) or PICKED_SHEET not in workbooks.sheet_names(data, table.file):
         return {}
@@ -98,4 +109,7 @@ def _as_picked(table: Table) -> dict[str, Floats]:
     turbine, start, end = map(record.require, PICKED_HEADER)
     names, spans = record.texts(turbine), np.column_stack([record.numbers(start), record.numbers(end)])
     record.check()
-    return dict(zip(names, spans, strict=True))
+    picked: dict[str, list[Floats]] = {}
+    for name, span in zip(names, spans, strict=True):
+        picked.setdefault(name, []).append(span)
+    return picked
