@@ -95,6 +95,7 @@ CAN_START = Column("can_start", "both", "flag", about="0 where no job can start,
 MAX_TURBINES = Column(
     "max_turbines", "period", "count", about="turbines that may be down at once", aliases=("teams", "number_of_teams")
 )
+MAX_JOBS = Column("max_jobs", "period", "count", about="jobs that may be under way at once", optional=True)
 POWER = Column("power_mw", "both", about="what the turbine would generate")
 DEMAND = Column("demand_mw", "period", about="what the farm must deliver")
 CREW_VESSEL = Column("crew_vessel", "turbine", about="people who go by vessel", optional=True)

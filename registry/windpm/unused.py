@@ -6,7 +6,8 @@ from windpm.discovery import Registry
 from windpm_core import Column, Farm, Problem
 from windpm_core.columns import DURATION
 from windpm_core.interfaces import Plugin
-from windpm_core.model.quantities import places, table_name, tables_of
+from windpm_core.model.jobs import KEYS
+from windpm_core.model.quantities import every_job_gives, places, table_name, tables_of
 from windpm_core.tables.headings import heading, normalised
 from windpm_core.wording import listed, nearest
 
@@ -18,6 +19,8 @@ _DESCRIPTIVE = {
     *("string", "row", "substation", "substationid"),
     *("year", "month", "week", "weekday"),
 }
+# A turbine has these whether or not anyone works on it.
+_OF_TURBINES = ("power_mw", "price", "losses", "power_curve", "overlap_share")
 _Declared = list[tuple[type[Plugin], Column]]
 
 
@@ -38,7 +41,8 @@ def unused_notes(problem: Problem, registry: Registry, source_keys: Collection[s
     ]
     names_by_cause: dict[tuple[str, str], list[str]] = {}
     for place, name in unused(problem):
-        cause = _unlisted(problem, declared, place, name) or _shadowed(farm, place, name)
+        cause = _of_turbines(place, name) or _overridden(problem, place, name)
+        cause = cause or _unlisted(problem, declared, place, name) or _shadowed(farm, place, name)
         if name in farm.from_keys:
             names_by_cause.setdefault(("[farm]", cause), []).append(farm.from_keys[name])
         elif cause or not is_descriptive(name):
@@ -49,6 +53,9 @@ def unused_notes(problem: Problem, registry: Registry, source_keys: Collection[s
         said = f"{quoted} {'has' if len(names) == 1 else 'have'} no effect"
         yield f"{where}: {said if cause.startswith(',') else f'nothing reads {quoted}'}{cause}"
     yield from _constants_read_twice(problem)
+    without_work = (turbine for turbine, jobs in zip(farm.turbines, farm.stops.sizes, strict=True) if not jobs)
+    if idle := [turbine for turbine in without_work if turbine not in farm.derived]:
+        yield f"{table_name(farm, 'job')}: no job stops {listed(idle)}, so the plan has no work there"
     if problem.attitude and (problem.farm.exponents != 1).any() and not _reads_exponents(problem):
         yield f"the attitude {problem.attitude.name} has no effect, since no objective reads its exponents"
 
@@ -66,9 +73,14 @@ def unused(problem: Problem) -> list[tuple[str, str]]:
 def unread(problem: Problem) -> list[tuple[str, str]]:
     """The place and the name of each quantity that no plugin has read."""
     farm, read = problem.given_farm, {(each.place, each.name) for each in problem.readings}
+    read |= {("turbine", name) for name in farm.work.selectors}
     for plugin in _plugins(problem):
         for column in (each for each in (DURATION, *plugin.needs) if _may_read_later(plugin) or not each.optional):
-            read |= {(place, column.name) for place in places(farm, column.name, column.per)}
+            by_job = column.per != "period" and column.name not in _OF_TURBINES
+            if by_job:
+                read.add(("job", column.name))
+            if _may_read_later(plugin) or not (by_job and every_job_gives(farm, column.name)):
+                read |= {(place, column.name) for place in places(farm, column.name, column.per)}
     return [(place, name) for place, table in tables_of(farm).items() for name in table if (place, name) not in read]
 
 
@@ -101,7 +113,23 @@ def _is_called(column: Column, name: str) -> bool:
 
 
 def _may_stand_in(column: Column, place: str) -> bool:
-    return column.per in (place, "both") or place == "constant"
+    return column.per in ("turbine" if place == "job" else place, "both") or place == "constant"
+
+
+def _of_turbines(place: str, name: str) -> str:
+    if place == "job" and any(heading(name).closeness(each) for each in _OF_TURBINES):
+        return ", since that belongs to a turbine and not to a job; give it for the turbines"
+    return ""
+
+
+def _overridden(problem: Problem, place: str, name: str) -> str:
+    farm = problem.given_farm
+    needs = [DURATION, *(column for plugin in _plugins(problem) for column in plugin.needs)]
+    by_job = [each for each in needs if each.name == name and each.per != "period" and _may_stand_in(each, place)]
+    is_inherited = place != "job" and (by_job or place in ("turbine", "matrix"))
+    if is_inherited and every_job_gives(farm, name) and ("job", name) not in unread(problem):
+        return f", since {table_name(farm, 'job')} gives that for every job"
+    return ""
 
 
 def _shadowed(farm: Farm, place: str, name: str) -> str:
@@ -132,6 +160,7 @@ def _misspelt(problem: Problem, declared: _Declared, place: str, name: str) -> s
     known = [DURATION, *(column for plugin in _plugins(problem) for column in plugin.needs)]
     known += [column for _, column in declared]
     here = {spelling: each.name for each in known if _may_stand_in(each, place) for spelling in _spellings(each)}
+    here |= {key: key for key in KEYS if place == "job"}
     if any(heading(name).closeness(spelling) for spelling in here):
         meant = next(here[spelling] for spelling in here if heading(name).closeness(spelling))
         return "" if meant == name else f"; it is another name for '{meant}'"

@@ -1,6 +1,7 @@
 """A site's past weather, day by day."""
 
 import attrs
+import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 
@@ -16,7 +17,8 @@ class History:
         energy_mwh: Shape (power curves, years, days): what a turbine would generate, before losses.
         curve: Shape (turbines,): which power curve each has.
         efficiency: Shape (turbines,): the share of the curve's energy that is left after losses.
-        work_days: Shape (turbines,): the workable days that each job takes.
+        work_days: Shape (jobs,): the workable days that each job takes.
+        fixed: Shape (jobs,): True for a job whose `work_days` are calendar days, whatever the weather.
         teams: Shape (days,): the teams available.
         price: Shape (days,), per MWh.
         summary: Sentences on what was read and derived, for `windpm check`.
@@ -29,6 +31,9 @@ class History:
     curve: Ints
     efficiency: Floats
     work_days: Ints
+    fixed: Bools = attrs.field(
+        default=attrs.Factory(lambda self: np.zeros(len(self.work_days), dtype=bool), takes_self=True)
+    )
     teams: Ints
     price: Floats | None = None
     summary: tuple[str, ...] = ()

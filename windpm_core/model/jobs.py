@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self
 
 import attrs
@@ -22,6 +22,9 @@ MOST_JOBS = 100_000
 MOST_JOB_PERIODS = 10_000_000
 MOST_LINKS = 5_000_000
 """The limit on the pairs of a job and a turbine that it stops, and on those of a job and one that it waits for."""
+MOST_CHARACTERS = 50_000_000
+"""The limit on the number of jobs times the longest text of a column, which is the size of its array."""
+_MOST_FAULTS = 40
 _EACH, _ALL = "each", "all"
 
 
@@ -42,12 +45,10 @@ class JobTable:
         """Check the shape of some columns, or of a DataFrame. Without `rows`, messages count the rows from 1."""
         if not hasattr(columns, "items") or "job" not in (given := dict(columns.items())):
             raise InputError("the jobs table needs a column 'job'; give it as a DataFrame, or as a dict of columns")
-        names = np.array([_text(cell) for cell in np.atleast_1d(np.asarray(given["job"], dtype=object))], dtype=str)
+        names = np.atleast_1d(_texts(given["job"]))
         arrays = {key: np.full(len(names), "") for key in KEYS}
         for name, cells in given.items():
-            arrays[name] = as_array(
-                name, np.vectorize(_text, [str])(np.asarray(cells, object)) if name in KEYS else cells
-            )
+            arrays[name] = as_array(name, _texts(cells) if name in KEYS else cells)
             if arrays[name].shape[:1] != names.shape or arrays[name].ndim > (1 if name in KEYS else 2):
                 raise InputError(f"the jobs table: '{name}' has the shape {arrays[name].shape}; expected {names.shape}")
         return cls(arrays, tuple(rows) or tuple(f"the jobs table, row {n}" for n in range(1, len(names) + 1)))
@@ -97,8 +98,13 @@ def resolved(
     waits_for: list[list[str]] = [[] for _ in stated.names]
     for first, second in after.tolist():
         waits_for[second].append(stated.names[first])
+    lists = ["; ".join(own) for own in waits_for]
+    stated.check_texts("after", np.array([len(text) for text in lists]))
+    for name, cells in table.columns.items():
+        if cells.dtype.kind == "U" and cells.ndim == 1:
+            stated.check_texts(name, np.char.str_len(cells)[stated.row])
     columns = {name: cells[stated.row] for name, cells in table.columns.items()}
-    columns["job"], columns["after"] = np.array(stated.names), np.array(["; ".join(own) for own in waits_for])
+    columns["job"], columns["after"] = np.array(stated.names), np.array(lists)
     columns["turbine"] = np.array([*turbines, ""])[stated.turbine]
     for cells in columns.values():
         cells.flags.writeable = False
@@ -113,7 +119,7 @@ class _Stated:
         self._table, self._turbines = table, turbines
         self._cells: dict[str, list[str]] = {key: table.columns[key].tolist() for key in KEYS}
         self.faults: list[str] = []
-        self.selectors: set[str] = set()
+        self.selectors: dict[str, dict[str | float, list[int]]] = {}
         known = positions_by_name(turbines)
         each = [cell.casefold() == _EACH and cell not in known for cell in self._cells["turbine"]]
         counts = np.where(each, len(turbines), 1)
@@ -128,7 +134,7 @@ class _Stated:
             if each[row]:
                 self._kinds[plain_name(name)] = len(own)
             elif cell and plain_name(cell) not in known:
-                self._fault(row, unknown("turbine", cell, [*turbines, _EACH]))
+                self._unknown(row, "turbine", cell, turbines, _EACH)
             elif not (cell or self._cells["stops"][row]):
                 self._fault(row, f"{name} stops no turbine; give its 'turbine', or 'stops'")
             self.names += [f"{name}-{turbine}" for turbine in turbines] if each[row] else [name]
@@ -141,7 +147,8 @@ class _Stated:
         further: dict[str, Ints] = {"": np.zeros(0, dtype=np.int64)}
         for row, cell in enumerate(self._cells["stops"]):
             try:
-                further[cell] = further[cell] if cell in further else self._selected(cell, turbine_columns)
+                if cell not in further and len(self.faults) < _MOST_FAULTS:
+                    further[cell] = self._selected(cell, turbine_columns)
             except InputError as error:
                 self._fault(row, f"'stops' is '{cell}': {error}")
         stopped = [further.get(self._cells["stops"][row], further[""]) for row in self.row.tolist()]
@@ -161,8 +168,8 @@ class _Stated:
                     pairs += [(self._kinds[name] + turbine, job) for turbine in own]
                 elif name in known:
                     pairs.append((known[name], job))
-                elif (job == 0 or self.row[job - 1] != row) and len(self.faults) < 100:
-                    self._fault(row, f"'after' names the {unknown('job', name, self._cells['job'])}")
+                elif job == 0 or self.row[job - 1] != row:
+                    self._unknown(row, "job", name, self._cells["job"], before="'after' names the ")
             if len(pairs) > MOST_LINKS:
                 raise InputError(f"{self._table.rows[row]}: 'after' passes the limit of {MOST_LINKS:,} pairs of jobs")
         return np.array(list(dict.fromkeys(pairs)), dtype=np.int64).reshape(-1, 2)
@@ -180,6 +187,14 @@ class _Stated:
             chain = " after ".join(names if len(names) <= 40 else [*names[:30], f"{len(names) - 31} more", names[-1]])
             yield f"{self._table.rows[self.row[members[0]]]}: 'after' runs in a circle: {chain}"
 
+    def check_texts(self, name: str, lengths: Ints) -> None:
+        """Refuse a column of texts, with these lengths by job, whose array would be too large."""
+        if lengths.max() > (most := MOST_CHARACTERS // len(lengths)):
+            raise InputError(
+                f"{self._table.rows[self.row[lengths.argmax()]]}: '{name}' has {lengths.max():,} characters when it is "
+                f"written out; with {len(lengths):,} jobs, the limit is {most:,}"
+            )
+
     def _selected(self, cell: str, turbine_columns: Mapping[str, NDArray[Any]]) -> Ints:
         """The turbines that `all` or `COLUMN=VALUE` stands for."""
         if cell.casefold() == _ALL:
@@ -187,15 +202,21 @@ class _Stated:
         column, equals, value = map(plain_name, cell.partition("="))
         if not (column and equals and value):
             raise InputError("expected 'all', or a column of the turbines table and a value, such as string=C")
-        columns = {"turbine": np.array(self._turbines), **turbine_columns}
+        columns: dict[str, Any] = {"turbine": self._turbines, **turbine_columns}
         name = column if column in columns else {_bare(name): name for name in columns}.get(_bare(column))
         if name is None:
             raise InputError(f"the turbines table has an {unknown('column', column, columns)}")
-        self.selectors.add(name)
-        labels = [plain_name(label) for label in as_texts(columns[name]).tolist()]
-        if not len(found := np.flatnonzero([label == value or _same_number(label, value) for label in labels])):
-            raise InputError(f"no turbine has that value; '{name}' holds {listed(sorted(set(labels) - {''}))}")
-        return found
+        if name not in self.selectors:
+            self.selectors[name] = _by_value(as_texts(np.asarray(columns[name])).tolist())
+        turbines = self.selectors[name]
+        if not (found := turbines.get(value) or turbines.get(_number(value))):
+            labels = sorted(label for label in turbines if isinstance(label, str) and label)
+            raise InputError(f"no turbine has that value; '{name}' holds {listed(labels)}")
+        return np.array(found)
+
+    def _unknown(self, row: int, what: str, name: str, known: Sequence[str], *more: str, before: str = "") -> None:
+        if len(self.faults) < _MOST_FAULTS:  # Each suggestion compares the name with all known ones.
+            self._fault(row, before + unknown(what, name, [*known, *more]))
 
     def _refuse_doubled_names(self, each: Sequence[bool]) -> None:
         kinds = [(name, row) for row, name in enumerate(self._cells["job"]) if each[row]]
@@ -224,10 +245,19 @@ class _Stated:
         self.faults.append(f"{self._table.rows[row]}: {cause}")
 
 
+def _texts(cells: Any) -> NDArray[np.str_]:
+    return np.array(
+        [_text(cell) for cell in cells] if np.iterable(cells) and not isinstance(cells, str) else _text(cells),
+        dtype=str,
+    )
+
+
 def _text(cell: Any) -> str:
     """A name as text. Spreadsheets and pandas make numbers of some names, and NaN or NA of empty cells."""
     if isinstance(cell, Real):
-        return "" if cell != cell else f"{cell:.15g}"
+        return str(cell) if isinstance(cell, Integral) else "" if cell != cell else f"{cell:.15g}"
+    if isinstance(cell, list | tuple | np.ndarray):  # Several names in `after`.
+        return "; ".join(map(_text, cell))
     return "" if cell is None or type(cell).__name__ == "NAType" else str(cell).strip()
 
 
@@ -244,8 +274,19 @@ def _bare(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold()
 
 
-def _same_number(first: str, second: str) -> bool:
-    try:
-        return float(first) == float(second)
-    except ValueError:
-        return False
+def _by_value(labels: Sequence[str]) -> dict[str | float, list[int]]:
+    """The positions of each label, and of each number. 7, 07 and 7.0 are one label, but 1.1 and 1.10 are two."""
+    positions: dict[str | float, list[int]] = {}
+    for position, label in enumerate(map(plain_name, labels)):
+        same = positions.setdefault(number := _number(label), [])
+        same.append(position)
+        if isinstance(number, float) and not number.is_integer():
+            positions.setdefault(label, []).append(position)
+        else:
+            positions[label] = same
+    return positions
+
+
+def _number(text: str) -> str | float:
+    """The number that a text spells in plain digits, or else the text."""
+    return float(text) if re.fullmatch(r"-?\d{1,15}(\.\d+)?", text) else text

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.columns import EXPECTED, Column, Per
+from windpm_core.columns import DURATION, EXPECTED, Column, Per
 from windpm_core.errors import InputError
 from windpm_core.model.jobs import KEYS, Jobs, JobTable
 from windpm_core.model.labelled import as_texts
@@ -21,6 +21,8 @@ _TABLES = {
     "period": "the periods table",
     "constant": "[farm.constants]",
 }
+# A sum over a whole outage, which says nothing about a job of another length.
+_OF_ONE_OUTAGE = "expected_loss"
 
 
 class _Farm(Protocol):
@@ -75,6 +77,12 @@ def is_by_job(farm: _Farm, name: str, per: Per) -> bool:
     return per != "period" and name in tables_of(farm)["job"]
 
 
+def every_job_gives(farm: _Farm, name: str) -> bool:
+    """Whether the jobs table has a column without an empty cell, so that no job takes that value from elsewhere."""
+    values = tables_of(farm)["job"].get(name)
+    return values is not None and not (values == "" if values.dtype.kind == "U" else np.isnan(values)).any()
+
+
 def numbers(farm: _Farm, name: str, per: Per, default: float | None, *, by_job: bool = False) -> Floats:
     """A quantity's values in two dimensions, by turbine or by job, and by period. Either may have the length 1."""
     by_job, own = by_job and farm.job_table is not None, by_job and is_by_job(farm, name, per)
@@ -85,7 +93,7 @@ def numbers(farm: _Farm, name: str, per: Per, default: float | None, *, by_job: 
     column = Column(name, per, "number", blanks=default is not None)
     if faults := list(column_faults(farm, column, by_job=by_job)):
         raise InputError(*faults)
-    for place in ["job"] * own + places(farm, name, per):
+    for place in ["job"] * own + ([] if own and every_job_gives(farm, name) else places(farm, name, per)):
         record(place, name, per)
         if by_job and place in ("turbine", "matrix"):
             record(place, name, "job")
@@ -100,7 +108,10 @@ def texts(farm: _Farm, name: str) -> NDArray[np.str_]:
         raise InputError(_absence(farm, name, "turbine"))
     labels = np.full(len(farm.work.names), "")
     for place, values in given.items():
-        record(place, name)
+        if values.ndim > 1:
+            raise InputError(f"{table_name(farm, place)}: '{name}' must hold one text for each job")
+        if place == "job" or not every_job_gives(farm, name):
+            record(place, name)
         own = as_texts(values) if place == "job" else np.append(as_texts(values), "")[farm.work.turbine]
         labels = np.where(own == "", labels, own)
     return labels
@@ -127,7 +138,7 @@ def notes_on_jobs(farm: _Farm, readings: Collection[Reading]) -> Iterator[str]:
     for place, name, _ in sorted(
         each for each in readings if each.place in ("turbine", "matrix") and each.per == "job"
     ):
-        if (without := _without_turbine(farm, name)).any():
+        if (without := _without_turbine(farm, name) & _stops_one_with(farm, place, name)).any():
             lacking.setdefault((place, tuple(np.flatnonzero(without).tolist())), []).append(f"'{name}'")
     for (place, jobs), names in lacking.items():
         taken = "none is counted" if place == "turbine" else "that of the first turbine stopped is taken"
@@ -150,14 +161,25 @@ def _job_faults(farm: _Farm, column: Column) -> Iterator[str]:
     values = _by_job(farm, column)
     for i, t in np.argwhere(~column.accepts(values))[:100]:
         when = f" in period {t + 1}" if values.shape[1] > 1 else ""
-        yield f"{farm.job_table.rows[i]}: '{column.name}' of {farm.work.names[i]}{when} {_wrong(column, values[i, t])}"
+        wrong = _wrong(column, values[i, t], _why_empty(farm, column, i) if np.isnan(values[i, t]) else "")
+        yield f"{farm.job_table.rows[i]}: '{column.name}' of {farm.work.names[i]}{when} {wrong}"
 
 
-def _wrong(column: Column, value: float) -> str:
-    return f"is {'empty' if np.isnan(value) else figure(value)}; expected {EXPECTED[column.kind]}"
+def _why_empty(farm: _Farm, column: Column, job: int) -> str:
+    if (turbine := farm.work.turbine[job]) < 0:
+        return ", and it has no turbine to take it from"
+    if column.name == _OF_ONE_OUTAGE and places(farm, column.name, column.per):
+        return ", and its turbine's holds only for a job of the turbine's duration that stops no other turbine"
+    return f", and {table_name(farm, 'turbine')} gives none for {farm.turbines[turbine]}"
+
+
+def _wrong(column: Column, value: float, why: str = "") -> str:
+    return f"is {'empty' if np.isnan(value) else figure(value)}{why}; expected {EXPECTED[column.kind]}"
 
 
 def _absence(farm: _Farm, name: str, per: Per) -> str:
+    if is_by_job(farm, name, per):
+        return f"{table_name(farm, 'job')}: '{name}' belongs to a turbine and not to a job; give it for the turbines"
     searched = list(_TABLES) if per == "both" else [per, "constant", *["job"] * (per == "turbine")]
     match = nearest(name, (other for place in searched for other in tables_of(farm)[place]), cutoff=0.8)
     hint = f"; is '{match}' meant to be it?" if match else ""
@@ -166,6 +188,9 @@ def _absence(farm: _Farm, name: str, per: Per) -> str:
             table_name(farm, place) for place in ["job"] * bool(farm.job_table) + ["turbine", "period"]
         )
         return f"'{name}' is missing: give it as a matrix, a constant, or a column of {tables}{hint}"
+    if farm.job_table and per == "turbine":
+        tables = f"{table_name(farm, 'job')} nor {table_name(farm, per)}"
+        return f"neither {tables} has a column '{name}', and no constant stands in for it{hint}"
     return f"{table_name(farm, per)} has no column '{name}', and no constant stands in for it{hint}"
 
 
@@ -198,6 +223,8 @@ def _by_job(farm: _Farm, column: Column) -> Floats:
         inherited = inherited[_nearest_turbine(farm.work)] if place in ("turbine", "matrix") else inherited
         if place == "turbine":
             inherited[farm.work.turbine < 0] = np.nan if column.blanks or column.kind == "length" else 0.0
+        if column.name == _OF_ONE_OUTAGE:
+            inherited = np.where(_is_usual_outage(farm), inherited, np.nan)
     if not is_by_job(farm, column.name, column.per):
         return inherited
     own = _floats(farm, "job", column.name)
@@ -206,9 +233,24 @@ def _by_job(farm: _Farm, column: Column) -> Floats:
     return np.where(np.isnan(own), inherited, own)
 
 
+def _is_usual_outage(farm: _Farm) -> Bools:
+    """By job, and perhaps by period: whether it stops only one turbine, for as long as that turbine's own duration."""
+    if not places(farm, DURATION.name, DURATION.per):
+        return np.zeros((1, 1), dtype=bool)
+    place, usual = _given(farm, DURATION.name, DURATION.per)
+    usual = usual[_nearest_turbine(farm.work)] if place in ("turbine", "matrix") else usual
+    return np.asarray((_by_job(farm, DURATION) == usual) & (np.diff(farm.work.stops.first) == 1)[:, None])
+
+
 def _nearest_turbine(jobs: Jobs) -> Ints:
     """By job: its own turbine, or else the first that it stops."""
     return np.where(jobs.turbine < 0, jobs.stops.group[jobs.stops.first[:-1]], jobs.turbine)
+
+
+def _stops_one_with(farm: _Farm, place: str, name: str) -> Bools:
+    """By job: whether any turbine that it stops has a value."""
+    given, stops = ~np.isnan(_floats(farm, place, name)).all(axis=1), farm.work.stops
+    return np.bincount(stops.job, given[stops.group], stops.shape[1]) > 0
 
 
 def _without_turbine(farm: _Farm, name: str) -> Bools:

@@ -10,7 +10,7 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.history import History
-from windpm_core.model.plans import Plan, by_turbine
+from windpm_core.model.plans import Plan, by_job
 from windpm_core.model.problem import Problem
 from windpm_core.operations.simulator import loss, simulate
 from windpm_core.operations.years import Years, chosen_years
@@ -27,37 +27,37 @@ _JOBS_AT_ONCE = 5_000_000
 def replay_plan(problem: Problem, plan: Plan, years: Years | None = None) -> Replay:
     """What a plan would have lost in each of the years that `chosen_years` gives."""
     farm, history = problem.farm, _history(problem.farm)
-    outages = by_turbine(farm, plan)
+    outages = by_job(farm, plan)
     never = len(history.teams)
     planned = np.array([_first_day(farm, own[0].start) if own else never for own in outages.values()])
     notes = []
-    if absent := [turbine for turbine, own in outages.items() if not own]:
+    if absent := [job for job, own in outages.items() if not own]:
         notes.append(f"the plan has no outage for {listed(absent)}; each counts as unfinished")
-    if split := [turbine for turbine, own in outages.items() if len(own) > 1]:
+    if split := [job for job, own in outages.items() if len(own) > 1]:
         notes.append(f"the plan has several outages for {listed(split)}; each is replayed as one job, from the first")
     replay = _replay(problem, planned, _queue(problem, planned), chosen_years(history, years))
     return attrs.evolve(replay, notes=(*replay.notes, *notes))
 
 
 def replay_campaign(problem: Problem, years: Years | None = None) -> Replay:
-    """Replay a plain campaign: every team works without a pause, and turbines with a deadline go first.
+    """Replay a plain campaign: every team works without a pause, and jobs with a deadline go first.
 
     It begins on the day that loses least in the years that were planned on.
     """
     farm, history, past = problem.farm, _history(problem.farm), problem.past
     days = len(history.teams)
-    step = 1 + days * len(history.planned_years) * len(farm.turbines) // _JOBS_AT_ONCE
+    step = 1 + days * len(history.planned_years) * len(farm.stops.job) // _JOBS_AT_ONCE
     starts = np.arange(_first_day(farm, past.now) if past else 0, days, step)
-    planned = np.tile(starts[:, None], len(farm.turbines))
+    planned = np.tile(starts[:, None], len(farm.jobs))
     for outage in past.begun if past else ():
-        planned[:, farm.index(outage.turbine)] = _first_day(farm, outage.start)
+        planned[:, farm.job_index(outage.job)] = _first_day(farm, outage.start)
     queue = _queue(problem, planned[0])
 
     rows = np.searchsorted(history.years, history.planned_years)
     year = np.tile(rows, len(starts))
-    begin, end = simulate(history, year, np.repeat(planned, len(rows), axis=0), queue)
+    begin, end = simulate(history, year, np.repeat(planned, len(rows), axis=0), queue, farm.work.after)
     # A job that never begins loses nothing, so finishing comes first.
-    unfinished, lost = (end > days).sum(axis=1), loss(history, history.energy_mwh, year, begin, end)
+    unfinished, lost = (end > days).sum(axis=1), loss(history, farm.stops, history.energy_mwh, year, begin, end)
     best = np.lexsort([each.reshape(len(starts), -1).sum(axis=1) for each in (lost, unfinished)])[0]
     day = _date(farm, starts[best])
     about = (
@@ -88,7 +88,7 @@ def _date(farm: Farm, day: int) -> date:
 
 
 def _deadlines(problem: Problem) -> dict[int, int]:
-    """By turbine, the first day that is too late, wherever a rule forbids an outage to end with the horizon."""
+    """By job, the first day that is too late, wherever a rule forbids an outage to end with the horizon."""
     farm, may_end = problem.farm, np.ones(problem.farm.shape, dtype=bool)
     for window in (window for window in problem.windows if window.at_end is not None):
         may_end &= window.at_end != 0
@@ -97,17 +97,23 @@ def _deadlines(problem: Problem) -> dict[int, int]:
 
 
 def _queue(problem: Problem, planned: Ints) -> Ints:
-    """The turbines by planned start, then by deadline, then as the farm lists them."""
-    deadlines = _deadlines(problem)
-    return np.lexsort((np.array([deadlines.get(i, np.inf) for i in range(len(planned))]), planned))
+    """The jobs by planned start, then by deadline, then by turbine, so that a turbine's jobs can share a stop."""
+    farm, deadlines = problem.farm, _deadlines(problem)
+    due = np.array([deadlines.get(i, np.inf) for i in range(len(planned))])
+    first, second = farm.work.after.T
+    while (due[second] < due[first]).any():  # A job is as urgent as those that wait for it.
+        np.minimum.at(due, first, due[second])
+    return np.lexsort((farm.work.turbine, due, planned))
 
 
 def _replay(problem: Problem, planned: Ints, queue: Ints, years: Sequence[int]) -> Replay:
     farm, history = problem.farm, _history(problem.farm)
     rows, days = np.searchsorted(history.years, years), len(history.teams)
-    begin, end = simulate(history, rows, np.tile(planned, (len(rows), 1)), queue)
-    energy = loss(history, history.energy_mwh, rows, begin, end)
-    revenue = None if history.price is None else loss(history, history.energy_mwh * history.price, rows, begin, end)
+    begin, end = simulate(history, rows, np.tile(planned, (len(rows), 1)), queue, farm.work.after)
+    energy = loss(history, farm.stops, history.energy_mwh, rows, begin, end)
+    revenue = None
+    if history.price is not None:
+        revenue = loss(history, farm.stops, history.energy_mwh * history.price, rows, begin, end)
     finish, unfinished = end.max(axis=1), (end > days).sum(axis=1)
 
     def day_before(day: int) -> str | None:
@@ -140,7 +146,7 @@ def _replay(problem: Problem, planned: Ints, queue: Ints, years: Sequence[int]) 
 def _risks(problem: Problem, end: Ints) -> Iterator[DeadlineRisk]:
     for i, too_late in _deadlines(problem).items():
         deadline, chance = _date(problem.farm, too_late - 1).isoformat(), float((end[:, i] > too_late).mean())
-        yield DeadlineRisk(turbine=problem.farm.turbines[i], deadline=deadline, chance=chance)
+        yield DeadlineRisk(turbine=problem.farm.jobs[i], deadline=deadline, chance=chance)
 
 
 def _spread(losses: Floats) -> Spread:

@@ -39,10 +39,10 @@ class ReplayedYear:
 
 @attrs.frozen(kw_only=True)
 class DeadlineRisk:
-    """How often one turbine misses its deadline.
+    """How often one job misses its deadline.
 
     Attributes:
-        turbine: Its name.
+        turbine: The job's name. Without a jobs table, that is the name of its turbine.
         deadline: The last day allowed, as an ISO date.
         chance: The share of the years in which the job ends later, or never.
     """
@@ -64,7 +64,7 @@ class Replay:
         finish_p50: The ISO date by which the work is done in half of the years. None if it is unfinished in more.
         finish_p90: The same for nine years in ten.
         unfinished_chance: The share of the years that end with a job not done.
-        deadlines: The risk of each turbine that has a deadline.
+        deadlines: The risk of each job that has a deadline.
         overlap: The replayed years that were also planned on. They make the plan look better than it is.
         about: What the plan is, if its label does not say.
         notes: Warnings, in sentences. One of them names any overlap.

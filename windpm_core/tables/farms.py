@@ -18,7 +18,7 @@ from windpm_core.tables.headings import heading
 from windpm_core.tables.periods import Periods
 from windpm_core.tables.table import Table
 
-_LONGEST_NAME = 200
+LONGEST_NAME = 200
 _TEXT_CHARACTERS = 20_000_000
 _SUMMARY_ROW_NAMES = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average"}
 
@@ -30,13 +30,15 @@ def turbine_names(table: Table, column: int) -> list[str]:
         raise InputError(f"{table.place}: has no turbines under its header")
     names = table.texts(column)
     rows: dict[str, int] = {}
+    hint = '; to give a turbine several jobs, list them in a table of their own, with jobs = "jobs.csv" in [farm]'
     for row, name in enumerate(names):
-        if len(name) > _LONGEST_NAME:
-            table.refuse(row, column, f"a name of at most {_LONGEST_NAME} characters")
+        if len(name) > LONGEST_NAME:
+            table.refuse(row, column, f"a name of at most {LONGEST_NAME} characters")
         elif name.casefold().rstrip(":").replace(" ", "") in _SUMMARY_ROW_NAMES:
             table.refuse(row, column, "a turbine, and not a row that sums up the others")
         elif name and (first := rows.setdefault(plain_name(name), row)) != row:
-            table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}")
+            table.fault(f"{table.where(row, column)}: '{name}' is already in row {table.row_numbers[first]}{hint}")
+            hint = ""
     valid = set(rows.values())
     return [name if row in valid else "" for row, name in enumerate(names)]
 
@@ -81,9 +83,7 @@ def farm_columns(
     Returns:
         An array of shape (rows,) for each column's name.
     """
-    wanted: dict[str, list[Column]] = {}
-    for need in (need for need in needs if need.per in (per, "both")):
-        wanted.setdefault(need.name, []).append(need)
+    wanted = _by_name(needs, per)
     positions = _find_columns(table, wanted)
 
     headings = with_title_units(table, positions, currency)
@@ -107,6 +107,11 @@ def farm_columns(
     return found
 
 
+def declared_columns(table: Table, per: Literal["turbine", "period"], needs: Iterable[Column]) -> dict[str, int]:
+    """Return the position of each column that `farm_columns` reads for a plugin, by the plugin's name for it."""
+    return _find_columns(table, _by_name(needs, per))
+
+
 def headings_of(needs: Iterable[Column]) -> list[str]:
     """Return every heading under which one of these columns may be given."""
     return [name for need in needs for name in (need.name, *need.aliases)]
@@ -126,6 +131,13 @@ def known_constants(constants: Mapping[str, float], needs: Sequence[Column]) -> 
 def named_by(headings: Iterable[str]) -> frozenset[str]:
     """Return the names under which a farm may keep the columns with these headings."""
     return frozenset(name for text in headings for name in (text, heading(text).name))
+
+
+def _by_name(needs: Iterable[Column], per: str) -> dict[str, list[Column]]:
+    wanted: dict[str, list[Column]] = {}
+    for need in (need for need in needs if need.per in (per, "both")):
+        wanted.setdefault(need.name, []).append(need)
+    return wanted
 
 
 def _find_columns(table: Table, wanted: Mapping[str, Sequence[Column]]) -> dict[str, int]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 TURBINE_NAMES = ("turbine", "turbine_id", "turbine_name", "wtg", "id", "name", "unit", "generator", "turbines")
+JOB_NAMES = ("job", "job_id", "job_name", "task", "work_order", "jobs")
 PERIOD_NAMES = ("period", "period_number", "week", "week_number", "day", "month", "periods")
 DATE_NAMES = ("date", "first_day", "start_date", "week_starting", "week_commencing", "week_start", "start", "datum")
 

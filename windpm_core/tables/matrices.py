@@ -17,6 +17,7 @@ from windpm_core.tables.conversions import unit_factor
 from windpm_core.tables.farms import TurbineIndex, read_quantity
 from windpm_core.tables.headings import (
     DATE_NAMES,
+    JOB_NAMES,
     PERIOD_NAMES,
     TURBINE_NAMES,
     Heading,
@@ -35,11 +36,12 @@ _MAX_FAULTS = 30
 
 
 class _Axis:
-    """The turbines or the periods, as labels along one side of a matrix."""
+    """The turbines, the jobs or the periods, as labels along one side of a matrix."""
 
-    def __init__(self, table: Table, turbines: TurbineIndex, periods: Periods, *, of_turbines: bool) -> None:
-        self.table, self.turbines, self.periods, self.of_turbines = table, turbines, periods, of_turbines
-        self.size = len(turbines.names) if of_turbines else periods.count
+    def __init__(self, table: Table, turbines: TurbineIndex, periods: Periods, noun: str) -> None:
+        self.table, self.turbines, self.periods, self.noun = table, turbines, periods, noun
+        self.of_turbines = noun != "period"
+        self.size = len(turbines.names) if self.of_turbines else periods.count
 
     def position(self, label: str) -> int:
         """Return the label's position from 0, or -1 if it is unknown. A unit may follow it, as in `A1 (kW)`."""
@@ -75,11 +77,11 @@ class _Axis:
 
     def _unknown(self, label: str) -> str:
         if self.of_turbines and label:
-            return unknown("turbine", cells.shortened(label), self.turbines.names)
+            return unknown(self.noun, cells.shortened(label), self.turbines.names)
         if self.periods.dates and len(set(dates.possible_days(label).values())) == 2 and not self.table.day(label):
             return f"'{label}' is ambiguous: day or month may come first; set day_first = true or false in [farm]"
         span = f", or a date from {self.periods.dates[0]} to {self.periods.last_day}" if self.periods.dates else ""
-        expected = "a turbine" if self.of_turbines else f"a period from 1 to {self.size}{span}"
+        expected = f"a {self.noun}" if self.of_turbines else f"a period from 1 to {self.size}{span}"
         return f"found {cells.described(label)}; expected {expected}"
 
 
@@ -91,6 +93,7 @@ def read_matrix(
     *,
     spelling: Spelling | None = None,
     currency: str = "",
+    noun: str = "turbine",
 ) -> tuple[Floats, Table]:
     """Read a matrix in wide or long form.
 
@@ -101,6 +104,7 @@ def read_matrix(
         periods: The farm's periods.
         spelling: The decimal mark, date order and encoding, for a file that leaves them unclear.
         currency: The farm's currency. If it is set, a matrix in another currency is refused.
+        noun: "job" for a matrix by job. Then `turbines` holds the jobs' names.
 
     Returns:
         The values, of shape (turbines, periods), and the table that they came from.
@@ -108,10 +112,11 @@ def read_matrix(
     Raises:
         InputError: With all faults of the table.
     """
-    table = read_table(path, (*TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES), sheets=[need.name], spelling=spelling)
+    key_names = (*JOB_NAMES, *TURBINE_NAMES) if noun == "job" else TURBINE_NAMES
+    table = read_table(path, (*key_names, *_PERIOD_OR_DATE_NAMES), sheets=[need.name], spelling=spelling)
     index = TurbineIndex(turbines)
-    axes = _Axis(table, index, periods, of_turbines=True), _Axis(table, index, periods, of_turbines=False)
-    turbine_key, period_key = table.find(*TURBINE_NAMES), table.find(*_PERIOD_OR_DATE_NAMES)
+    axes = _Axis(table, index, periods, noun), _Axis(table, index, periods, "period")
+    turbine_key, period_key = table.find(*key_names), table.find(*_PERIOD_OR_DATE_NAMES)
     # In wide form, most headings are the labels of turbines or periods.
     labels = sum(max(axis.position(each.text) for axis in axes) >= 0 for each in table.headings)
     if turbine_key is not None and period_key is not None and labels * 2 < len(table.headings) - 2:
@@ -154,7 +159,7 @@ def _read_long_form(
     """Read a table with a row per value. `keys` are the columns of the turbine and the period."""
     column = _value_column(table, need, keys)
     given = table.headings[column] if table.headings[column].unit else _stated_unit(table, need, "")
-    described = (*TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES)
+    described = (axes[0].noun, table.headings[keys[0]].text, *TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES)
     others = (each for at, each in enumerate(table.headings) if at != column and each.text)
     if unread := [f"'{each.text}'" for each in others if not any(map(each.closeness, described))]:
         table.notes.append(f"{table.place}: nothing reads {listed(unread)}; a matrix holds one quantity")
@@ -255,12 +260,12 @@ def _is_transposed(table: Table, axes: tuple[_Axis, _Axis], keys: tuple[int, int
     if min(upright, transposed) <= 1 or (turbines.size == periods.size == 1):
         return transposed > upright
     corner = table.headings[0]
-    if any(corner.closeness(name) for name in (*TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES)):
+    if any(corner.closeness(name) for name in (turbines.noun, *TURBINE_NAMES, *_PERIOD_OR_DATE_NAMES)):
         return any(corner.closeness(name) for name in _PERIOD_OR_DATE_NAMES)
     if upright == transposed:
         raise InputError(
-            f"{table.place}: is ambiguous: turbines and periods have the same labels; "
-            "head the first column 'turbine' or 'period'"
+            f"{table.place}: is ambiguous: {turbines.noun}s and periods have the same labels; "
+            f"head the first column '{turbines.noun}' or 'period'"
         )
     return transposed > upright
 

@@ -66,27 +66,39 @@ def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:
     if farm.dates:
         periods |= {"date": farm.dates, "last_day": [farm.days(period)[1] for period in numbers]}
     turbines: dict[str, Iterable[object]] = {"turbine": farm.turbines}
-    for file, keys, given in (("turbines", turbines, farm.turbine_columns), ("periods", periods, farm.period_columns)):
+    tables = {"turbines": (turbines, farm.turbine_columns), "periods": (periods, farm.period_columns)}
+    by_job = farm.job_table.columns if farm.job_table else {}
+    if by_job:
+        tables["jobs"] = ({}, {name: values for name, values in by_job.items() if values.ndim == 1})
+    files = {key: f"{key}.csv" for key in tables}
+    for key, (keys, given) in tables.items():
         columns = keys | {name: values for name, values in given.items() if name not in keys}
-        write_csv(folder / f"{file}.csv", list(columns), zip(*columns.values(), strict=True))
+        write_csv(folder / files[key], list(columns), zip(*columns.values(), strict=True))
 
-    files = _write_matrices(farm, folder)
-    constants = {name: float(value) for name, value in farm.constants.items()}
-    extras = {"matrices": files, "constants": constants, "currency": farm.currency}
-    table = {"use": "tables", "turbines": "turbines.csv", "periods": "periods.csv"}
-    return table | {key: value for key, value in extras.items() if value}
+    taken = set(files.values())
+    job_matrices = {name: values for name, values in by_job.items() if values.ndim == 2}
+    extras = {
+        "matrices": _write_matrices(farm.matrices, "turbine", farm.turbines, folder, taken),
+        "job_matrices": _write_matrices(job_matrices, "job", farm.jobs, folder, taken),
+        "constants": {name: float(value) for name, value in farm.constants.items()},
+        "currency": farm.currency,
+    }
+    return {"use": "tables", **files} | {key: value for key, value in extras.items() if value}
 
 
-def _write_matrices(farm: Farm, folder: Path) -> dict[str, str]:
-    """Write each matrix to a file of its own, and return the file names by matrix."""
+def _write_matrices(
+    matrices: Mapping[str, Any], noun: str, labels: Sequence[str], folder: Path, taken: set[str]
+) -> dict[str, str]:
+    """Write each matrix to a file whose name is not yet in `taken`, and return the file names by matrix."""
     files: dict[str, str] = {}
-    for name, matrix in farm.matrices.items():
+    for name, matrix in matrices.items():
         stem = WINDOWS_DEVICE.sub(r"\1_", re.sub(r"[^\w-]", "_", name))
-        while f"{stem}.csv".casefold() in ("turbines.csv", "periods.csv", *map(str.casefold, files.values())):
+        while f"{stem}.csv".casefold() in taken:
             stem += "_"
         files[name] = f"{stem}.csv"
-        rows = ([turbine, *row] for turbine, row in zip(farm.turbines, matrix.tolist(), strict=True))
-        write_csv(folder / files[name], ["turbine", *range(1, farm.periods + 1)], rows)
+        taken.add(files[name].casefold())
+        rows = ([label, *row] for label, row in zip(labels, matrix.tolist(), strict=True))
+        write_csv(folder / files[name], [noun, *range(1, matrix.shape[1] + 1)], rows)
     return files
 
 

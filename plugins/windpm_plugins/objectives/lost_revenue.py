@@ -25,11 +25,13 @@ class LostRevenue(Objective):
         Column("price", "both", "number", about="per MWh"),
         Column("hours", "period", about="the length of a period, where periods have no dates", optional=True),
         Column("expected_loss", "both", "number", about="revenue that an outage loses, by start", optional=True),
+        Column("overlap_share", "both", about="the share of revenue that overlapping jobs lose once", optional=True),
     )
 
     def forms(self, farm: Farm) -> Iterator[StartValue]:
         revenue = farm.turbine_matrix("power_mw") * _hours(farm) * farm.turbine_matrix("price")
         if farm.has("expected_loss"):
+            revenue = revenue * farm.turbine_matrix("overlap_share", 1)
             # As a correction, so that an outage which is longer than usual still loses more.
             usual = StartValue(while_any=revenue).fitted(farm).by_start(farm)
             yield StartValue(while_any=revenue, at_start=farm.matrix("expected_loss") - usual, prorated=True)

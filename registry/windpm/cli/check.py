@@ -61,12 +61,14 @@ def command(
 
 def _overview(problem: "Problem") -> list[str]:
     from windpm.unused import is_descriptive, unused
+    from windpm_core.wording import counted
 
     farm = problem.farm
-    descriptive = [name for _, name in unused(problem) if is_descriptive(name)]
+    descriptive = dict.fromkeys(name for _, name in unused(problem) if is_descriptive(name))
     dates = f", {farm.days(1)[0]} to {farm.days(farm.periods)[1]}" if farm.dates else ""
+    jobs = f" with {counted(len(farm.jobs), 'job')}" if farm.job_table else ""
     return [
-        f"{len(farm.turbines)} turbines over {farm.periods} periods{dates}",
+        f"{len(farm.turbines)} turbines{jobs} over {farm.periods} periods{dates}",
         *(farm.history.summary if farm.history else ()),
         *([f"columns that only describe, and do not affect the plan: {', '.join(descriptive)}"] if descriptive else ()),
         f"objectives: {', '.join(objective.name for objective in problem.objectives)}",

@@ -37,10 +37,10 @@ def command(
         if as_json:
             print_json({"status": "ok", "years": replay.years} | attrs.asdict(replay) | {"notes": notes})
         else:
-            _print(replay)
+            _print(replay, setup.problem.farm.noun)
 
 
-def _print(replay: "Replay") -> None:
+def _print(replay: "Replay", noun: str) -> None:
     from windpm_core.wording import year_ranges
 
     def losses(energy: float, revenue: float | None) -> list[str]:
@@ -63,4 +63,4 @@ def _print(replay: "Replay") -> None:
     if replay.deadlines:
         print()
         risks = [[risk.turbine, risk.deadline, f"{risk.chance:.0%}"] for risk in replay.deadlines]
-        print_table(["turbine", "deadline", "chance of missing it"], risks)
+        print_table([noun, "deadline", "chance of missing it"], risks)

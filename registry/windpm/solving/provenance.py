@@ -47,7 +47,8 @@ def resolved_manifest(setup: Setup) -> dict[str, Any]:
 def _fingerprint(farm: Farm) -> str:
     """Tell a farm that has no manifest from others by its data. Replanning changes only `planned_start`."""
     digest = hashlib.sha256(repr((farm.turbines, sorted((k, float(v)) for k, v in farm.constants.items()))).encode())
-    for table in (farm.turbine_columns, farm.period_columns, farm.matrices):
+    by_job = farm.job_table.columns if farm.job_table else {}
+    for table in (farm.turbine_columns, farm.period_columns, farm.matrices, by_job):
         for name in sorted(table.keys() - {"planned_start"}):
             digest.update(name.encode() + table[name].tobytes())
     return digest.hexdigest()[:32]

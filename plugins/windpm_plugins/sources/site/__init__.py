@@ -24,6 +24,8 @@ class Site(Settings, Source):
         period: The length of a period, "day" or "week". Weeks start on 1 January, and the 52nd has 8 or 9 days.
         layout: The file with a row per turbine. Its columns `service_hours`, `losses` and `power_curve` override
             those parameters for single turbines. It may have any other column by turbine, such as `deadline`.
+        jobs: The file with a row per job, as for the `tables` source. A job lasts its `duration` in periods, or else
+            as long as its `service_hours` take in the weather. Without it, each turbine has one job.
         power_curve: The file that gives a turbine's power at each wind speed.
         weather: The file, or list of files, with past wind speeds and usually wave heights. It needs a row at least
             every 6 hours.
@@ -38,7 +40,7 @@ class Site(Settings, Source):
         shift: The start and the end of the daily shift, in the site's local time. It may pass midnight.
         working_days: The days of the week on which teams work, such as ["mon", "wed"] or ["mon-fri"].
         teams: The number of teams. Each serves one turbine at a time. This becomes the column `max_turbines`, which
-            the `period` constraint enforces.
+            the `period` constraint enforces. With `jobs`, each team does one job at a time, and this always holds.
         max_wave_m: The highest significant wave height at which a team can work, in m. Without it, there is no limit.
         max_wind_ms: The highest wind speed at which a team can work, in m/s at hub height. Without it, there is no
             limit.

@@ -1,9 +1,13 @@
 """How long a job takes and how much revenue it loses, depending on when it starts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.model.groups import Groups
+from windpm_core.model.quantities import is_by_job
 from windpm_core.wording import listed
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.settings import Settings
@@ -11,26 +15,77 @@ from windpm_plugins.sources.site.settings import Settings
 _KM_PER_NAUTICAL_MILE = 1.852
 
 
-def shifts_needed(site: Settings, given: Farm) -> Ints:
-    """Return the shifts that each turbine's service takes. The trip from the port and back shortens each shift."""
+def stated_durations(given: Farm) -> Floats:
+    """Return the `duration` that the jobs table gives each job, in periods, or NaN if the weather decides it."""
+    own = given.job_table.columns.get("duration") if given.job_table else None
+    return np.full(len(given.jobs), np.nan) if own is None else own
+
+
+def days_needed(site: Settings, given: Farm, horizon: Horizon) -> Ints:
+    """Return the shifts that each job takes, or its calendar days if it states its duration."""
+    stated = stated_durations(given)
+    derived = np.isnan(stated)
+    days = np.where(derived, _shifts_needed(site, given, derived) if derived.any() else 0, stated * horizon.period_days)
+    return days.astype(np.int64)
+
+
+def overridden_hours(given: Farm) -> Iterator[str]:
+    """Yield a note on the jobs that state both their hours and their duration."""
+    if given.job_table and is_by_job(given, "service_hours", "turbine"):
+        both = np.flatnonzero(~np.isnan(given.job_table.columns["service_hours"] + stated_durations(given))).tolist()
+        if both:
+            names = listed([given.jobs[job] for job in both])
+            yield f"{given.row_of(both[0])}: 'service_hours' has no effect for {names}, since 'duration' is given too"
+
+
+def _shifts_needed(site: Settings, given: Farm, derived: Bools) -> Floats:
+    """Return the shifts of the jobs in `derived`. The trip from the port and back shortens each shift."""
     if site.service_hours is None and not given.has("service_hours", "turbine"):
-        raise InputError(f"service_hours is missing: set it in [farm], or as a column of {given.origins['turbine']}")
-    hours = given.per_turbine("service_hours", site.service_hours)
+        table = given.origins["job" if given.job_table else "turbine"]
+        raise InputError(f"service_hours is missing: set it in [farm], or as a column of {table}")
+    hours = given.per_job("service_hours", site.service_hours or (np.nan if given.job_table else None))
     on_site = np.full(len(hours), site.shift_span[1] - site.shift_span[0])
     if site.vessel_speed_kn:
         if not given.has("distance_km", "turbine"):
             raise InputError("vessel_speed_kn needs a distance: set port in [farm], or give distance_km")
-        on_site -= 2 * given.per_turbine("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
+        on_site -= 2 * given.per_job("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
     for wrong, cause in (
+        (np.isnan(hours), "neither duration nor service_hours is given"),
         (on_site <= 0, "the way from port and back takes the whole shift"),
         (hours == 0, "service_hours is 0"),
     ):
-        if wrong.any():
-            raise InputError(
-                f"{given.origins['turbine']}: {cause} for {listed(np.array(given.turbines)[wrong].tolist())}"
-            )
-    days: Ints = np.ceil(np.minimum(hours, 1000 * on_site) / on_site - 1e-9).clip(1).astype(np.int64)
-    return days
+        by_row: dict[str, list[str]] = {}
+        for job in np.flatnonzero(wrong & derived).tolist():
+            by_row.setdefault(given.row_of(job), []).append(given.jobs[job])
+        if by_row:
+            raise InputError(*(f"{row}: {cause} for {listed(names)}" for row, names in by_row.items()))
+    hours, on_site = np.where(derived, hours, 1), np.where(derived, on_site, 1)
+    shifts: Floats = np.ceil(np.minimum(hours, 1000 * on_site) / on_site - 1e-9).clip(1)
+    return shifts
+
+
+def overlap_shares(stops: Groups, duration: Floats, expected: Floats, revenue: Floats) -> Floats:
+    """Return the share of each turbine's revenue, by period, that is lost only once if its jobs overlap.
+
+    A job's expected loss is often less than the revenue of its periods. If an overlap saved that whole revenue, two
+    jobs together could lose less than nothing. So the share is the least that any job in that period would lose.
+
+    Args:
+        stops: The jobs that stop each turbine.
+        duration: Shape (jobs, periods), by start.
+        expected: Shape (jobs, periods), the expected loss by start.
+        revenue: Shape (turbines, periods).
+    """
+    period = np.arange(revenue.shape[1])
+    duration = np.where(period + duration <= len(period), duration, 0).astype(np.int64)
+    running = np.pad(stops.by_job(revenue).cumsum(axis=1), ((0, 0), (1, 0)))
+    usual = np.take_along_axis(running, period + duration, axis=1) - running[:, :-1]
+    by_start = np.divide(expected, usual, out=np.ones(usual.shape), where=usual > 0).clip(0, 1)
+    by_period = by_start.copy()
+    for step in range(1, duration.max()):
+        covering = np.where(duration[:, :-step] > step, by_start[:, :-step], 1)
+        np.minimum(by_period[:, step:], covering, out=by_period[:, step:])
+    return np.array([by_period[jobs].min(axis=0) if len(jobs) > 1 else np.ones(len(period)) for jobs in stops.members])
 
 
 def durations(horizon: Horizon, chance: Floats, work_days: int) -> Ints:

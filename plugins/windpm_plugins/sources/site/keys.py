@@ -7,8 +7,11 @@ import attrs
 import numpy as np
 
 from windpm_core import Column, Farm
+from windpm_core.arrays import Bools
+from windpm_core.model.labelled import as_texts
 from windpm_core.model.quantities import table_name, tables_of
 from windpm_core.model.usage import Reading
+from windpm_plugins.sources.site.jobs import stated_durations
 from windpm_plugins.sources.site.settings import Settings
 
 # The column or constant that takes precedence over each key.
@@ -46,7 +49,22 @@ def is_stated(site: Settings, key: str) -> bool:
     return bool(getattr(site, key) != (default.factory() if hasattr(default, "factory") else default))
 
 
+def without_value(given: Farm, name: str) -> Bools:
+    """Return for each job whether a column is empty or absent both in its own row and in its turbine's."""
+    tables, lacking = tables_of(given), np.ones(len(given.jobs), dtype=bool)
+    if name in tables["job"]:
+        lacking &= as_texts(tables["job"][name]) == ""
+    if name in tables["turbine"]:
+        lacking &= np.append(as_texts(tables["turbine"][name]), "")[given.work.turbine] == ""
+    return lacking
+
+
 def _override(given: Farm, per: str, name: str) -> str:
+    if given.job_table and name in ("service_hours", "crew_vessel") and name not in given.constants:
+        lacking = without_value(given, name) & (np.isnan(stated_durations(given)) | (name != "service_hours"))
+        return "" if lacking.any() else f"no job of {table_name(given, 'job')} needs it"
+    if given.job_table and name == "max_turbines":
+        name = "max_jobs"
     if (values := tables_of(given)[per].get(name)) is None:
         return f"[farm.constants] gives '{name}'" if name in given.constants else ""
     empty = values == "" if values.dtype.kind == "U" else np.isnan(values)

@@ -119,6 +119,7 @@ class Settings:
     year: int = attrs.field(validator=[ge(1900), le(2200)])
     period: str = "day"
     layout: str
+    jobs: str | None = None
     power_curve: str | File
     weather: Files
     waves: Files = ()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from windpm_core import Column
+from windpm_core import Column, Farm
 from windpm_core.arrays import Floats, Ints
 from windpm_core.model.history import History
 from windpm_core.wording import counted, year_ranges
@@ -16,7 +16,6 @@ def summary_lines(site: Settings, history: History, chance: Floats, duration: Fl
     unseen = [year for year in history.years if year not in history.planned_years]
     rows = np.searchsorted(history.years, history.planned_years)
     mean_mw = (history.energy_mwh[:, rows].mean(axis=(1, 2))[history.curve] * history.efficiency).mean() / 24
-    fitting = duration[np.arange(duration.shape[1]) + duration <= duration.shape[1]]
     return [
         f"planned on {year_ranges(history.planned_years)}; "
         + (f"kept back for replays: {year_ranges(unseen)}" if unseen else "no year is kept back for replays"),
@@ -24,20 +23,39 @@ def summary_lines(site: Settings, history: History, chance: Floats, duration: Fl
         f"workable weather: {chance.sum():.1f} days a year, from {chance.min():.0%} of days in the worst season "
         f"to {chance.max():.0%} in the best",
         f"closed: {counted(int(closed.sum()), site.period)}",
-        f"a job takes {_span(history.work_days, 'workable day')}, "
-        + (f"which is {_span(fitting, site.period)} with the waiting" if fitting.size else "more than the year has"),
+        *_job_lengths(site, history, duration),
     ]
 
 
+def _job_lengths(site: Settings, history: History, duration: Floats) -> Iterator[str]:
+    derived, stated = duration[~history.fixed], duration[history.fixed]
+    if len(derived):
+        fitting = derived[np.arange(derived.shape[1]) + derived <= derived.shape[1]]
+        yield f"a job takes {_span(history.work_days[~history.fixed], 'workable day')}, " + (
+            f"which is {_span(fitting, site.period)} with the waiting" if fitting.size else "more than the year has"
+        )
+    if len(stated):
+        yield f"stated durations, whatever the weather: {counted(len(stated), 'job')} of {_span(stated, site.period)}"
+
+
 def advice(
-    site: Settings, history: History, chance: Floats, by_period: Mapping[str, Floats], needs: Sequence[Column]
+    site: Settings,
+    given: Farm,
+    history: History,
+    chance: Floats,
+    by_period: Mapping[str, Floats],
+    needs: Sequence[Column],
 ) -> Iterator[str]:
     """Yield a note if the periods are too long for the jobs, and one for each limit that no constraint enforces."""
-    if site.period == "week" and np.median(history.work_days) <= 3.5 * chance.max():
+    work_days = history.work_days[~history.fixed]
+    if site.period == "week" and len(work_days) and np.median(work_days) <= 3.5 * chance.max():
         yield 'a team could do two jobs in a good week, and weekly periods allow one; try period = "day"'
-    needed, turbines = {need.name for need in needs}, len(history.work_days)
+    needed, turbines = {need.name for need in needs}, len(given.turbines)
     if "max_turbines" not in needed and by_period["max_turbines"].min() < turbines:
-        yield 'teams has no effect on the plan; add [[constraint]] with use = "period" to keep to it'
+        key = "max_turbines" if given.job_table else "teams"
+        yield f'{key} has no effect on the plan; add [[constraint]] with use = "period" to keep to it'
+    if "max_turbines" in needed and given.job_table and not given.has("max_turbines"):
+        yield "the constraint period has no effect: with jobs, teams always holds, and no max_turbines is given"
     if "closed" not in needed and np.any(by_period["closed"]):
         yield 'the plan may work in closed periods; add [[constraint]] with use = "weather" to keep out'
 

@@ -1,4 +1,4 @@
-"""Reading the data that the user gives directly: the layout, the periods table and the constants."""
+"""Reading the data that the user gives directly: the layout, the jobs, the periods table and the constants."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 
 from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats
-from windpm_core.columns import CAN_START, MAX_TURBINES
+from windpm_core.columns import CAN_START, DURATION, MAX_JOBS, MAX_TURBINES
+from windpm_core.model.jobs import JobTable
+from windpm_core.model.quantities import places
 from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, turbine_names
 from windpm_core.tables.conversions import mixed_currencies
 from windpm_core.tables.farms import headings_of, known_constants
 from windpm_core.tables.headings import TURBINE_NAMES, unit_of
+from windpm_core.tables.jobs import TurbinesTable, job_headings, read_jobs, with_blanks
 from windpm_core.wording import counted, listed
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.distances import distance_line, implausible_distances, port_distances
@@ -31,13 +34,18 @@ SITE_COLUMNS = (
     Column("losses", "turbine", optional=True, blanks=True),
     Column("power_curve", "turbine", "label", optional=True, blanks=True),
     Column("distance_km", "turbine", optional=True),
-    attrs.evolve(MAX_TURBINES, optional=True, blanks=True),
     Column("closed", "period", "flag", optional=True, blanks=True),
     attrs.evolve(CAN_START, per="period", blanks=True),
     Column("price", "period", "number", optional=True, blanks=True),
     Column("demand_mw", "period", optional=True, blanks=True),
 )
-_DERIVED = ("duration", "power_mw", "workable", "expected_loss")
+_MAX_TURBINES = attrs.evolve(MAX_TURBINES, optional=True, blanks=True)
+# With jobs, a column `teams` limits the jobs under way, and not the turbines that are down.
+_LIMITS_WITH_JOBS = (
+    attrs.evolve(_MAX_TURBINES, aliases=()),
+    attrs.evolve(MAX_JOBS, blanks=True, aliases=MAX_TURBINES.aliases),
+)
+_DERIVED = ("duration", "power_mw", "workable", "expected_loss", "overlap_share")
 _KIND_NAMES = ("type", "kind", "asset_type", "structure", "category")
 _TURBINE_DESIGN = re.compile(r"spar|float|full|partial|drive|\d ?mw", re.IGNORECASE)
 _MOST_STRUCTURES = 4
@@ -52,43 +60,52 @@ _DOUBTFUL = re.compile(rf"{_NO_TURBINE.pattern}|(?<![a-z])(oss|osp|platform|mast
 
 
 def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
-    """Return a farm with only the data that the user gives. Its `duration` is a placeholder of 1."""
+    """Return a farm with only the data that the user gives. Its constant `duration` is a placeholder of 1."""
     dates = tuple(horizon.days[day] for day in horizon.first_days)
     periods = Periods.dated(dates, horizon.days[-1])
-    needs = [*SITE_COLUMNS, *(need for need in needs if need.name not in {own.name for own in SITE_COLUMNS})]
+    own = [*SITE_COLUMNS, *(_LIMITS_WITH_JOBS if site.jobs else [_MAX_TURBINES])]
+    needs = [*own, *(need for need in needs if need.name not in {each.name for each in own})]
     constants = known_constants(site.constants, needs)
-    layout_place, turbines, by_turbine, from_keys = _read_layout(site, reader, periods, needs, currency)
+    job_rows = reader.table(site.jobs, job_headings([DURATION, *needs]), "jobs") if site.jobs else None
+    layout, turbines, from_keys = _read_layout(site, reader, periods, with_blanks(needs, job_rows), currency)
     periods_place, by_period = _read_periods_table(site, reader, periods, needs, constants, currency)
-    _refuse_derived({layout_place: by_turbine, periods_place: by_period, "[farm.constants]": constants})
+    origins = {"turbine": layout.table.place, "period": periods_place}
+    _refuse_derived({layout.table.place: layout.columns, periods_place: by_period, "[farm.constants]": constants})
+    jobs = None
+    if job_rows is not None:
+        origins["job"] = job_rows.place
+        jobs = _read_jobs(job_rows, layout, periods, needs, currency, [*by_period, *constants])
     farm = Farm(
         turbines,
         periods.count,
-        turbine_columns=by_turbine,
+        job_table=jobs,
+        turbine_columns=layout.columns,
         period_columns=by_period,
         constants={**constants, "duration": 1},
         dates=dates,
         last_day=horizon.days[-1],
         currency=currency,
-        origins={"turbine": layout_place, "period": periods_place},
+        origins=origins,
         from_keys=from_keys,
     )
-    faults = [fault for column in SITE_COLUMNS for fault in farm.faults(column)]
+    faults = [fault for column in own for fault in farm.faults(column)]
     faults += mixed_currencies(reader.tables)
     if site.constants.get("losses", 0) >= 1:
         faults.append("[farm.constants]: losses is a share; expected a number from 0 to under 1")
     if faults:
         raise InputError(*faults)
-    if farm.has("distance_km", "turbine"):
-        distance_km = farm.per_turbine("distance_km")
-        reader.summary.append(distance_line(distance_km))
+    if places(farm, "distance_km", "turbine"):
+        distance_km = farm.per_turbine("distance_km", np.nan)
+        turbines, distance_km = list(compress(turbines, ~np.isnan(distance_km))), distance_km[~np.isnan(distance_km)]
+        reader.summary += [distance_line(distance_km)] if turbines else []
         reader.notes += implausible_distances(turbines, distance_km)
     return farm
 
 
 def _read_layout(
     site: Settings, reader: Reader, periods: Periods, needs: Sequence[Column], currency: str
-) -> tuple[str, list[str], _Columns, dict[str, str]]:
-    """Return the layout's name for messages, its turbines, its columns, and the keys that made any of those."""
+) -> tuple[TurbinesTable, list[str], dict[str, str]]:
+    """Return the layout with its columns, its turbines' names, and the keys that made any of the columns."""
     expect = [*TURBINE_NAMES, *headings_of(needs), "x", "y", "type", site.columns.turbine]
     table = reader.table(site.layout, expect, "layout")
     key = table.require(*([site.columns.turbine] if site.columns.turbine else TURBINE_NAMES))
@@ -103,7 +120,18 @@ def _read_layout(
     if site.port and "distance_km" not in columns:
         columns["distance_km"], from_keys["distance_km"] = port_distances(table, site.port), "port"
     table.check()
-    return table.place, turbines, columns, from_keys
+    return TurbinesTable(table, key, columns), turbines, from_keys
+
+
+def _read_jobs(
+    table: Table, layout: TurbinesTable, periods: Periods, needs: Sequence[Column], currency: str, others: Sequence[str]
+) -> JobTable:
+    """Read the jobs table. Unlike the layout, it may give a `duration`."""
+    _check_service_unit(table)
+    jobs = read_jobs(table, layout, [DURATION, *needs], periods, currency, others)
+    table.check()
+    _refuse_derived({table.place: jobs.columns.keys() - {DURATION.name}})
+    return jobs
 
 
 def _read_periods_table(
