@@ -21,6 +21,10 @@ from windpm_core.model.rules import Rules
 U = TypeVar("U", bound=Use)
 
 
+class CurveShare(StartValue):
+    """What the worked pieces add to a curve. A result keeps no curve, so this alone would misstate the objective."""
+
+
 class Applied(NamedTuple):
     """A farm and its forms after a past.
 
@@ -69,7 +73,7 @@ class Past:
                 at_start[farm.job_index(job), start - 1] = 0
             return attrs.evolve(form, at_start=at_start)
 
-        return [without_pieces(form) for form in forms]
+        return [without_pieces(form) for form in forms] if self.worked else forms
 
     def applied(self, farm: Farm, forms: list[Form]) -> Applied:
         """The farm and the forms for replanning.
@@ -165,12 +169,13 @@ class _Pieces:
             yield last
             with blamed_on(form.plugin):
                 share = self._spread(float(np.sum(last.curve(with_pieces)) - np.sum(last.curve(without))))
-                constant = StartValue("before a pause", at_start=share, plugin=form.plugin).fitted(self.rest)
+                constant = CurveShare(at_start=share, plugin=form.plugin).fitted(self.rest)
             yield constant
         else:
             own = np.where(self._paused, (form.load(self.all) - last.load(self.last)).sum(axis=1), 0)
             share = own + self._spread(float((with_pieces - without).sum() - own.sum()))
-            yield last.plus(Use(at_start=share).fitted(self.rest))
+            at_start = share[:, None] + (0 if last.at_start is None else last.at_start)
+            yield attrs.evolve(last, at_start=np.broadcast_to(at_start, self.rest.shape))
 
     def _spread(self, amount: float) -> Floats:
         """By job: an amount that is no single job's, in equal parts for the jobs with worked pieces."""

@@ -36,7 +36,7 @@ def _durations(farm: Farm, piece: Outage) -> Floats:
     """The job's durations by start. `farm.duration` is quicker to read, but is cut off beyond the horizon."""
     i = farm.job_index(piece.job)
     is_cut = farm.duration[i, piece.start - 1] > farm.periods
-    return (farm.matrix("duration") if is_cut else farm.duration)[i].astype(float)
+    return np.asarray((farm.matrix("duration") if is_cut else farm.duration)[i], dtype=float)
 
 
 def steps_done(farm: Farm, pieces: Sequence[Outage]) -> int:

@@ -10,6 +10,7 @@ from windpm_core.errors import InputError, PluginError, blamed_on
 from windpm_core.interfaces import Optimizer
 from windpm_core.interfaces.run import Progress, Run
 from windpm_core.model.checking import check_plan
+from windpm_core.model.past import CurveShare
 from windpm_core.model.plans import Plan, by_job, nearest_allowed
 from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
@@ -113,7 +114,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
         starts=starts[rows],
         worked=problem.past.worked if problem.past else (),
         farm=problem.farm,
-        forms=tuple(form for form in problem.forms if isinstance(form, KeptForm)),
+        forms=tuple(form for form in problem.forms if isinstance(form, KeptForm) and not isinstance(form, CurveShare)),
         gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),
         notes=problem.notes,
         effort=dict(run.effort),

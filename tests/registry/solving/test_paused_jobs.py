@@ -168,6 +168,7 @@ def test_a_replan_scores_and_judges_a_plan_as_the_check_of_the_whole_plan_does(w
     for _ in range(8):
         problem, past = drawn(rng, with_jobs)
         rest = problem.replace(past=past)
+        assert {getattr(form, "groups", None) for form in rest.forms} == {None, rest.groups}
         starts = all_schedules(rest)
         starts = rng.permutation(starts[rest.allowed[np.arange(4), starts].all(axis=1)])[:6]
         found = rest.evaluate(starts)
@@ -191,6 +192,7 @@ def test_a_results_values_are_those_of_its_whole_plans():
         problem = problem.replace(constraints=[named("budget", limit=110)])
         rows = [*past.worked, ("p", 6, 7), ("q", 7, 8)]
         result = windpm.replan(problem, rows, 4, optimizer=Everything())
+        assert "reliability" not in {form.plugin for form in result.forms}
         assert result.baseline.values == pytest.approx(windpm.check(problem, rows).values)
         for solution in range(1, min(len(result.front), 4) + 1):
             verdict = windpm.check(problem, result.plan(solution))

@@ -19,7 +19,7 @@ from windpm_core.tables import cells, dates
 from windpm_core.tables.conversions import unit_factor
 from windpm_core.tables.farms import read_quantity
 from windpm_core.tables.files import GUESSED_ENCODING
-from windpm_core.tables.headings import TURBINE_NAMES
+from windpm_core.tables.headings import JOB_NAMES, TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
 from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_SHEET, edited_spans
 from windpm_core.tables.plans.names import JobIndex
@@ -29,7 +29,6 @@ from windpm_core.tables.table import Spelling, Table
 from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_core.wording import listed, nearest
 
-_JOB = ("job", "job_id", "job_name")
 # Beside a column of jobs, these headings more likely mean a work order than a turbine.
 _VAGUE = ("id", "name", "unit")
 _START = ("start", "start_period", "first_period", "begin", "from")
@@ -72,7 +71,7 @@ def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> Sta
         from windpm_core.tables.plans.calendars import read_stated_calendar
 
         return read_stated_calendar(path, farm, timezone)
-    expect = (*(_JOB if farm.job_table else ()), *TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
+    expect = (*(JOB_NAMES if farm.job_table else ()), *TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
     # A wrong encoding shows as an unknown turbine, so it needs no note.
     table = read_table(path, expect, sheets=("plan", "schedule"), spelling=Spelling(encoding=GUESSED_ENCODING))
     if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
@@ -106,10 +105,10 @@ def parse_period(text: str, farm: Farm) -> int:
 
 
 def _columns(table: Table, farm: Farm) -> _Columns:
-    if (job := table.find(*_JOB) if farm.job_table else None) is not None:
+    if (job := table.find(*JOB_NAMES) if farm.job_table else None) is not None:
         turbine = table.find(*(name for name in TURBINE_NAMES if name not in _VAGUE))
     else:
-        turbine = table.require(*(_JOB if farm.job_table else ()), *TURBINE_NAMES)
+        turbine = table.require(*(JOB_NAMES if farm.job_table else ()), *TURBINE_NAMES)
     start = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
     end = table.find(*(_END if table.find(*_END) is not None else _LAST_DAY))
     days = (table.find(*_FIRST_DAY), table.find(*_LAST_DAY))
