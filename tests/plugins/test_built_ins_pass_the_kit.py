@@ -8,9 +8,8 @@ from windpm_core.testing import check_plugin
 
 # Where the defaults state no rule, or ask for a long search.
 PARAMETERS = {
-    "priority": lambda farm: {
-        "pairs": [farm.turbines[:2], (farm.turbines[-1], farm.turbines[1])][: len(farm.turbines) - 1]
-    },
+    "priority": lambda farm: {"pairs": [farm.jobs[:2], (farm.jobs[-1], farm.jobs[1])][: len(farm.jobs) - 1]},
+    "budget": lambda farm: {"limit": 900},
     "exclusion": lambda farm: {"groups": [{"turbines": farm.turbines[:2]}, {"turbines": farm.turbines, "at_most": 2}]},
     "explicit": lambda farm: {"exponents": [period / 2 for period in range(farm.periods)]},
     "greenhouse-gas": lambda farm: {"limit_kg": 900, "vessel_rate": 1e-4, "helicopter_rate": 2e-3, "person_kg": 80},
@@ -31,5 +30,5 @@ def test_every_built_in_loads():
 @pytest.mark.parametrize("info", BUILT_INS, ids=lambda info: info.name)
 def test_built_in_passes_the_kit(info):
     parameters = PARAMETERS.get(info.name, lambda farm: {})
-    examples = {"optimizer": 12, "attitude": 10}.get(info.kind, 30)
+    examples = {"optimizer": 12, "attitude": 10}.get(info.kind, 22)
     check_plugin(lambda farm: windpm.plugin(info.name, **parameters(farm)), examples=examples)

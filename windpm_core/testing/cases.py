@@ -8,14 +8,17 @@ from typing import Any
 
 import attrs
 import numpy as np
+from hypothesis.errors import HypothesisException
 
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Attitude, Objective, Optimizer, Plugin
 from windpm_core.interfaces.run import Run
-from windpm_core.model.evaluation import Evaluation
+from windpm_core.model.checking import check_plan
+from windpm_core.model.evaluation import Evaluation, lag_violations
 from windpm_core.model.farm import Farm
-from windpm_core.model.plans import Outage, Plan, plan_of
+from windpm_core.model.forms import Order
+from windpm_core.model.plans import Breach, Outage, Plan, Schedules, plan_of
 from windpm_core.model.problem import Problem
 from windpm_core.testing.strategies import fitting_starts, problem_of
 
@@ -53,6 +56,8 @@ class Case:
         arrays = {"farm.duration": farm.duration, "farm.ends": farm.ends, "farm.exponents": farm.exponents}
         for table in ("turbine_columns", "period_columns", "matrices", "constants"):
             arrays |= {f"farm.{table}['{name}']": values for name, values in getattr(farm, table).items()}
+        for name, values in farm.job_table.columns.items() if farm.job_table else ():
+            arrays[f"farm.job_table.columns['{name}']"] = values
         parameters = {"its own parameters": repr(self.plugin)}
         return parameters | {name: np.asarray(values).tobytes().hex() for name, values in arrays.items()}
 
@@ -90,7 +95,29 @@ class Case:
         if isinstance(self.plugin, Attitude):
             return problem.farm.exponents
         evaluation = problem.evaluate(starts)
-        return evaluation.values[:, 0] if isinstance(self.plugin, Objective) else evaluation.violation
+        if isinstance(self.plugin, Objective):
+            return evaluation.values[:, 0]
+        # The jobs table's own `after` is no part of the plugin's rule.
+        farm, batch = problem.farm, Schedules.of(problem.farm, starts)
+        after = lag_violations(Order(farm.work.after).links(farm.periods), batch.starts, batch.ends)
+        return np.asarray(evaluation.violation - after.sum(axis=1))
+
+    def breaches(self, plan: Plan) -> list[Breach]:
+        """A plan's breaches, without those of the jobs table's `after`."""
+        breaches = check_plan(self.problem, plan).breaches
+        return [breach for breach in breaches if breach.plugin != "after" or self.plugin.name == "after"]
+
+    def ask(self, *plan: Plan) -> Any:
+        """What the author's function says of the farm, and of the plan if it takes one."""
+        assert self.expected
+        try:
+            return self.expected(self.farm, *plan)
+        except Exception as error:
+            if not self.farm.job_table or isinstance(error, HypothesisException):
+                raise
+            # An `InputError` would otherwise pass for the plugin's refusal of the farm.
+            failure = f"your function raised {type(error).__name__}: {error}"
+            raise Fault(f"{failure}\nHere a plan names jobs, not turbines.", *plan) from error
 
     @cached_property
     def outputs(self) -> Floats:

@@ -18,13 +18,19 @@ from windpm_core.interfaces import Optimizer, Plugin
 from windpm_core.model.farm import Farm
 from windpm_core.testing.cases import Case, Fault
 from windpm_core.testing.kinds import KINDS, Check, Kind, companies
+from windpm_core.testing.rule_checks import culprits_match, names_culprits
 from windpm_core.testing.showing import shown
 from windpm_core.testing.strategies import Subject, broken_plans, plugin_for, unvetted_farms
 from windpm_core.wording import unknown
 
 _NOT_VACUOUS = "not_vacuous"
 _PHASES = (hypothesis.Phase.generate, hypothesis.Phase.shrink)
+_PATIENCE = 3
 _HINT = "Is every column that it reads in `needs`? If its parameters name turbines or periods, pass `lambda farm: ...`."
+_JOBS_HINT = (
+    "Forms, schedules and plans are by job. Does it use `farm.turbines`, `index` or `per_turbine` where it means "
+    "`farm.jobs`, `job_index` or `per_job`? See 'Taking jobs' in docs/plugins.md."
+)
 
 
 def check_plugin(
@@ -34,6 +40,7 @@ def check_plugin(
     examples: int | None = None,
     seed: int = 0,
     skip: Collection[str] = (),
+    jobs: bool | None = None,
 ) -> None:
     """Run the conformance checks on a constraint, objective, attitude or optimizer.
 
@@ -45,12 +52,14 @@ def check_plugin(
         examples: How many farms to draw. By default 100, or 25 for an optimizer.
         seed: The seed of the draws.
         skip: The names of checks that do not apply to this plugin.
+        jobs: Whether half of the farms have a jobs table. By default they do if the plugin sets `takes_jobs`, unless
+            it is a built-in one and you give `expected`.
 
     Raises:
         AssertionError: A check failed. The message shows a small farm and plan on which it does.
     """
     __tracebackhide__ = True
-    trial = _Trial.of(plugin, expected, examples, seed, skip)
+    trial = _Trial.of(plugin, expected, examples, seed, skip, jobs)
     for failure in trial.first_failure(trial.names).values():
         raise AssertionError(failure)
 
@@ -62,6 +71,7 @@ def plugin_checks(
     examples: int | None = None,
     seed: int = 0,
     skip: Collection[str] = (),
+    jobs: bool | None = None,
 ) -> list[Callable[[], None]]:
     """The checks of `check_plugin` as named functions, for `pytest.mark.parametrize`.
 
@@ -71,8 +81,9 @@ def plugin_checks(
         examples: As in `check_plugin`.
         seed: As in `check_plugin`.
         skip: As in `check_plugin`.
+        jobs: As in `check_plugin`.
     """
-    trial = _Trial.of(plugin, expected, examples, seed, skip)
+    trial = _Trial.of(plugin, expected, examples, seed, skip, jobs)
     failures = cache(trial.all_failures)
 
     def named(name: str) -> Callable[[], None]:
@@ -99,6 +110,7 @@ class _Trial:
     expected: Callable[..., Any] | None
     examples: int
     seed: int
+    jobs: bool
 
     @classmethod
     def of(
@@ -108,12 +120,15 @@ class _Trial:
         examples: int | None,
         seed: int,
         skip: Collection[str],
+        jobs: bool | None,
     ) -> "_Trial":
         sample = plugin_for(subject, Farm(["T1", "T2", "T3", "T4"], 7, constants={"duration": 1}))
         if getattr(sample, "kind", None) not in KINDS or not attrs.has(type(sample)):
             raise TypeError(f"expected an attrs class's instance that is one of {', '.join(KINDS)}, not {sample!r}")
         kind = KINDS[sample.kind]
         checks = {check.__name__: check for check in kind.checks}
+        if names_culprits(sample):
+            checks[culprits_match.__name__] = culprits_match
         if expected:
             if not kind.against_expected:
                 raise TypeError("an optimizer takes no `expected`: it is compared with every schedule there is")
@@ -123,7 +138,10 @@ class _Trial:
         for name in set(skip) - set(names):
             raise ValueError(unknown("check", name, names))
         names = [name for name in names if name not in skip]
-        return cls(subject, sample, kind, checks, names, expected, examples or kind.examples, seed)
+        if jobs is None:
+            # A user's function may be older than the built-in's declaration, and written by turbine.
+            jobs = sample.takes_jobs and not (expected and type(sample).__module__.startswith("windpm_plugins."))
+        return cls(subject, sample, kind, checks, names, expected, examples or kind.examples, seed, jobs)
 
     def heading(self, check: str) -> str:
         return f"{self.sample.name} fails the check '{check}': "
@@ -137,10 +155,14 @@ class _Trial:
 
     def first_failure(self, names: Sequence[str]) -> dict[str, str]:
         """The message of the first check that fails, by its name. Empty if all pass."""
+        return self._failure_on(names, jobs=False) or (self._failure_on(names, jobs=True) if self.jobs else {})
+
+    def _failure_on(self, names: Sequence[str], *, jobs: bool) -> dict[str, str]:
+        """Farms with and without jobs are searched apart, so that a plugin cannot pass by refusing all of one sort."""
         search = _Search(self, [name for name in names if name != _NOT_VACUOUS])
         random = Random(self.seed)
         settings = hypothesis.settings(
-            max_examples=self.examples,
+            max_examples=-(-self.examples // 2) if self.jobs else self.examples,
             database=None,
             deadline=None,
             phases=_PHASES,
@@ -149,25 +171,26 @@ class _Trial:
         for size in self.kind.sizes:
             # A plugin with hidden state is flaky to Hypothesis, and a failure like any other here.
             with suppress(NoSuchExample, Unsatisfiable, Flaky):
-                hypothesis.find(_cases(self, size), search.fails, settings=settings, random=random)
+                hypothesis.find(_cases(self, size, jobs), search.fails, settings=settings, random=random)
             unseen = [situation for situation in self.kind.must_cover if situation not in search.seen]
             if search.smallest or not unseen or not search.taken:
                 break
         if search.smallest:
             return {next(iter(search.names), _NOT_VACUOUS): search.smallest[1]}
+        sort, hint = (" that has jobs", _JOBS_HINT) if jobs else ("", _HINT)
         if not search.taken:
-            refusal = f"{self.sample.name} refused every farm, the last with\n\n{search.refusal}\n\n{_HINT}"
+            refusal = f"{self.sample.name} refused every farm{sort}, the last with\n\n{search.refusal}\n\n{hint}"
             return dict.fromkeys(names, refusal)
         if unseen and _NOT_VACUOUS in names:
-            vacuity = f"in {search.taken} farms the run never saw {' or '.join(unseen)}"
+            vacuity = f"in {search.taken} farms{' with jobs' * jobs} the run never saw {' or '.join(unseen)}"
             return {_NOT_VACUOUS: self.heading(_NOT_VACUOUS) + vacuity}
         return {}
 
 
 @st.composite
-def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int]) -> Callable[[], Case]:
-    company = draw(companies(trial.sample))
-    farm = draw(unvetted_farms([trial.subject, *company], *size))
+def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int], jobs: bool) -> Callable[[], Case]:
+    company = draw(companies(trial.sample, jobs))
+    farm = draw(unvetted_farms([trial.subject, *company], *size, jobs))
     broken_plan = draw(broken_plans(farm))
     return lambda: Case(plugin_for(trial.subject, farm), farm, broken_plan, trial.expected, company)
 
@@ -180,6 +203,7 @@ class _Search:
     names: list[str]
     seen: set[str] = attrs.field(factory=set)
     taken: int = 0
+    refused: int = 0
     refusal: str = ""
     smallest: tuple[int, str] | None = None
 
@@ -192,12 +216,15 @@ class _Search:
                 self.trial.checks[name](case)
             self.seen.update(self.trial.kind.coverage(case))
         except InputError as error:
-            self.refusal = str(error)
-            hypothesis.reject()
+            self.refusal, self.refused = str(error), self.refused + 1
+            # A rule that is written by turbine refuses every farm with jobs, and Hypothesis would try a thousand.
+            hypothesis.assume(case.farm.job_table and not self.taken and self.refused > _PATIENCE * self.trial.examples)
+            return False
         except (Fault, PluginError) as error:
             # Shrinking sticks to the check that failed first.
             self.names = self.names and [name]
             text = f"{self.trial.heading(name)}{error}{_where(error)}\n\n{shown(case, getattr(error, 'plan', None))}"
+            text += f"\n\n{_JOBS_HINT}" if case.farm.job_table and isinstance(error, PluginError) else ""
             if not self.smallest or case.farm.duration.size <= self.smallest[0]:
                 self.smallest = case.farm.duration.size, text
             return True

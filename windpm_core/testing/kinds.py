@@ -7,7 +7,6 @@ import numpy as np
 from hypothesis import strategies as st
 
 from windpm_core.interfaces import Optimizer, Plugin
-from windpm_core.model.checking import check_plan
 from windpm_core.testing import optimizer_checks, rule_checks, stand_ins
 from windpm_core.testing.cases import Case
 
@@ -42,7 +41,7 @@ _CHOICE = "a problem with both feasible and infeasible schedules"
 
 def _verdicts(case: Case) -> Iterator[str]:
     yield from (_BROKEN if broken else _KEPT for broken in np.unique(case.outputs > 0))
-    if rule_checks.judges_broken_plans(case.plugin) and not check_plan(case.problem, case.broken_plan).feasible:
+    if rule_checks.judges_broken_plans(case.plugin) and case.breaches(case.broken_plan):
         yield _BROKEN
 
 
@@ -108,12 +107,17 @@ KINDS = {
 }
 
 
-def companies(plugin: Plugin) -> st.SearchStrategy[list[Plugin]]:
+def companies(plugin: Plugin, jobs: bool) -> st.SearchStrategy[list[Plugin]]:
     """The objectives and constraints that an optimizer is set to work on; none for any other plugin."""
     if not isinstance(plugin, Optimizer):
         return st.just([])
     objectives: list[Plugin] = [stand_ins.MostGain(), stand_ins.Lateness(), stand_ins.SquaredLoss()]
     rules: list[Plugin] = [stand_ins.AtMostRoom(), stand_ins.NoBarredStart(), stand_ins.SecondBeforeFirst()]
     rules += [stand_ins.OddSumOfStarts()] if plugin.takes_batch_rules else []
+    if jobs:
+        # An optimizer that takes jobs may read the forms, and so must know those that came with them.
+        objectives = [stand_ins.Downtime(), stand_ins.Charter(), stand_ins.SquaredCrew(), *objectives]
+        newer = [stand_ins.FewBusyPeriods(), stand_ins.WayBack(), stand_ins.BusyMidway(), stand_ins.OnePeriodBetween()]
+        rules = [*newer, *rules]
     some = [st.lists(st.sampled_from(each), min_size=1, max_size=2, unique=True) for each in (objectives, rules)]
     return st.tuples(*some).map(lambda pair: [*pair[0], *pair[1]])

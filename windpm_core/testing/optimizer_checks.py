@@ -10,11 +10,11 @@ from windpm_core.testing.rule_checks import copied
 
 
 def _as_schedules(case: Case, found: Floats) -> Ints:
-    turbines, periods = case.farm.shape
-    if found.size and (found.shape[1:] != (turbines,) or not np.isin(found, np.arange(periods)).all()):
-        expected = f"rows of {turbines} whole starts from 0 to {periods - 1}"
+    jobs, periods = case.farm.shape
+    if found.size and (found.shape[1:] != (jobs,) or not np.isin(found, np.arange(periods)).all()):
+        expected = f"rows of {jobs} whole starts from 0 to {periods - 1}"
         raise Fault(f"it must return {expected}, and returned {found[:4].tolist()}")
-    return found.reshape(-1, turbines).astype(np.int64)
+    return found.reshape(-1, jobs).astype(np.int64)
 
 
 def _points(problem: Problem, starts: Ints) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from windpm_core.model.farm import Farm
+from windpm_core.model.jobs import KEYS
 from windpm_core.model.plans import Plan
 from windpm_core.testing.cases import Case
 from windpm_core.wording import counted
@@ -14,7 +15,8 @@ from windpm_core.wording import counted
 def shown(case: Case, plan: Plan | None) -> str:
     """The case's plugins, tables and plan as text."""
     plugins = ", ".join(map(repr, (case.plugin, *case.company)))
-    size = f"{counted(len(case.farm.turbines), 'turbine')} over {counted(case.farm.periods, 'period')}"
+    jobs = f" with {counted(len(case.farm.jobs), 'job')}" if case.farm.job_table else ""
+    size = f"{counted(len(case.farm.turbines), 'turbine')}{jobs} over {counted(case.farm.periods, 'period')}"
     blocks = [f"{plugins} on {size}", *_tables(case.farm)]
     if plan is not None:
         blocks.append(_table([("plan", "start", "end"), *plan]))
@@ -28,15 +30,20 @@ def _tables(farm: Farm) -> Iterator[str]:
         by_period["date"] = farm.dates
     if (farm.exponents != 1).any():
         by_period["exponent"] = farm.exponents
+    by_job = farm.job_table.columns if farm.job_table else {}
+    filled = {name: cells for name, cells in by_job.items() if name not in KEYS or (cells != "").any()}
     tables: Mapping[str, tuple[Any, Any]] = {
         "turbine": (farm.turbines, farm.turbine_columns),
+        "job": (farm.jobs, {name: cells for name, cells in filled.items() if name != "job" and cells.ndim == 1}),
         "period": (periods, by_period),
     }
     for corner, (labels, columns) in tables.items():
         if columns:
             yield _table([(corner, *columns), *zip(labels, *columns.values(), strict=True)])
-    for name, matrix in farm.matrices.items():
-        yield _table([(name, *periods), *((turbine, *row) for turbine, row in zip(farm.turbines, matrix, strict=True))])
+    for labels, matrices in ((farm.turbines, farm.matrices), (farm.jobs, by_job)):
+        for name, matrix in matrices.items():
+            if matrix.ndim == 2:
+                yield _table([(name, *periods), *((label, *row) for label, row in zip(labels, matrix, strict=True))])
     if farm.constants:
         yield _table([("constant", "value"), *farm.constants.items()])
 

@@ -1,6 +1,8 @@
 """Hypothesis strategies for farms, problems, schedules and broken plans."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from copy import deepcopy
 from datetime import date, timedelta
 
 import attrs
@@ -13,10 +15,12 @@ from windpm_core.columns import DEMAND, DURATION, Column
 from windpm_core.errors import InputError, PluginError
 from windpm_core.interfaces import Attitude, Constraint, Objective, Plugin
 from windpm_core.model.farm import Farm
+from windpm_core.model.forms import Form, Total
 from windpm_core.model.plans import Outage, plan_of
+from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
-from windpm_core.testing.drawing import repeating, scales_for, with_column, without
-from windpm_core.testing.stand_ins import Lateness
+from windpm_core.testing.drawing import repeating, scales_for, with_column, with_jobs, without
+from windpm_core.testing.stand_ins import Lateness, Limited
 
 Subject = Plugin | Callable[[Farm], Plugin]
 """A plugin; or, where its parameters name turbines or periods, a function that makes one for a farm."""
@@ -34,15 +38,34 @@ def plugin_for(subject: Subject, farm: Farm) -> Plugin:
 
 
 def problem_of(farm: Farm, plugins: Sequence[Plugin]) -> Problem:
-    """A problem of these plugins. If none is an objective, a simple one is added."""
+    """A problem of these plugins. If none is an objective, or a `Total` names one that is not there, one is added."""
     objectives = [plugin for plugin in plugins if isinstance(plugin, Objective)]
     constraints = [plugin for plugin in plugins if isinstance(plugin, Constraint)]
     attitude = next((plugin for plugin in plugins if isinstance(plugin, Attitude)), None)
-    return Problem(farm, objectives or [Lateness()], constraints, attitude)
+    try:
+        return Problem(farm, objectives or [Lateness()], constraints, attitude)
+    except InputError:
+        if not (limited := _limited_objectives(farm, plugins)):
+            raise
+    return Problem(farm, [*objectives, *limited], constraints, attitude)
+
+
+def _limited_objectives(farm: Farm, plugins: Sequence[Plugin]) -> list[Limited]:
+    """A stand-in for each objective that a `Total` names, and that is not among the plugins."""
+    forms: list[Form] = []
+    for rule in (plugin for plugin in plugins if isinstance(plugin, Constraint)):
+        # On copies, and in silence: whatever the rule does wrong is for the checks to find.
+        with suppress(Exception):
+            stated = deepcopy(rule).forms(without(farm, ""))
+            forms += [stated] if isinstance(stated, Form) else stated
+    names = {form.objective for form in forms if isinstance(form, Total) and form.objective}
+    return [Limited(name) for name in sorted(names - {each.name for each in plugins if isinstance(each, Objective)})]
 
 
 @st.composite
-def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: int, max_periods: int) -> Farm:
+def unvetted_farms(
+    draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: int, max_periods: int, jobs: bool = False
+) -> Farm:
     """Farms with the columns that the plugins declare. A plugin may still refuse some of them."""
     turbines = draw(st.integers(min(2, max_turbines), max_turbines))
     periods = draw(st.integers(1, max_periods) | st.integers(max(max_periods // 2, 1), max_periods))
@@ -50,6 +73,8 @@ def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: i
     if calendar := draw(_CALENDARS):
         dates = tuple(date(2027, 1, 4) + timedelta(7 * calendar[0] + calendar[1] * t) for t in range(periods))
     farm = Farm([f"T{i + 1}" for i in range(turbines)], periods, constants={"duration": 1}, dates=dates)
+    if jobs:
+        farm = with_jobs(draw, farm, max(max_turbines, 3))
     farm = with_column(draw, farm, DURATION, 1)
     plugins = [plugin_for(subject, farm) for subject in subjects]
     if any(isinstance(plugin, Objective) for plugin in plugins):
@@ -60,7 +85,7 @@ def unvetted_farms(draw: st.DrawFn, subjects: Sequence[Subject], max_turbines: i
     scales = st.just(shared) if draw(st.integers(0, 3)) < 3 else scales
     for plugin in plugins:
         farm = _with_needs(draw, farm, plugin, scales)
-    return farm
+    return _with_columns(draw, farm, [each.column for each in _limited_objectives(farm, plugins)], scales)
 
 
 def _with_needs(draw: st.DrawFn, farm: Farm, plugin: Plugin, scales: st.SearchStrategy[float]) -> Farm:
@@ -98,44 +123,57 @@ def _refuses(plugin: Plugin, farm: Farm) -> bool:
     return False
 
 
-def problems(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Problem]:
+def problems(
+    *plugins: Subject, max_turbines: int = 4, max_periods: int = 7, jobs: bool = False
+) -> st.SearchStrategy[Problem]:
     """A strategy for small problems, with every column that the plugins declare. Some have no feasible schedule.
 
-    Turbines are called T1, T2 and so on. Farms that a plugin refuses are left out.
+    Turbines are called T1, T2 and so on, and the jobs of a jobs table J1, J2. Farms that a plugin refuses are left out.
 
     Args:
         *plugins: Objectives, constraints and an attitude: instances, or functions that make one from a `Farm`.
         max_turbines: The most turbines in a farm. There are at least two, unless this is 1.
         max_periods: The most periods in a farm.
+        jobs: Give most farms a jobs table, with up to `max_turbines` jobs, or 3. Every plugin must take jobs.
     """
 
     def assembled(farm: Farm) -> Problem:
+        made: list[Plugin] = []
         try:
-            return problem_of(farm, [plugin_for(plugin, farm) for plugin in plugins])
+            made = [plugin_for(plugin, farm) for plugin in plugins]
+            return problem_of(farm, made)
         except InputError:
+            check_takes_jobs(farm, made)
             reject()
 
-    return unvetted_farms(plugins, max_turbines, max_periods).map(assembled)
+    plain, with_table = (unvetted_farms(plugins, max_turbines, max_periods, each) for each in (False, True))
+    return (st.sampled_from([plain, with_table, with_table]).flatmap(lambda each: each) if jobs else plain).map(
+        assembled
+    )
 
 
-def farms(*plugins: Subject, max_turbines: int = 4, max_periods: int = 7) -> st.SearchStrategy[Farm]:
+def farms(
+    *plugins: Subject, max_turbines: int = 4, max_periods: int = 7, jobs: bool = False
+) -> st.SearchStrategy[Farm]:
     """A strategy for the farms of `problems`.
 
     Args:
         *plugins: The plugins whose columns the farms must have, as in `problems`.
         max_turbines: The most turbines in a farm.
         max_periods: The most periods in a farm.
+        jobs: As in `problems`.
     """
-    return problems(*plugins, max_turbines=max_turbines, max_periods=max_periods).map(lambda problem: problem.farm)
+    drawn = problems(*plugins, max_turbines=max_turbines, max_periods=max_periods, jobs=jobs)
+    return drawn.map(lambda problem: problem.farm)
 
 
 def fitting_starts(farm: Farm) -> list[Ints]:
-    """For each turbine, the starts whose outage ends inside the horizon; the first period if there is none."""
+    """For each job, the starts whose outage ends inside the horizon; the first period if there is none."""
     return [np.flatnonzero(row) if row.any() else np.zeros(1, np.int64) for row in farm.ends <= farm.periods]
 
 
 def schedules(farm: Farm, max_rows: int = 8) -> st.SearchStrategy[Ints]:
-    """A strategy for arrays of shape (schedules, turbines): starts, counted from 0, whose outages fit the horizon.
+    """A strategy for arrays of shape (schedules, jobs): starts, counted from 0, whose outages fit the horizon.
 
     Args:
         farm: The farm to schedule.
@@ -147,21 +185,21 @@ def schedules(farm: Farm, max_rows: int = 8) -> st.SearchStrategy[Ints]:
 
 @st.composite
 def broken_plans(draw: st.DrawFn, farm: Farm) -> list[Outage]:
-    """A strategy for plans in which some turbine's outage is missing, doubled, split or of the wrong length.
+    """A strategy for plans in which some job's outage is missing, doubled, split or of the wrong length.
 
     Args:
         draw: Supplied by Hypothesis. Leave it out.
         farm: The farm to plan for.
     """
-    plan = {outage.turbine: [outage] for outage in plan_of(farm, draw(schedules(farm, max_rows=1))[0])}
-    for turbine in draw(st.lists(st.sampled_from(farm.turbines), min_size=1, max_size=2, unique=True)):
-        (outage,) = plan[turbine]
+    plan = {outage.job: [outage] for outage in plan_of(farm, draw(schedules(farm, max_rows=1))[0])}
+    for job in draw(st.lists(st.sampled_from(farm.jobs), min_size=1, max_size=2, unique=True)):
+        (outage,) = plan[job]
         _, start, end = outage
         again = draw(st.integers(1, farm.periods))
-        ways = [[], [outage._replace(end=end + 1)], [outage, Outage(turbine, again, again + end - start)]]
+        ways = [[], [outage._replace(end=end + 1)], [outage, Outage(job, again, again + end - start)]]
         if end > start:
             ways.append([outage._replace(end=end - 1)])
         if start < end < farm.periods:
-            ways.append([outage._replace(end=start), Outage(turbine, start + 2, end + 1)])
-        plan[turbine] = draw(st.sampled_from(ways))
+            ways.append([outage._replace(end=start), Outage(job, start + 2, end + 1)])
+        plan[job] = draw(st.sampled_from(ways))
     return [outage for outages in plan.values() for outage in outages]

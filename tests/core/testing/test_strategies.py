@@ -1,19 +1,24 @@
+from contextlib import suppress
+
 import attrs
 import numpy as np
 import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import Flaky, NoSuchExample
 
 from windpm_core import Column, Constraint, InputError, Order
 from windpm_core.columns import EXPECTED
-from windpm_core.model.plans import by_turbine, plan_of
+from windpm_core.model.plans import by_job, plan_of
 from windpm_core.testing import broken_plans, farms, problems, schedules
+from windpm_core.testing.strategies import unvetted_farms
 
 SEARCH = settings(max_examples=2000)
 
 
 @attrs.frozen
 class Reads(Constraint):
+    takes_jobs = True
     columns: tuple = ()
 
     @property
@@ -44,9 +49,9 @@ COLUMNS = st.builds(
 )
 
 
-@given(COLUMNS, st.data())
-def test_any_declared_column_is_drawn_as_its_kind_demands(column, data):
-    farm = data.draw(farms(Reads((column,))))
+@given(COLUMNS, st.booleans(), st.data())
+def test_any_declared_column_is_drawn_as_its_kind_demands(column, jobs, data):
+    farm = data.draw(unvetted_farms([Reads((column,))], 4, 7, jobs))
     assert farm.has("x", column.per)
     assert not list(farm.faults(column))
 
@@ -70,6 +75,41 @@ def test_farms_vary(wanted):
     assert find(farms(Reads((column,))), condition, settings=settings(SEARCH, phases=[Phase.generate]))
 
 
+def own_cells(farm):
+    return np.isnan(farm.job_table.columns.get("x", np.zeros(1)))
+
+
+WITH_JOBS = {
+    "no jobs table": lambda farm: not farm.job_table,
+    "several jobs on a turbine": lambda farm: any(len(farm.jobs_of(name)) > 1 for name in farm.turbines),
+    "a turbine that nothing stops": lambda farm: (farm.stops.sizes == 0).any(),
+    "a job without a turbine": lambda farm: (farm.work.turbine < 0).any(),
+    "a job that stops some others": lambda farm: 1 < len(farm.stops.of_job(0)) < len(farm.turbines),
+    "after": lambda farm: len(farm.work.after),
+    "a job column with empty cells": lambda farm: farm.job_table and 0 < own_cells(farm).mean() < 1,
+    "a job's values by period": lambda farm: farm.job_table and own_cells(farm).ndim == 2,
+}
+
+
+def test_farms_with_jobs_vary():
+    unseen = dict(WITH_JOBS)
+
+    def completes(farm):
+        assert not farm.job_table or len(farm.jobs) != len(farm.turbines)
+        for name in [name for name, holds in unseen.items() if holds(farm)]:
+            del unseen[name]
+        return not unseen
+
+    with suppress(NoSuchExample, Flaky):
+        find(farms(Reads((MAYBE,)), jobs=True), completes, settings=settings(max_examples=300, phases=[Phase.generate]))
+    assert not unseen
+
+
+def test_farms_with_jobs_are_not_drawn_for_a_plugin_that_takes_none():
+    with pytest.raises(InputError, match="'Before' was written for one job per turbine"):
+        find(farms(Before("T1", "T2"), jobs=True), lambda farm: False, settings=settings(phases=[Phase.generate]))
+
+
 def test_farms_shrink_to_a_few_turbines_and_periods():
     large = farms(Reads((LABEL,)), max_turbines=20, max_periods=30)
     farm = find(large, lambda farm: farm.periods > 1 and "C" in farm.labels("x"), settings=SEARCH)
@@ -87,8 +127,8 @@ def test_schedules_end_inside_the_horizon(problem, data):
     assert problem.evaluate(data.draw(schedules(problem.farm))).feasible.all()
 
 
-@given(farms(), st.data())
+@given(farms(jobs=True), st.data())
 def test_no_schedule_stands_for_a_broken_plan(farm, data):
     plan = data.draw(broken_plans(farm))
-    outages = by_turbine(farm, plan).values()
+    outages = by_job(farm, plan).values()
     assert plan != plan_of(farm, np.array([own[0].start - 1 if own else 0 for own in outages]))
