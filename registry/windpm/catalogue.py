@@ -46,6 +46,7 @@ class PluginInfo:
         description: The docstring of the plugin's class.
         parameters: The keys that a manifest may set.
         needs: The data that it reads from the farm. If that depends on the parameters, it is given for their defaults.
+        takes_jobs: Whether it may be used on a farm with a jobs table.
     """
 
     name: str
@@ -55,6 +56,7 @@ class PluginInfo:
     description: str
     parameters: tuple[Parameter, ...]
     needs: tuple[Column, ...]
+    takes_jobs: bool = False
 
     @property
     def summary(self) -> str:
@@ -96,7 +98,9 @@ def _info(entry: Entry) -> PluginInfo:
     for base in reversed(cls.__mro__):
         about |= _documented_arguments(inspect.getdoc(base) or "")
     fields = tuple(_parameter(key, field, about.get(key, "")) for key, field in parameters(cls).items())
-    return PluginInfo(cls.name, cls.kind, entry.package, entry.version, inspect.getdoc(cls) or "", fields, needs)
+    # A source is not given a farm, so none refuses it.
+    description, takes_jobs = inspect.getdoc(cls) or "", cls.takes_jobs or cls.kind == "source"
+    return PluginInfo(cls.name, cls.kind, entry.package, entry.version, description, fields, needs, takes_jobs)
 
 
 def _documented_arguments(docstring: str) -> dict[str, str]:

@@ -192,3 +192,12 @@ def test_a_local_file_is_read_afresh_after_an_edit_and_may_be_listed_twice(manif
 )
 def test_a_bad_local_file_is_a_clear_error(code, files, said, manifest):
     assert said in refusal("check", with_local_file(manifest, code, files), "--allow-local-plugins")
+
+
+@pytest.mark.parametrize("takes_jobs", [False, True])
+def test_the_catalogue_marks_a_plugin_that_takes_no_jobs(install, takes_jobs):
+    install("extra-rule", source(f"takes_jobs = {takes_jobs}\n{FORMS}"))
+    (line,) = (line for line in cli("plugins").stdout.splitlines() if "[extra-rule]" in line)
+    marks = ["(takes no jobs table)" in line, "a jobs table refuses it" in cli("plugins", "extra").stdout]
+    assert marks == [not takes_jobs] * 2
+    assert json.loads(cli("plugins", "extra", "--json").stdout)["plugins"][0]["takes_jobs"] is takes_jobs

@@ -42,13 +42,16 @@ def _print_all(found: "list[PluginInfo]") -> None:
         print(f"{kind}s")
         for plugin in (plugin for plugin in found if plugin.kind == kind):
             package = "" if plugin.package == "windpm" else f" [{plugin.package}]"
-            print(f"  {plugin.name.ljust(width)}  {plugin.summary}{package}")
+            jobs = "" if plugin.takes_jobs else " (takes no jobs table)"
+            print(f"  {plugin.name.ljust(width)}  {plugin.summary}{jobs}{package}")
 
 
 def _print_one(plugin: "PluginInfo") -> None:
     from windpm_core.columns import EXPECTED
 
     print(f"{plugin.name}: {plugin.kind} from {plugin.package} {plugin.version}\n\n{plugin.prose}")
+    if not plugin.takes_jobs:
+        print("\nIt was written for one job per turbine, so a farm with a jobs table refuses it.")
     if plugin.parameters:
         print("\nparameters")
     for each in plugin.parameters:
