@@ -1,6 +1,5 @@
 """Folders that windpm 0.1.0 wrote, less their reports. They must keep opening, so they are never written again."""
 
-import csv
 import json
 import shutil
 
@@ -8,26 +7,10 @@ import pytest
 
 import windpm
 from support import ROOT, cli
+from support.results import assert_kept, rows
 from windpm_core.results.storage.record import facts_of, strict
 
 FOLDERS = ROOT / "tests" / "fixtures" / "format-1"
-
-
-def rows(file):
-    with file.open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.reader(stream))[1:]
-
-
-def assert_kept(stored, read):
-    """Records may gain fields, and lose none."""
-    if isinstance(stored, dict):
-        for key, value in stored.items():
-            assert_kept(value, read[key])
-    elif isinstance(stored, list):
-        for value, other in zip(stored, read, strict=True):
-            assert_kept(value, other)
-    else:
-        assert stored == read
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
 """Small results, and comparing them."""
 
+import csv
+
 import attrs
 import numpy as np
 
 import windpm
 from windpm_core import Exporter
+from windpm_core.model.groups import Groups
 from windpm_core.results.storage.record import facts_of, strict
 
 
@@ -30,13 +33,31 @@ def contents(folder):
     return {name.as_posix(): file.read_bytes() for name, file in files.items() if not name.parts[0].startswith(".")}
 
 
+def rows(file):
+    with file.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.reader(stream))[1:]
+
+
+def assert_kept(stored, read):
+    """Records may gain fields, and lose none."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_kept(value, read[key])
+    elif isinstance(stored, list):
+        for value, other in zip(stored, read, strict=True):
+            assert_kept(value, other)
+    else:
+        assert stored == read
+
+
 def assert_same_result(read, written):
     assert strict(facts_of(read)) == strict(facts_of(written))
     np.testing.assert_array_equal(read.front, written.front, strict=True)
     np.testing.assert_array_equal(read.starts, written.starts, strict=True)
-    for name in ("turbines", "periods", "dates", "last_day", "currency", "exponents", "duration"):
+    for name in ("turbines", "periods", "dates", "last_day", "currency", "exponents", "duration", "jobs"):
         np.testing.assert_array_equal(getattr(read.farm, name), getattr(written.farm, name))
     for form, original in zip(read.forms, written.forms, strict=True):
         assert isinstance(original, type(form))
         for field in attrs.fields(type(form)):
-            np.testing.assert_array_equal(getattr(form, field.name), getattr(original, field.name), strict=True)
+            values = (getattr(each, field.name) for each in (form, original))
+            np.testing.assert_equal(*(each.key if isinstance(each, Groups) else each for each in values), strict=True)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from windpm_core.errors import InputError
-from windpm_core.model.plans import Schedules, by_job
+from windpm_core.model.plans import Schedules
 from windpm_core.results.plan_rows import name_columns
 from windpm_core.results.result import Result
 from windpm_core.results.storage import packing
@@ -49,7 +49,8 @@ def read_result(folder: Path) -> Result:
         arrays = packing.read_arrays(folder / ARRAYS)
         farm = packing.unpacked_farm(record.farm, arrays)
         forms = packing.unpacked_forms(record, arrays, farm)
-        by_job(farm, record.worked)
+        if any(not 1 <= start <= end <= farm.periods or job not in farm.jobs for job, start, end in record.worked):
+            raise ValueError("a worked piece names no job, or lies outside the horizon")
         front, starts = arrays["front"], arrays["starts"].astype(np.int64)
         gaps = (record.gaps, record.bound.gaps if record.bound else ())
         if front.shape != (len(starts), len(record.objectives)) or any(len(g) not in (0, len(front)) for g in gaps):
