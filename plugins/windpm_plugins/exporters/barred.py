@@ -1,4 +1,4 @@
-"""The periods in which the constraints forbid a turbine to start, end or be down, for shading in a Gantt chart."""
+"""The periods in which the constraints forbid a job to start, end or be under way, for shading in a Gantt chart."""
 
 from collections.abc import Iterator
 
@@ -18,34 +18,50 @@ class Barred:
     Args:
         label: The text for the legend.
         colour: The colour of the shading.
-        shared: A row (first, stop) for each range that is forbidden for all turbines.
-        own: A row (turbine, first, stop) for each other range.
-        due: A row (turbine, period) for each deadline. The outage must end before that period.
+        shared: A row (first, stop) for each range that is forbidden for all jobs.
+        own: A row (turbine, first, stop) for each other range that is forbidden for all jobs that stop a turbine.
+        partly: The same, for the ranges that are forbidden for only some of those jobs.
+        by_job: With a jobs table, a row (job, first, stop) for each range that is not shared.
+        due: A row (job, period) for each deadline. The outage must end before that period.
     """
 
     label: str
     colour: str
     shared: Ints
     own: Ints
+    partly: Ints
+    by_job: Ints
     due: Ints
 
 
 def barred(result: Result) -> Iterator[Barred]:
-    """Yield the forbidden ranges of each `AllowedStarts` form, separately for being down, starting and ending."""
+    """Yield the forbidden ranges of each `AllowedStarts` form, separately for working, starting and ending."""
+    farm = result.farm
     for form in (form for form in result.forms if isinstance(form, AllowedStarts)):
         for timing, colour in _COLOURS.items():
             if (allowed := getattr(form, timing)) is None or allowed.all():
                 continue
             mask = allowed == 0
             everyone, runs = mask.all(axis=0), _runs(mask)
-            leading, trailing = runs[:, 1] == 0, runs[:, 2] == result.farm.periods
+            leading, trailing = runs[:, 1] == 0, runs[:, 2] == farm.periods
             label = {
                 "while_active": "Closed",
                 "at_start": "Too early" if leading.all() else "No start",
                 "at_end": "Too late" if trailing.all() else "No finish",
             }[timing]
             due = runs[trailing & (timing == "at_end"), :2]
-            yield Barred(f"{label} ({form.plugin})", colour, _runs(everyone[None])[:, 1:], _runs(mask & ~everyone), due)
+            others = mask & ~everyone
+            counts = np.array([others[jobs].sum(axis=0) for jobs in farm.stops.members])
+            whole = (counts > 0) & (counts == farm.stops.sizes[:, None])
+            yield Barred(
+                f"{label} ({form.plugin})",
+                colour,
+                shared=_runs(everyone[None])[:, 1:],
+                own=_runs(whole),
+                partly=_runs((counts > 0) & ~whole),
+                by_job=_runs(others if farm.job_table else others[:0]),
+                due=due,
+            )
 
 
 def _runs(mask: Bools) -> Ints:

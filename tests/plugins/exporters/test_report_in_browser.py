@@ -13,13 +13,15 @@ import windpm
 from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import named, small_farm, small_problem
-from windpm_core import Constraint, Limit, StartValue
+from support.bundled import REPAIR, SERVICES, SWITCHGEAR, bundled_problem
+from windpm_core import Constraint, Limit, Outage, StartValue, Total
 from windpm_core.model.checking import check_plan
 from windpm_core.model.footprint import Footprint
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import scaled
 from windpm_core.results.replays import Replay, ReplayedYear, Spread
+from windpm_plugins.exporters.stops import saving, stops_of
 
 PATIENCE_S = 240
 # Set it to 6, say, to see that the tests hold on a machine that is six times slower.
@@ -36,6 +38,8 @@ PLACE_OF_POINT = """(row) => {
     .getBoundingClientRect();
   return [box.x + box.width / 2, box.y + box.height / 2];
 }"""
+BARS = """(chart) => chart.data.filter(({ type }) => type === "bar")
+  .flatMap(({ name, y, width }) => y.map((middle, i) => [name, Math.round(middle), Math.round(0.74 / width[i])]))"""
 LOAD = """(chart) => chart.data.at(-1).y"""
 
 
@@ -218,3 +222,54 @@ def test_without_a_plan_the_nearest_one_is_drawn(browser, tmp_path):
         assert page.locator("#limit-0 p").text_content() == "Over the ceiling in 1 period"
         assert page.locator("#breakdown-0").evaluate(LOAD) == pytest.approx([0, 2, 2, 0, 3, 0, 0, 0])
         assert "period 2 needs 3 turbines down, 2 available: </script><b>, =1+1" in page.text_content("#nearest")
+
+
+def test_jobs_share_stops_and_the_sums_are_pythons(browser, tmp_path):
+    problem, worked = bundled_problem(), Outage(REPAIR, 1, 1)
+    own = [(SERVICES[0], 1, 2), (SERVICES[1], 4, 4), (SERVICES[2], 2, 2), (REPAIR, 4, 6), (SWITCHGEAR, 4, 4)]
+    result = attrs.evolve(solved(problem, baseline=own), worked=(worked,))
+    windpm.save(result, tmp_path / "result")
+    farm, opening = result.farm, result.compromise()
+    bounded = [form for kind in (Total, Limit) for form in result.forms if isinstance(form, kind)]
+
+    def assert_sums_are_those_of(scheduled, values):
+        footprint = Footprint.of_plan(farm, scheduled).together()
+        drawn = page.locator(".limit .chart").evaluate_all(f"(charts) => charts.map({LOAD})")
+        for form, load in zip(bounded, drawn, strict=True):
+            expected = form.load(footprint)[0]
+            np.testing.assert_allclose(load, expected.cumsum() if isinstance(form, Total) else expected)
+        for number, value in enumerate(values.values()):
+            assert sum(page.locator(f"#breakdown-{number}").evaluate(LOAD)) == pytest.approx(value)
+        # The worked piece stopped its turbine, but the forms leave it out.
+        lost = Limit("MW", 0, while_any=[8, 5, 3]).fitted(farm).load(footprint)[0] + [5, 0, 0, 0, 0, 0]
+        np.testing.assert_allclose(page.locator("#reserve").evaluate(LOAD), 16 - lost)
+        assert page.text_content("#plan-saving") == saving(stops_of(farm, [worked, *scheduled]))
+
+    with report_in(browser, tmp_path / "result") as page:
+        wait_until_drawn(page, opening)
+        assert_sums_are_those_of(set(result.plan(opening)) - {worked}, result.values(opening))
+        legend = set(page.locator("#gantt .legendtext").all_text_contents())
+        assert {"service", REPAIR, SWITCHGEAR, "In order (charter), 1 to 3 periods between"} <= legend
+        assert f"{REPAIR} (done part)" in page.locator("#outages tbody th").all_text_contents()
+        with page.expect_download() as download:
+            page.press("#download", "Enter")
+        windpm.pick(result, solution=opening, out=tmp_path / "picked.csv")
+        assert download.value.path().read_bytes() == (tmp_path / "picked.csv").read_bytes()
+
+        page.press("#strategies [data-plan=baseline]", "Enter")
+        wait_until_drawn(page, "baseline")
+        assert_sums_are_those_of(own, result.baseline.values)
+        # The rows are B, A and C. Each bar has its row, and the number of lanes in its stop.
+        assert sorted(page.locator("#gantt").evaluate(BARS)) == [
+            [SWITCHGEAR, 0, 3],
+            [SWITCHGEAR, 2, 1],
+            ["Done before a pause", 0, 1],
+            ["Part of a breach", 0, 3],
+            ["Part of a breach", 1, 1],
+            ["Part of a breach", 2, 1],
+            ["Shared stop", 0, 1],
+            ["service", 0, 3],
+        ]
+        summaries = page.locator(".limit p").all_text_contents()
+        assert summaries[1] == "In the whole plan: 3 of 3, with a floor of 2"
+        assert summaries[-1] == "Under the floor in 1 period"

@@ -7,7 +7,7 @@ import attrs
 from windpm_core import Exporter, Result, hookimpl
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("plans", "timeline", "front", "gantt", "loads", "details", "page")
+_SCRIPTS = ("plans", "stops", "timeline", "front", "bars", "rules", "gantt", "loads", "limits", "details", "page")
 
 
 @attrs.frozen
@@ -19,6 +19,7 @@ class Report(Exporter):
     """
 
     name = "report"
+    takes_jobs = True
 
     def write(self, result: Result, path: Path) -> None:
         from windpm_core.pages import render_page

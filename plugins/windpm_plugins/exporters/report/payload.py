@@ -9,31 +9,44 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from windpm_core import Column, Farm, Limit, Order, Result, StartValue, Verdict
-from windpm_core.arrays import tolerance
+from windpm_core import Column, Farm, Limit, Order, Plan, Result, StartValue, Total, Verdict
+from windpm_core.arrays import Floats, tolerance
 from windpm_core.columns import DEMAND, POWER
 from windpm_core.model.forms import Use
+from windpm_core.model.groups import Groups
+from windpm_core.model.quantities import column_faults
+from windpm_core.model.uses import on_common_groups
+from windpm_core.results.plan_rows import name_columns
 from windpm_core.tables import csv_cell
 from windpm_plugins.exporters.barred import barred
-from windpm_plugins.exporters.report.prose import label
+from windpm_plugins.exporters.kinds import WORKED_COLOUR, WORKED_LABEL, kinds
+from windpm_plugins.exporters.report.prose import label, lag
 
 Data = dict[str, Any]
 
 
 def payload(result: Result) -> Data:
     """Return the object that the scripts know as `data`."""
+    result = attrs.evolve(result, forms=tuple(on_common_groups(result.forms)))
     return _farm_data(result.farm) | _plan_data(result) | _form_data(result)
 
 
 def _farm_data(farm: Farm) -> Data:
-    """Describe the turbines and periods, with their durations, power and demand."""
+    """Describe the turbines, jobs and periods, with their durations, power and demand."""
+    names = name_columns(farm)
     return {
         "turbines": farm.turbines,
-        "cells": [csv_cell(turbine) for turbine in farm.turbines],
+        "has_jobs": bool(farm.job_table),
+        "jobs": farm.jobs,
+        "turbine_of": farm.work.turbine.tolist(),
+        "stops": _groups(farm.stops),
+        "kinds": [attrs.asdict(kind) for kind in kinds(farm)],
+        "name_columns": list(names),
+        "cells": [",".join(map(csv_cell, row)) for row in zip(*names.values(), strict=True)],
         "periods": farm.periods,
         "edges": _edges(farm),
         "duration": _packed(farm.duration),
-        "power": _packed(farm.matrix("power_mw")) if _has_numbers(farm, POWER) else None,
+        "power": _packed(farm.turbine_matrix("power_mw")) if _has_numbers(farm, POWER) else None,
         "demand": farm.per_period("demand_mw").tolist() if _has_numbers(farm, DEMAND) else None,
     }
 
@@ -45,6 +58,7 @@ def _plan_data(result: Result) -> Data:
         "objectives": [attrs.asdict(measure) | {"label": label(measure)} for measure in result.objectives],
         "front": result.front.tolist(),
         "starts": _packed(result.starts),
+        "worked": {"label": WORKED_LABEL, "colour": WORKED_COLOUR, "outages": _outages(result.farm, result.worked)},
         "highlights": result.highlights(),
         "gaps": result.gaps,
         "bound": result.bound and attrs.asdict(result.bound),
@@ -56,15 +70,19 @@ def _plan_data(result: Result) -> Data:
 
 
 def _form_data(result: Result) -> Data:
-    """Describe the forms: forbidden periods, orders, limits, and the parts of each objective."""
+    """Describe the forms: forbidden periods, orders, totals, limits, and the parts of each objective."""
+    groups = next((form.groups for form in result.forms if isinstance(form, Use) and form.groups), None)
     return {
+        "groups": groups and _groups(groups),
         "barred": [attrs.asdict(rule, value_serializer=_array_as_list) for rule in barred(result)],
         "orders": [
-            {"plugin": form.plugin, "pairs": form.pairs.tolist()}
+            {"plugin": form.plugin, "pairs": form.pairs.tolist(), "lag": lag(form)}
             for form in result.forms
             if isinstance(form, Order) and len(form.pairs)
         ],
-        "limits": [_limit(form) for form in result.forms if isinstance(form, Limit)],
+        "limits": [
+            _limit(form, result.farm) for kind in (Total, Limit) for form in result.forms if isinstance(form, kind)
+        ],
         "breakdowns": [
             {"objective": column, "parts": parts}
             for column, measure in enumerate(result.objectives)
@@ -75,7 +93,7 @@ def _form_data(result: Result) -> Data:
 
 def _has_numbers(farm: Farm, column: Column) -> bool:
     """Return whether the farm has valid values for `column`. They are unchecked if no plugin reads them."""
-    return not any(farm.faults(column))
+    return not any(column_faults(farm, column, by_job=False))
 
 
 def _edges(farm: Farm) -> list[str] | None:
@@ -87,21 +105,35 @@ def _edges(farm: Farm) -> list[str] | None:
 
 def _verdict(verdict: Verdict, result: Result) -> Data:
     return {
-        "outages": [(result.farm.index(turbine), start - 1, end) for turbine, start, end in verdict.plan],
+        "outages": _outages(result.farm, [outage for outage in verdict.plan if outage not in result.worked]),
         "values": [verdict.values.get(measure.name) for measure in result.objectives],
         "breaches": len(verdict.breaches),
-        "blamed": sorted({turbine for breach in verdict.breaches for turbine in breach.turbines}),
+        "blamed": sorted({job for breach in verdict.breaches for job in breach.jobs}),
     }
 
 
-def _limit(limit: Limit) -> Data:
+def _outages(farm: Farm, plan: Plan) -> list[Data]:
+    return [{"job": farm.job_index(job), "start": start - 1, "stop": end} for job, start, end in plan]
+
+
+def _groups(groups: Groups) -> Data:
+    return {"count": len(groups), "of_job": [own.tolist() for own in np.split(groups.group, groups.first[1:-1])]}
+
+
+def _limit(limit: Limit | Total, farm: Farm) -> Data:
     return {
         "plugin": limit.plugin,
         "resource": limit.resource,
-        "ceiling": limit.ceiling.tolist(),
-        "tolerance": tolerance(limit.ceiling).tolist(),
+        "is_total": isinstance(limit, Total),
+        "ceiling": _bound(limit.ceiling, farm),
+        "floor": None if limit.floor is None else _bound(limit.floor, farm),
         "use": _use(limit),
     }
+
+
+def _bound(values: Floats, farm: Farm) -> Data:
+    by_period = np.broadcast_to(values, farm.periods)
+    return {"values": by_period.tolist(), "tolerance": tolerance(by_period).tolist()}
 
 
 def _parts(result: Result, objective: str) -> list[Data]:
@@ -114,8 +146,11 @@ def _parts(result: Result, objective: str) -> list[Data]:
 
 
 def _use(use: Use) -> Data:
-    timings = ("while_active", "at_start", "at_end", "profile")
-    return {timing: _packed(amounts) for timing in timings if (amounts := getattr(use, timing)) is not None}
+    amounts = use.amounts
+    if "after_end" in amounts:
+        # The scripts repeat a matrix's last column.
+        amounts["after_end"] = np.pad(amounts["after_end"], ((0, 0), (0, 1)))
+    return {timing: _packed(values) for timing, values in amounts.items()}
 
 
 def _array_as_list(_record: object, _field: object, value: object) -> object:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from windpm_core import Result
+from windpm_core import Order, Result
 from windpm_core.results.replays import Replay
 from windpm_core.results.result import Measure
 from windpm_core.wording import counted, figure, listed
@@ -28,6 +28,8 @@ def scope(result: Result) -> str:
     """Return the subtitle: the farm's size and dates, and the period from which it was planned again."""
     farm = result.farm
     parts = [counted(len(farm.turbines), "turbine"), counted(farm.periods, "period")]
+    if farm.job_table:
+        parts.insert(1, counted(len(farm.jobs), "job"))
     if farm.dates is not None:
         parts.append(f"{day(farm.days(1)[0])} to {day(farm.days(farm.periods)[1])}")
     if replan := result.manifest.get("replan"):
@@ -38,6 +40,14 @@ def scope(result: Result) -> str:
 def label(measure: Measure) -> str:
     """Return an objective's name with its unit."""
     return f"{measure.name} ({measure.unit})" if measure.unit else measure.name
+
+
+def lag(order: Order) -> str:
+    """Say how many free periods an order wants between two jobs, or return "" if any number will do."""
+    if order.max_lag is None:
+        return f"at least {counted(order.min_lag, 'period')} between" if order.min_lag else ""
+    least = "" if order.min_lag == order.max_lag else f"{order.min_lag} to "
+    return f"{least}{counted(order.max_lag, 'period')} between"
 
 
 def day(when: date | str) -> str:

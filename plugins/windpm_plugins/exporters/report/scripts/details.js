@@ -42,11 +42,9 @@ function remarks(plan) {
     said.push(`${rivals} can beat it in ${data.bound.objective}${room ? ` by more than ${atMost(room)}` : ""}.`);
   } else if (gap) said.push(`It is proven to be within ${atMost(gap)} of optimal.`);
   if (yourPlan) {
-    const before = firstOutages(yourPlan);
-    const moved = plan.outages.filter(
-      ({ turbine, start }) => before.has(turbine) && before.get(turbine).start !== start,
-    );
-    said.push(`It moves ${moved.length ? figure(moved.length) : "none"} of your plan's turbines.`);
+    const before = firstOutages(yourPlan.scheduled);
+    const moved = plan.scheduled.filter(({ job, start }) => before.has(job) && before.get(job).start !== start);
+    said.push(`It moves ${moved.length ? figure(moved.length) : "none"} of your plan's ${NOUN}s.`);
   }
   return said;
 }
@@ -60,20 +58,34 @@ function describe(plan) {
   });
   byId("plan-values").replaceChildren(...figures);
   byId("plan-remarks").textContent = remarks(plan).join(" ");
+  if (data.has_jobs) byId("plan-saving").textContent = saving(stopsOf(plan));
   byId("pick").hidden = !plan.solution;
   byId("pick").lastChild.textContent = `windpm pick RESULT --solution ${plan.solution} --out plan.xlsx`;
 }
 
-// Two tables, which stand side by side where there is room.
+// The job's own turbine, and how many it stops besides.
+function turbinesOf(job) {
+  const [own, stopped] = [data.turbines[data.turbine_of[job]], stoppedBy(job)];
+  if (stopped.length === 1) return data.turbines[stopped[0]];
+  return own === undefined ? counted(stopped.length, "turbine") : `${own} and ${figure(stopped.length - 1)} more`;
+}
+
+// Two tables, which stand side by side where there is room. With the jobs' names there is only room for one.
 function listOutages(plan) {
   if (!byId("outage-list").open) return;
   const rows = rowsOf(plan);
+  const byStart = data.has_jobs && byId("order").value === "start";
   const outages = plan.outages
-    .filter(({ turbine }) => rows.has(turbine))
-    .sort((a, b) => rows.get(a.turbine) - rows.get(b.turbine));
-  const header = ["Turbine", "Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
+    .map((outage) => ({ ...outage, row: rowOf(outage.job, rows) }))
+    .filter(({ job, row }) => row !== undefined && isFound(job))
+    .sort((a, b) => (byStart && a.start - b.start) || a.row - b.row || a.start - b.start);
+  const names = ({ job, worked }) => [
+    data.jobs[job] + (worked ? " (done part)" : ""),
+    ...(data.has_jobs ? [turbinesOf(job)] : []),
+  ];
+  const header = [...data.name_columns.map(capitalised), "Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
   const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map(dayName) : []);
-  const half = Math.max(Math.ceil(outages.length / 2), 10);
+  const half = data.has_jobs ? Infinity : Math.max(Math.ceil(outages.length / 2), 10);
   const tables = [outages.slice(0, half), outages.slice(half)]
     .filter((part) => part.length)
     .map((part) =>
@@ -90,22 +102,22 @@ function listOutages(plan) {
         element(
           "tbody",
           {},
-          part.map((outage) => tableRow(data.turbines[outage.turbine], outage.start + 1, outage.stop, ...days(outage))),
+          part.map((outage) => tableRow(...names(outage), outage.start + 1, outage.stop, ...days(outage))),
         ),
       ]),
     );
   byId("outages").replaceChildren(...tables);
 }
 
-// The same CSV file as `windpm pick` writes. `data.cells` holds the turbines' names, already escaped for CSV.
+// The same CSV file as `windpm pick` writes. `data.cells` holds each job's name columns, already escaped for CSV.
 function download(plan) {
   const iso = (day) => day.toISOString().slice(0, 10);
   // A user's own outage may end past the horizon, where there are no dates.
   const days = (outage) =>
     data.edges ? [iso(firstDay(outage)), outage.stop > data.periods ? "" : iso(lastDay(outage))] : [];
   const lines = [
-    ["turbine", "start", "end", ...(data.edges ? ["first_day", "last_day"] : [])],
-    ...plan.outages.map((outage) => [data.cells[outage.turbine], outage.start + 1, outage.stop, ...days(outage)]),
+    [...data.name_columns, "start", "end", ...(data.edges ? ["first_day", "last_day"] : [])],
+    ...plan.outages.map((outage) => [data.cells[outage.job], outage.start + 1, outage.stop, ...days(outage)]),
   ];
   const file = new Blob(
     lines.map((cells) => `${cells.join(",")}\n`),

@@ -1,4 +1,4 @@
-// The charts of a plan's reserve, objective parts and limits, and of the highlighted plans' replays.
+// The charts of a plan's reserve and objective parts, and of the highlighted plans' replays.
 
 const leastAt = (values) => values.indexOf(Math.min(...values));
 const rounded = (value) => figure(Number(value.toFixed(Math.abs(value) < 100 ? 3 : 1)));
@@ -7,7 +7,7 @@ const fullPower =
   data.power && PERIODS.map((period) => sum(data.turbines.map((_, turbine) => data.power(turbine, period))));
 
 function drawReserve(plan) {
-  const lost = loadOf({ while_active: data.power }, plan);
+  const lost = sharedLoadOf(data.power, data.stops, plan.outages);
   const running = PERIODS.map((period) => fullPower[period] - lost[period]);
   const demand = data.demand?.some(Boolean) && data.demand;
   const reserve = demand && PERIODS.map((period) => running[period] - demand[period]);
@@ -40,14 +40,17 @@ function drawReserve(plan) {
 
 // Like `loadOf`, but an amount at the start is shared among the outage's periods, in proportion to their own amounts.
 // It belongs to the whole outage, as a fixed fee or a correction does, and could make the first period negative.
-function spreadLoadOf({ at_start, ...rest }, plan) {
-  if (!at_start || !rest.while_active) return loadOf({ at_start, ...rest }, plan);
-  const load = loadOf(rest, plan);
-  for (const { turbine, start, stop } of plan.outages) {
-    const weights = PERIODS.slice(start, stop).map((period) => Math.abs(rest.while_active(turbine, period)));
+function spreadLoadOf({ at_start, ...rest }, outages) {
+  if (!at_start || !(rest.while_active || rest.while_any)) return loadOf({ at_start, ...rest }, outages);
+  const load = loadOf(rest, outages);
+  for (const { job, start, stop } of outages) {
+    const groups = rest.while_any ? data.groups.of_job[job] : [];
+    const weights = PERIODS.slice(start, stop).map((period) =>
+      Math.abs((rest.while_active?.(job, period) ?? 0) + sum(groups.map((group) => rest.while_any(group, period)))),
+    );
     const total = sum(weights);
     weights.forEach((weight, step) => {
-      load[start + step] += at_start(turbine, start) * (total ? weight / total : 1 / weights.length);
+      load[start + step] += at_start(job, start) * (total ? weight / total : 1 / weights.length);
     });
   }
   return load;
@@ -55,7 +58,7 @@ function spreadLoadOf({ at_start, ...rest }, plan) {
 
 function drawBreakdown({ objective, parts }, number, plan) {
   const loads = parts.map(({ name, uses }, i) => {
-    const each = uses.map((use) => spreadLoadOf(use, plan));
+    const each = uses.map((use) => spreadLoadOf(use, plan.scheduled));
     return {
       name,
       colour: PALETTE[i % PALETTE.length],
@@ -84,36 +87,6 @@ function drawBreakdown({ objective, parts }, number, plan) {
     ),
   );
   return plotOverTime(byId(`breakdown-${number}`), traces, { unit: data.objectives[objective].unit, height: 220 });
-}
-
-function drawLimit({ use, ceiling, tolerance, resource }, number, plan) {
-  const [summary, chart] = byId(`limit-${number}`).querySelectorAll("p, .chart");
-  if (chart.closest("details:not([open])")) return;
-  const load = loadOf(use, plan);
-  const states = PERIODS.map((period) => {
-    const spare = (ceiling[period] ?? Infinity) - load[period];
-    return spare < -tolerance[period] ? "over" : spare <= tolerance[period] && load[period] > 0 ? "full" : "spare";
-  });
-  const [over, full] = ["over", "full"].map((state) => states.filter((each) => each === state).length);
-  const tightest = leastAt(PERIODS.map((period) => (ceiling[period] > 0 ? -load[period] / ceiling[period] : 0)));
-  const outOf = (period) => (ceiling[period] === null ? ", with no ceiling" : ` of ${figure(ceiling[period])}`);
-  summary.className = over ? "bad" : "muted";
-  summary.textContent =
-    (over && `Over the ceiling in ${counted(over, "period")}`) ||
-    (full && `At the ceiling in ${counted(full, "period")}`) ||
-    `Tightest in period ${tightest + 1}: ${figure(load[tightest])}${outOf(tightest)}`;
-
-  const traces = [
-    ...Object.entries({ spare: "#5b97c4", full: PALETTE[1], over: RED }).map(([state, fillcolor]) =>
-      steps(
-        load.map((amount, period) => (states[period] === state ? amount : 0)),
-        { name: state, fill: "tozeroy", fillcolor },
-      ),
-    ),
-    steps(ceiling, { name: "ceiling", line: { color: INK, width: 1.5 } }),
-    periodLabels(load, (period) => `${plain(resource)}: ${figure(load[period])}${outOf(period)}`),
-  ];
-  return plotOverTime(chart, traces, { compact: true });
 }
 
 function drawReplays() {
