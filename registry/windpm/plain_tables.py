@@ -35,6 +35,9 @@ def write_tables(setup: Setup, folder: PathLike) -> Path:
     farm = setup.problem.given_farm
     # What the source computed is written for the user to look at, whether or not a plugin reads it.
     ignore = sorted({name for _, name in unread(setup.problem)} - {name for _, name in unused(setup.problem)})
+    ignore += [
+        name for name, jobs in zip(farm.turbines, farm.stops.sizes, strict=True) if not jobs and name in farm.derived
+    ]
     manifest = resolved_manifest(setup) | {"farm": write_farm(farm, folder) | {"ignore": ignore or None}}
     if setup.problem.attitude:
         manifest["attitude"] = described(setup.problem.attitude)

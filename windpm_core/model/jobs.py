@@ -254,6 +254,8 @@ def _texts(cells: Any) -> NDArray[np.str_]:
 
 def _text(cell: Any) -> str:
     """A name as text. Spreadsheets and pandas make numbers of some names, and NaN or NA of empty cells."""
+    if isinstance(cell, str):
+        return cell.strip()
     if isinstance(cell, Real):
         return str(cell) if isinstance(cell, Integral) else "" if cell != cell else f"{cell:.15g}"
     if isinstance(cell, list | tuple | np.ndarray):  # Several names in `after`.
@@ -263,6 +265,8 @@ def _text(cell: Any) -> str:
 
 def _split(cell: str, *known: Mapping[str, int]) -> list[str]:
     """The names in a cell, with semicolons or commas between them. A name may itself hold either."""
+    if not cell or cell in known[0]:
+        return [cell] if cell else []
     for marks in ("$^", ";", "[;,]"):
         names = [name for part in re.split(marks, cell) if (name := plain_name(part))]
         if all(any(name in each for each in known) for name in names):

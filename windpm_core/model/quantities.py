@@ -159,7 +159,11 @@ def _turbine_faults(farm: _Farm, column: Column, *, blanks: bool) -> Iterator[st
 def _job_faults(farm: _Farm, column: Column) -> Iterator[str]:
     assert farm.job_table
     values = _by_job(farm, column)
-    for i, t in np.argwhere(~column.accepts(values))[:100]:
+    bad = ~column.accepts(values)
+    # One message for each row, however many jobs `each` has made of it.
+    first_jobs = {farm.job_table.rows[i]: i for i in np.flatnonzero(bad.any(axis=1))[::-1].tolist()}
+    for i in sorted(first_jobs.values())[:100]:
+        t = int(bad[i].argmax())
         when = f" in period {t + 1}" if values.shape[1] > 1 else ""
         wrong = _wrong(column, values[i, t], _why_empty(farm, column, i) if np.isnan(values[i, t]) else "")
         yield f"{farm.job_table.rows[i]}: '{column.name}' of {farm.work.names[i]}{when} {wrong}"
@@ -249,7 +253,7 @@ def _nearest_turbine(jobs: Jobs) -> Ints:
 
 def _stops_one_with(farm: _Farm, place: str, name: str) -> Bools:
     """By job: whether any turbine that it stops has a value."""
-    given, stops = ~np.isnan(_floats(farm, place, name)).all(axis=1), farm.work.stops
+    given, stops = np.asarray(~np.isnan(_floats(farm, place, name)).all(axis=1)), farm.work.stops
     return np.bincount(stops.job, given[stops.group], stops.shape[1]) > 0
 
 

@@ -41,18 +41,19 @@ def simulate(history: History, year: Ints, planned: Ints, queue: Ints, after: In
         run, place = np.flatnonzero(history.workable[year, day]), first.copy()
         while len(run := run[(busy[run] < teams) & (place[run] < len(queue))]):
             run = run[planned[run, queue[place[run]]] <= day]
-            job = queue[place[run]]
-            ready = begin[run, job] == days
+            own, begun = run, queue[place[run]]
+            done = place[run] == first[run]
             if len(after):
-                position, earlier = waits_for.of_each(job)
-                ready[position[end[run[position], earlier] > day]] = False
-            own, begun = run[ready], job[ready]
+                position, earlier = waits_for.of_each(begun)
+                waits = np.bincount(position, end[run[position], earlier] > day, len(run)) > 0
+                ready = ~waits & (begin[run, begun] == days)
+                own, begun, done = run[ready], begun[ready], done & ~waits
             last = np.minimum(done_before[year[own], day] + history.work_days[begun] - 1, days)
             last_day = np.where(history.fixed[begun], day + history.work_days[begun] - 1, nth_workable[year[own], last])
             begin[own, begun], end[own, begun] = day, np.minimum(last_day, days) + 1
             freed[end[own, begun], own] += 1
             busy[own] += 1
-            first[run] += (first[run] == place[run]) & (begin[run, job] < days)
+            first[run] += done
             place[run] += 1
     return begin, end
 
@@ -65,9 +66,10 @@ def loss(history: History, stops: Groups, daily: Floats, year: Ints, begin: Ints
     for size in np.unique(stops.sizes[stops.sizes > 0]):
         turbines = np.flatnonzero(stops.sizes == size)
         jobs = np.array([stops.members[turbine] for turbine in turbines])
-        # Sorting the begins and the ends separately leaves the same days covered. Then overlaps are cut off.
-        begins, ends = np.sort(begin[:, jobs]), np.sort(end[:, jobs])
-        begins[..., 1:] = np.maximum(begins[..., 1:], ends[..., :-1])
+        begins, ends = begin[:, jobs], end[:, jobs]
+        if size > 1:  # Sorting the begins and the ends separately leaves the same days covered. Overlaps are cut off.
+            begins, ends = np.sort(begins), np.sort(ends)
+            begins[..., 1:] = np.maximum(begins[..., 1:], ends[..., :-1])
         at = (history.curve[turbines, None], year[:, None, None])
         lost[:, turbines] = (running[*at, ends] - running[*at, begins]).sum(axis=2)
     return lost @ history.efficiency

@@ -134,8 +134,10 @@ def _daily_price(given: Farm, horizon: Horizon, price: Floats | None) -> Floats 
 
 def _power_curves(site: Settings, reader: Reader, given: Farm) -> tuple[list[PowerCurve], Ints]:
     """Read each distinct power curve once. Return the curves, and the position of each turbine's curve."""
-    record("turbine", "power_curve")
-    own = as_texts(given.turbine_columns.get("power_curve", np.full(len(given.turbines), "")))
+    own = np.full(len(given.turbines), "")
+    if "power_curve" in given.turbine_columns:
+        record("turbine", "power_curve")
+        own = as_texts(given.turbine_columns["power_curve"])
     files, positions = np.unique(own, return_inverse=True)
     return [read_curve(site, reader, str(file) or site.power_curve) for file in files], positions
 
@@ -181,6 +183,7 @@ def _expected_loss(
     site: Settings, given: Farm, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
 ) -> Floats:
     """Derive what each job would lose by itself, for each start, on all the turbines that it stops."""
+    assert history.price is not None
     # Only the weather is shifted to get more samples. Weekends, closures and prices keep their dates.
     seen, max_shift = climate.workable[climate.planned], site.smoothing_days
     workable = shifted_copies(np.where(np.isnan(seen), chance > 0.5, seen), max_shift).astype(bool) & is_open

@@ -77,13 +77,13 @@ def overlap_shares(stops: Groups, duration: Floats, expected: Floats, revenue: F
         revenue: Shape (turbines, periods).
     """
     period = np.arange(revenue.shape[1])
-    duration = np.where(period + duration <= len(period), duration, 0).astype(np.int64)
+    lengths = np.where(period + duration <= len(period), duration, 0).astype(np.int64)
     running = np.pad(stops.by_job(revenue).cumsum(axis=1), ((0, 0), (1, 0)))
-    usual = np.take_along_axis(running, period + duration, axis=1) - running[:, :-1]
+    usual = np.take_along_axis(running, period + lengths, axis=1) - running[:, :-1]
     by_start = np.divide(expected, usual, out=np.ones(usual.shape), where=usual > 0).clip(0, 1)
     by_period = by_start.copy()
-    for step in range(1, duration.max()):
-        covering = np.where(duration[:, :-step] > step, by_start[:, :-step], 1)
+    for step in range(1, lengths.max()):
+        covering = np.where(lengths[:, :-step] > step, by_start[:, :-step], 1)
         np.minimum(by_period[:, step:], covering, out=by_period[:, step:])
     return np.array([by_period[jobs].min(axis=0) if len(jobs) > 1 else np.ones(len(period)) for jobs in stops.members])
 
