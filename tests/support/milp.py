@@ -41,6 +41,7 @@ def trading_farm(turbines, periods, most_down=2):
 class Given(Optimizer):
     """An optimizer that returns the given schedules, feasible or not."""
 
+    takes_jobs = True
     starts: list
 
     def search(self, problem, run):

@@ -22,7 +22,7 @@ class Run:
     Args:
         seed: The seed of `rng`.
         time_limit: In seconds, or None for no limit.
-        initial: Shape (schedules, turbines): starts to search from, counted from 0, or None. They may break rules.
+        initial: Shape (schedules, jobs): starts to search from, counted from 0, or None. They may break rules.
         progress: Receives what `report` is given.
 
     Attributes:
@@ -81,7 +81,7 @@ class Run:
         """Hand in the best schedules so far. If Ctrl-C has to break the search off, the last offer is saved.
 
         Args:
-            starts: Shape (schedules, turbines), counted from 0.
+            starts: Shape (schedules, jobs), counted from 0.
         """
         self.offered = np.array(starts, ndmin=2)
 
@@ -89,7 +89,7 @@ class Run:
         """State how far from optimal a schedule can be.
 
         Args:
-            starts: Shape (turbines,), counted from 0.
+            starts: Shape (jobs,), counted from 0.
             gap: The optimality gap, as a share of the schedule's value. 0 means that it is proven optimal.
         """
         key = tuple(np.asarray(starts).tolist())

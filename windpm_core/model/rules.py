@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats, tolerance
+from windpm_core.arrays import Bools, Floats, Ints, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.forms import AllowedStarts, Bounded, Form, Limit, Order, Total, Use
 from windpm_core.model.groups import Groups
@@ -36,6 +36,16 @@ class Rules:
         self.links = np.concatenate([np.zeros((0, 4), np.int64), *(order.links(farm.periods) for order in self.orders)])
         shared = (form.groups for form in self.forms if isinstance(form, Use) and form.groups)
         self.groups: Groups = groups or next(shared, Groups.of_members([], len(farm.jobs)))
+
+    @cached_property
+    def leaders(self) -> Groups:
+        """The groups, each with only its longest job."""
+        return self.groups.leaders(self.farm.duration.mean(axis=1))
+
+    @cached_property
+    def leader_of(self) -> Ints:
+        """By group: its longest job."""
+        return self.leaders.job[np.argsort(self.leaders.group)]
 
     @cached_property
     def allowed(self) -> Bools:

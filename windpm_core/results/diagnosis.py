@@ -16,12 +16,12 @@ class Relaxation:
     Attributes:
         plugin: The name of the constraint to change, or "horizon" if the horizon is too short.
         message: The change in words, such as "2 more vessels in periods 20 to 22".
-        amount: The size of the change. For a limit, it is how much to raise the ceiling, in the unit of `resource` and
-            rounded up. For a dropped order, it is 1. Otherwise it is a number of periods: those to open, those to add
-            to the horizon, or those by which a start or an end must be allowed to move.
+        amount: The size of the change. For a limit or a total, it is how much to raise the ceiling or lower the floor,
+            in the unit of `resource` and rounded up. For a dropped order, it is 1. Otherwise it is a number of periods:
+            those to open, those to add to the horizon, or those by which a lag, a start or an end must move.
         resource: What the limit counts, such as "vessels". It is empty for other rules.
         periods: The periods to raise the ceiling in, to open, or to allow a start or an end in, counted from 1.
-        turbines: The names of the turbines concerned. For a dropped order, they are its pair. It is empty for a limit.
+        turbines: The names of the jobs concerned. For an order, they are its pair. It is empty for a limit.
     """
 
     plugin: str

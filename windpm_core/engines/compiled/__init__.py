@@ -1,4 +1,8 @@
-"""The forms as flat arrays, and the local search on them that numba compiles."""
+"""The forms as flat arrays, and the local search on them that numba compiles.
+
+`layout` describes the arrays, which `packing` and `resources` fill. `kernel` anneals: it draws `moves` of single jobs
+and of `blocks`, which read their `costs` from the running `sums`, and `archiving` keeps the best schedules.
+"""
 
 import numpy as np
 

@@ -1,28 +1,36 @@
 """Compiling with a cache where one can be written."""
 
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The kernel allocates nothing, and counting references to its arrays would cost more than the search itself.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SOURCES = zlib.crc32(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
+# An unsigned index spares numba's check for a negative one.
+u = np.uint64
 
 
 def inner(function: F) -> F:
     """Compile a function that only other compiled code calls."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(F, _once(numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)))
 
 
 def inlined(function: F) -> F:
     """Compile a function of an inner loop into its callers."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    return cast(F, _once(numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)))
 
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
+    # numba notices a change only in the function's own file. The cache is named after the function, so rename that.
+    function.__qualname__ += f"_{_SOURCES:08x}"
     try:
         cached = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder takes the cache
@@ -30,6 +38,19 @@ def entry(function: F) -> F:
     with suppress(AttributeError, ImportError):
         _load_lightly(cached._cache)
     return cast(F, cached)
+
+
+def _once(compiled: Any) -> Any:
+    """Compile a function once, and not again for each literal and each width of integer that it is called with.
+
+    The method is private to numba. Should it change, this does nothing and compiling is only slower.
+    """
+    with suppress(AttributeError):
+        template, types = compiled.get_call_template, numba.types
+        compiled.get_call_template = lambda arguments, keywords: template(
+            [types.int64 if each == types.int32 else types.unliteral(each) for each in arguments], keywords
+        )
+    return compiled
 
 
 def _load_lightly(cache: Any) -> None:

@@ -1,14 +1,16 @@
 """From a problem's forms to the kernel's arrays."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from windpm_core.arrays import Floats, tolerance
-from windpm_core.engines.compiled.kernel import DRAWS
-from windpm_core.engines.compiled.layout import Indices, Model, State
-from windpm_core.model.evaluation import Goal
-from windpm_core.model.forms import Limit
+from windpm_core.arrays import Floats, Ints
+from windpm_core.engines.compiled.layout import BLOCK, DRAWS, Extras, Indices, Model, State
+from windpm_core.engines.compiled.resources import Resources, by_owner, indices, is_plain, reach_by_period
+from windpm_core.model.forms import LostPowerCurve, PeriodCurve
+from windpm_core.model.groups import Groups
 from windpm_core.model.problem import Problem
-from windpm_core.model.rules import room_for_one
 
 _KNOTS = 2048
 _EXACT_CELLS = 500_000
@@ -17,44 +19,51 @@ _EXACT_CELLS = 500_000
 def pack(problem: Problem) -> Model:
     """Lay the problem's forms out for the kernel. Black-box plugins are left out."""
     farm, allowed = problem.farm, problem.allowed
-    turbines, periods = farm.shape
+    jobs, periods = farm.shape
     linear = [k for k, goal in enumerate(problem.goals) if goal.start_values]
-    curved = [k for k, goal in enumerate(problem.goals) if goal.curves]
-    values = np.empty((len(linear), turbines, periods))
+    values = np.empty((len(linear), jobs, periods))
     for slot, k in enumerate(linear):
-        values[slot] = problem.signs[k] * problem.goals[k].by_start(farm)
-    power = np.array(farm.matrix("power_mw"), order="C") if curved else np.zeros(farm.shape)
-    curves, knots_per_mw = _tabulated([problem.goals[k] for k in curved], power, periods)
+        values[slot] = problem.signs[k] * problem.goals[k].unshared().by_start(farm)
+    lost = next((form for form in problem.forms if isinstance(form, LostPowerCurve)), None)
+    curved, curves, knots_per_mw = _lost_power_curves(problem, lost)
     longest = np.where(allowed, farm.duration, 1).max(axis=1)
-    ceilings, first_use, uses, peaks, amounts = _uses(problem, int(longest.max()))
-    first_link, links = _links(problem, len(ceilings))
+    resources = Resources(problem, [form for _, form in _own_loads(problem)], int(longest.max()), 1 + len(linear))
+    first_link, links = _links(problem, len(resources.ceilings))
+    first_use, uses, peaks = resources.uses()
     return Model(
-        ends=_indices(np.where(allowed, farm.ends, 0)),
-        spans=_indices(np.column_stack([allowed.argmax(axis=1), periods - allowed[:, ::-1].argmax(axis=1), longest])),
+        ends=indices(np.where(allowed, farm.ends, 0)),
+        spans=indices(np.column_stack([allowed.argmax(axis=1), periods - allowed[:, ::-1].argmax(axis=1), longest])),
         values=values,
-        value_goals=_indices(linear),
-        power=power,
-        curves=curves * problem.signs[curved, None, None],
-        curve_goals=_indices(curved),
+        value_goals=indices(linear),
+        power=np.zeros(farm.shape) if not lost or lost.while_active is None else lost.while_active.copy(order="C"),
+        curves=curves,
+        curve_goals=indices(curved),
         knots_per_mw=knots_per_mw,
-        ceilings=np.concatenate([ceilings, np.zeros(len(links) // 2)]),
+        ceilings=np.concatenate([resources.ceilings, np.zeros(len(links) // 2)]),
         first_use=first_use,
         uses=uses,
         peaks=peaks,
-        amounts=amounts,
+        amounts=resources.amounts(),
         first_link=first_link,
         links=links,
         gumbels=np.random.default_rng(0).gumbel(size=DRAWS + periods),
         exponentials=np.random.default_rng(1).exponential(size=DRAWS),
         goals=len(problem.goals),
+        extras=_extras(problem, lost, linear, resources) if has_extras(problem) else None,
     )
 
 
+def has_extras(problem: Problem) -> bool:
+    """Whether the problem's model has `Extras`, for which the kernel is compiled separately."""
+    plain_limits = all(map(is_plain, problem.limits))
+    return bool(problem.groups or problem.totals or _own_loads(problem) or _chains(problem) or not plain_limits)
+
+
 def fresh_state(model: Model) -> State:
-    """A state with no turbine placed."""
-    turbines, periods = model.ends.shape
+    """A state with no job placed."""
+    jobs, periods = model.ends.shape
     return State(
-        starts=np.full(turbines, -1, dtype=np.int32),
+        starts=np.full(jobs, -1, dtype=np.int32),
         lost=np.zeros(periods),
         curve_now=np.zeros(periods),
         totals=np.zeros(model.goals),
@@ -65,91 +74,108 @@ def fresh_state(model: Model) -> State:
         weights=np.ones(model.goals + 1),
         period_weights=np.ones(periods),
         curve=model.curves[0] if len(model.curves) == 1 else model.curves.sum(axis=0),
-        start_costs=np.zeros((turbines, periods)),
+        start_costs=np.zeros((jobs, periods)),
         prefix_sums=np.zeros(periods + 1),
         costs=np.zeros(periods),
         touched=np.zeros(periods, dtype=np.int64),
+        under_way=np.zeros((model.extras.shared.shape[1] if model.extras else 0, periods), dtype=np.int32),
+        loads=np.zeros((len(model.extras.load_goals) if model.extras else 0, periods)),
+        block=np.zeros((2 * BLOCK, 2), dtype=np.int64),
     )
 
 
-def _indices(values: object) -> Indices:
-    return np.array(values, dtype=np.int32, order="C")
+def _extras(problem: Problem, lost: PeriodCurve | None, linear: list[int], resources: Resources) -> Extras:
+    groups, own_loads = Groups.stacked([problem.groups, _chains(problem)]), _own_loads(problem)
+    by_objective = [None if (own := problem.goals[k].while_any) is None else problem.signs[k] * own for k in linear]
+    slots = [lost.while_any if lost else None, *by_objective, *resources.shared]
+    shared = np.zeros((len(slots), len(groups), problem.farm.periods))
+    for slot, amounts in enumerate(slots):
+        shared[slot, : len(problem.groups)] = 0.0 if amounts is None else amounts
+    first_member, members = by_owner(np.column_stack([groups.group, groups.job]), len(groups))
+    return Extras(
+        *resources.terms(),
+        *_load_curves(problem, own_loads),
+        load_goals=indices([k for k, _ in own_loads]),
+        first_group=indices(groups.first),
+        groups=indices(groups.group),
+        first_member=first_member,
+        members=members.ravel(),
+        shared=shared,
+        first_chain=len(problem.groups),
+    )
 
 
-def _tabulated(goals: list[Goal], power: Floats, periods: int) -> tuple[Floats, Floats]:
-    """Each curve at evenly spaced knots, and the knots per MW.
+def _own_loads(problem: Problem) -> list[tuple[int, PeriodCurve]]:
+    """The curves that have a load of their own, with their objectives' positions."""
+    return [(k, form) for k, goal in enumerate(problem.goals) for form in goal.curves if not _reads_power(form)]
 
-    If all powers are multiples of one step, every possible loss is a knot and the table is exact.
+
+def _reads_power(form: PeriodCurve) -> bool:
+    return isinstance(form, LostPowerCurve)
+
+
+def _lost_power_curves(problem: Problem, lost: PeriodCurve | None) -> tuple[list[int], Floats, Floats]:
+    """The model's `curve_goals`, `curves` and `knots_per_mw`."""
+    if lost is None:
+        return [], np.zeros((0, problem.farm.periods, 2)), np.zeros(problem.farm.periods)
+    forms = {k: own for k, goal in enumerate(problem.goals) if (own := [*filter(_reads_power, goal.curves)])}
+    flat_from = np.max([form.flat_from for own in forms.values() for form in own], axis=0)
+    knots, steps = _knots(lost, np.minimum(flat_from, reach_by_period(lost)[1]))
+    curves = [_signed(problem, k, own)(np.arange(knots + 2)[:, None] * steps).T for k, own in forms.items()]
+    return list(forms), np.array(curves, order="C"), 1 / steps
+
+
+def _load_curves(problem: Problem, forms: list[tuple[int, PeriodCurve]]) -> tuple[Floats, Floats]:
+    """The `load_curves` and `load_axes` for the `_own_loads`."""
+    tables, axes = [], np.zeros((len(forms), problem.farm.periods, 2))
+    for row, (k, form) in enumerate(forms):
+        least, most = np.broadcast_arrays(*reach_by_period(form), form.flat_from)[:2]
+        knots, steps = _knots(form, np.minimum(form.flat_from, most) - least)
+        # A curve need not be defined beyond the loads that can occur.
+        tables.append(_signed(problem, k, [form])(np.minimum(least + np.arange(knots + 2)[:, None] * steps, most)).T)
+        axes[row] = np.column_stack([least, 1 / steps])
+    width = max((table.shape[1] for table in tables), default=2)
+    padded = [np.pad(table, ((0, 0), (0, width - table.shape[1])), mode="edge") for table in tables]
+    return np.array(padded, order="C").reshape(len(forms), problem.farm.periods, width), axes
+
+
+def _signed(problem: Problem, k: int, forms: list[PeriodCurve]) -> Callable[[Floats], Floats]:
+    curve = partial(problem.goals[k].curve, only=forms)
+    return lambda load: problem.signs[k] * curve(load)
+
+
+def _knots(form: PeriodCurve, reach: Floats) -> tuple[int, Floats]:
+    """How many evenly spaced knots cover a range of loads in each period, and their distance.
+
+    If all amounts are multiples of one step, every possible load is a knot and the table is exact.
     """
-    if not goals:
-        return np.zeros((0, periods, 2)), np.zeros(periods)
-    flat_from = np.max([form.flat_from for goal in goals for form in goal.curves], axis=0)
-    smallest = power[power > 0].min(initial=1.0)
-    reach = np.maximum(np.minimum(flat_from, power.sum(axis=0)), smallest)
-    knots, steps = _KNOTS, reach / _KNOTS
-    thousandths = power * 1000
+    amounts = np.abs(np.concatenate([part.ravel() for part in form.amounts.values()]))
+    reach = np.maximum(reach, amounts[amounts > 0].min(initial=1.0))
+    thousandths = amounts * 1000
     if thousandths.max() < 1e15 and np.allclose(thousandths, np.round(thousandths), rtol=0, atol=1e-6):
-        common = max(int(np.gcd.reduce(np.round(thousandths).astype(np.int64), axis=None)), 1) / 1000
-        if (needed := int(np.ceil(reach.max() / common))) <= max(_KNOTS, _EXACT_CELLS // periods):
-            knots, steps = needed, np.full(reach.shape, common)
-    lost = np.arange(knots + 2)[:, None] * steps
-    return np.array([goal.curve(lost).T for goal in goals], order="C"), 1 / steps
-
-
-def _uses(problem: Problem, longest: int) -> tuple[Floats, Indices, Indices, Floats, Floats]:
-    """The model's `ceilings`, `first_use`, `uses`, `peaks` and `amounts`. A limit that cannot bind is left out."""
-    turbines, periods = problem.farm.shape
-    ceilings, rows, pool = [np.zeros(0)], [np.zeros((0, 10), dtype=np.int64)], [np.zeros(1)]
-    peaks, size = [np.zeros(0)], 1
-    for limit in problem.limits:
-        parts = _parts(limit, longest)
-        peak = sum((np.abs(part).max(axis=1) for part in parts if part is not None), np.zeros(turbines))
-        if (peak.sum() <= limit.ceiling).all():
-            continue
-        users = np.flatnonzero(peak)
-        # In units of a typical job's use, so that one scale of penalty weights suits every limit.
-        unit = peak[users].mean() if len(users) else 1.0
-        columns = [users, np.full(len(users), (len(ceilings) - 1) * periods)]
-        for part in parts:
-            amounts = np.zeros((len(users), 0)) if part is None else part[users] / unit
-            width = amounts.shape[1]
-            columns += [(size + width * np.arange(len(users))) * (width > 0), np.full(len(users), int(width > 1))]
-            pool.append(amounts.ravel())
-            size += amounts.size
-        # Running sums drift by more than the tolerance where the uses are huge and the ceiling is not.
-        slack = np.maximum(tolerance(limit.ceiling), 1e-12 * unit)
-        ceilings.append(np.minimum(limit.ceiling + slack, 2 * peak.sum() + 1) / unit)
-        rows.append(np.column_stack(columns))
-        peaks.append(peak[users] / unit)
-    uses = np.concatenate(rows)
-    sorted_peaks = np.concatenate(peaks)[np.argsort(uses[:, 0], kind="stable")]
-    return np.concatenate(ceilings), *_by_turbine(uses, turbines), sorted_peaks, np.concatenate(pool)
-
-
-def _parts(limit: Limit, longest: int) -> list[Floats | None]:
-    """A limit's amounts in the kernel's order, each cut to one column if all its columns are equal."""
-    profile = limit.profile
-    if profile is not None:
-        profile = profile[:, np.minimum(np.arange(longest), profile.shape[1] - 1)]
-    parts = [
-        part if part is None or (part.strides[1] and (part != part[:, :1]).any()) else part[:, :1]
-        for part in (limit.while_active, profile, limit.at_start, limit.at_end)
-    ]
-    # A huge amount would set the unit, and hide the others. Twice the most room breaks the limit just as surely.
-    enough = 2 * room_for_one(limit)[np.isfinite(limit.ceiling)].max(initial=1e-9)
-    return [part if part is None else np.minimum(part, enough) for part in parts]
+        common = max(int(np.gcd.reduce(np.round(thousandths).astype(np.int64))), 1) / 1000
+        if (needed := int(np.ceil(reach.max() / common))) <= max(_KNOTS, _EXACT_CELLS // len(reach)):
+            return needed, np.full(reach.shape, common)
+    return _KNOTS, reach / _KNOTS
 
 
 def _links(problem: Problem, first_cell: int) -> tuple[Indices, Indices]:
-    first, second = np.concatenate([np.zeros((0, 2), dtype=np.int64), *(order.pairs for order in problem.orders)]).T
+    first, second, *lags = problem.links.T
     cells, yes = first_cell + np.arange(len(first)), np.ones_like(first)
-    rows = np.concatenate(
-        [np.column_stack([first, cells, second, yes]), np.column_stack([second, cells, first, 0 * yes])]
-    )
-    return _by_turbine(rows, len(problem.farm.turbines))
+    rows = [
+        np.column_stack([first, cells, second, yes, *lags]),
+        np.column_stack([second, cells, first, 0 * yes, *lags]),
+    ]
+    return by_owner(np.concatenate(rows), len(problem.farm.jobs))
 
 
-def _by_turbine(rows: np.ndarray, turbines: int) -> tuple[Indices, Indices]:
-    """Group rows by the turbine in their first column. Returns each turbine's first row, and the other columns."""
-    rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    return _indices(np.searchsorted(rows[:, 0], np.arange(turbines + 1))), _indices(rows[:, 1:])
+def _chains(problem: Problem) -> Groups:
+    """The connected components of the jobs that maximum lags tie together, found by label propagation."""
+    first, second = problem.links[problem.links[:, 3] < problem.farm.periods, :2].T
+    jobs: Ints = np.arange(len(problem.farm.jobs))
+    label = jobs.copy()
+    while (label[first] != label[second]).any():
+        np.minimum.at(label, np.append(first, second), label[np.append(second, first)])
+        label = label[label]
+    components = Groups((len(jobs), len(jobs)), label, jobs)
+    return components.only(components.sizes > 1)

@@ -29,7 +29,7 @@ def with_bound(problem: Problem, result: Result, run: Run) -> Result:
     run.report("bounding the front", 0.0)
     frontiers = Frontiers(problem, np.random.default_rng(0), result.starts)
     if sampled := ", ".join(sorted(frontiers.widest.objectives.without_valid_bound)):
-        why = f"the curve of {sampled} states no bend, and the powers are no multiples of a coarse enough step"
+        why = f"the curve of {sampled} states no bend, and its amounts are no multiples of a coarse enough step"
         return _noted(result, f"there is no bound, because {why}")
     result = attrs.evolve(result, bound=_bound(frontiers, result, budget, run))
     result = _noted(result, *frontiers.doubts(result.front))

@@ -16,9 +16,9 @@ from windpm_core.engines.milp.feasibility import solve_at_any_size
 from windpm_core.engines.milp.model import Model
 from windpm_core.engines.milp.program import joined
 from windpm_core.engines.quick_checks import quick_checks
-from windpm_core.model.forms import AllowedStarts, Limit
+from windpm_core.model.forms import AllowedStarts, Limit, Total
 from windpm_core.model.problem import Problem
-from windpm_core.model.rules import amounts, without
+from windpm_core.model.rules import Rules, amounts, without
 
 _PENALTY_PER_OPENED_PERIOD = 10.0
 _PENALTY_PER_JOB_IN_OPENED_PERIOD = 0.05
@@ -48,7 +48,9 @@ def _elastic_model(problem: Problem, soft: Collection[str], within: Bools | None
         penalties += _soft_window(model, window) if window.plugin in soft else []
     for limit in problem.limits:
         penalties += _soft_limit(model, limit) if limit.plugin in soft else []
-    pairs = [pair for order in problem.orders if order.plugin in soft for pair in order.pairs.tolist()]
+    for total in problem.totals:
+        penalties += _soft_total(model, total) if total.plugin in soft else []
+    pairs = Rules(problem.farm, (order for order in problem.orders if order.plugin in soft)).links
     waivers = model.add_columns(len(pairs), integer=True)
     model.add_orders(pairs, waivers)
     cost = np.zeros(len(model.upper))
@@ -60,7 +62,7 @@ def _elastic_model(problem: Problem, soft: Collection[str], within: Bools | None
 def _soft_window(model: Model, window: AllowedStarts) -> _Penalties:
     """Penalise the starts that a window forbids.
 
-    Opening a closed period is a fixed charge, since it is one decision however many turbines use it. For each turbine
+    Opening a closed period is a fixed charge, since it is one decision however many jobs use it. For each job
     and closed period: (sum of b over the starts that cover the period) <= opened[period].
     """
     fault = window.fault.by_start(model.farm)[model.has_column]
@@ -84,7 +86,7 @@ def _soft_limit(model: Model, limit: Limit) -> _Penalties:
     """
     parts = amounts(limit)
     typical = sum(float(np.abs(part[part != 0]).mean()) for part in parts if part.any()) or 1.0
-    most = len(model.farm.turbines) * sum(max(part.max(), 0) for part in parts) - min(limit.ceiling.min(), 0)
+    most = max(map(len, parts)) * sum(max(part.max(), 0) for part in parts) - min(limit.ceiling.min(), 0)
     # Where the uses and ceilings are integers, integer slack makes the MILP far easier.
     integer = typical < 1000 and all((part == np.round(part)).all() for part in (*parts, limit.ceiling))
     unit, period = 1.0 if integer else typical, np.arange(model.farm.periods)
@@ -95,3 +97,13 @@ def _soft_limit(model: Model, limit: Limit) -> _Penalties:
     constant = (limit.ceiling == limit.ceiling[0]).all()
     sum_weight, peak_weight = (0.25, 0.125 * len(period) + 0.75) if constant else (0.75, 0.25)
     return [(slack, sum_weight * unit / typical), (peak, peak_weight * unit / typical)]
+
+
+def _soft_total(model: Model, total: Total) -> _Penalties:
+    """Add a total with slack. Its unit is what a typical job uses in one period."""
+    uses = np.abs(model.use(total).value)
+    unit = float(np.median(uses[uses > 0])) if uses.any() else 1.0
+    most = uses.sum() + abs(min(float(total.ceiling), 0))
+    slack = model.add_columns(1, upper=np.ceil(most / unit))
+    model.add_total(total, joined((0, slack, -unit)))
+    return [(slack, 1.0)]

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
+from windpm_core.model.forms import PeriodCurve
 
 _EDGES = 32
 _TANGENTS_KEPT = 16
@@ -18,13 +19,14 @@ class Envelope:
 
     Args:
         goal: The index of the objective that the curve belongs to.
+        form: The curve, which says what its load is.
         period: The period that the curve belongs to.
-        x: The levels of lost power, in MW and in ascending order.
+        x: The levels of the load, in ascending order.
         y: The curve's scaled values at those levels.
     """
 
-    def __init__(self, goal: int, period: int, x: Floats, y: Floats) -> None:
-        self.goal, self.period, self._x, self._y = goal, period, x, y
+    def __init__(self, goal: int, form: PeriodCurve, period: int, x: Floats, y: Floats) -> None:
+        self.goal, self.form, self.period, self._x, self._y = goal, form, period, x, y
         # Indices into x: the ends of the intervals, and the points at which `_thinned` must keep the hull exact.
         self._splits = [0, len(x) - 1]
         self._tangents: list[int] = []
@@ -45,9 +47,9 @@ class Envelope:
         """Whether there is more than one piece."""
         return len(self._splits) > 2
 
-    def slope(self, lost: float, step: float) -> float:
-        """The slope of the curve itself at `lost` MW, by a central difference over `step` MW."""
-        ends = np.clip(np.array([0, step]) + max(lost - step / 2, self._x[0]), self._x[0], self._x[-1])
+    def slope(self, load: float, step: float) -> float:
+        """The slope of the curve itself at a load, by a central difference over `step`."""
+        ends = np.clip(np.array([0, step]) + max(load - step / 2, self._x[0]), self._x[0], self._x[-1])
         return float(np.diff(np.interp(ends, self._x, self._y))[0] / max(np.diff(ends)[0], 1e-300))
 
     def split_at_largest_error(self, allowed_error: float) -> None:
@@ -56,9 +58,9 @@ class Envelope:
         if errors.max() > allowed_error:
             self._splits = sorted({*self._splits, int(errors.argmax())})
 
-    def refine(self, lost: float, *, split: bool) -> None:
-        """Make the envelope exact at `lost` MW. Where the curve is not convex, this works only with `split`."""
-        point = int(np.abs(self._x - lost).argmin())
+    def refine(self, load: float, *, split: bool) -> None:
+        """Make the envelope exact at a load. Where the curve is not convex, this works only with `split`."""
+        point = int(np.abs(self._x - load).argmin())
         if split and self._errors()[point] > 0:
             self._splits = sorted({*self._splits, point})
         if point not in self._tangents:

@@ -29,7 +29,7 @@ def explain(problem: Problem, findings: list[str], candidates: Ints, run: Run) -
     Args:
         problem: The problem to diagnose.
         findings: What `quick_checks` found. Any finding proves that the problem is infeasible.
-        candidates: Shape (schedules, turbines): the optimizer's infeasible schedules. There may be none.
+        candidates: Shape (schedules, jobs): the optimizer's infeasible schedules. There may be none.
         run: The search's run, for its time limit, stop signal, random generator and progress reports.
 
     Returns:
@@ -38,7 +38,8 @@ def explain(problem: Problem, findings: list[str], candidates: Ints, run: Run) -
     seconds = float(np.clip(run.elapsed + run.remaining, _LEAST_SECONDS, _MOST_SECONDS))
     budget = TimeBudget.of(seconds, lambda: run.interrupted)
     run.report("looking for what is in the way")
-    plugins = list(dict.fromkeys(form.plugin for form in (*problem.windows, *problem.limits, *problem.orders)))
+    forms = (*problem.windows, *problem.limits, *problem.totals, *problem.orders)
+    plugins = list(dict.fromkeys(form.plugin for form in forms))
     possible = without(problem, _relaxable(plugins)).allowed
     if not possible.any(axis=1).all():
         return Diagnosis(proven=True, findings=tuple(findings), cures=(longer_horizon(problem, possible),))
@@ -117,12 +118,12 @@ def _finding(conflict: list[str], proven: bool) -> str:
 def _closest(problem: Problem, candidates: Ints, possible: Bools) -> Ints:
     """A warm start: the least-violating candidate, or evenly spread starts if there is no candidate.
 
-    Each turbine is moved to its nearest allowed start. One that has none takes the nearest in `possible`, the mask of
+    Each job is moved to its nearest allowed start. One that has none takes the nearest in `possible`, the mask of
     the starts that remain when every rule is relaxed.
     """
-    turbines, periods = problem.farm.shape
+    jobs, periods = problem.farm.shape
     preferred = np.where(problem.allowed.any(axis=1, keepdims=True), problem.allowed, possible)
-    wanted = np.arange(turbines) * periods // turbines
+    wanted = np.arange(jobs) * periods // jobs
     if len(candidates):
         wanted = candidates[problem.evaluate(candidates).violation.argmin()]
     schedule: Ints = nearest_allowed(preferred, wanted[None])[0]

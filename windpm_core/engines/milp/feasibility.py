@@ -32,7 +32,7 @@ def seek_feasible(problem: Problem, budget: TimeBudget, rng: np.random.Generator
         tried.append(outcome.schedules[-1])
         if budget.expired or problem.evaluate(tried[-1]).feasible[0]:
             break
-    return np.array(tried, dtype=np.int64).reshape(-1, len(problem.farm.turbines)), exhausted
+    return np.array(tried, dtype=np.int64).reshape(-1, len(problem.farm.jobs)), exhausted
 
 
 def deletion_filter(problem: Problem, plugins: list[str], budget: TimeBudget) -> list[str]:
@@ -63,7 +63,7 @@ def _any_solution(
         return solver.Outcome([], np.inf, finished=True)
     # Random costs make each solution differ from the last, and keep the LP from stalling on ties.
     # A schedule costs less than 1 in all, so a gap of 1 stops HiGHS at its first solution.
-    cost = rng.random(rules.farm.shape) / len(rules.farm.turbines)
+    cost = rng.random(rules.farm.shape) / len(rules.farm.jobs)
 
     def build(within: Bools | None) -> tuple[Model, Floats]:
         model = Model(rules, within)
@@ -92,7 +92,7 @@ def solve_at_any_size(
     if len(model.starts) <= LARGE_FROM:
         return solver.solve(model, cost, budget, options, start=start, gap=gap, patience=patience)
     lp = LinearRelaxation(model, None if start is None else start[None]).minimise(cost, budget.share(0.6))
-    count = 3 * len(model.farm.turbines)
+    count = 3 * len(model.farm.jobs)
     while lp.bound < np.inf and not budget.expired:
         within = lp.best_starts(count)
         restricted, cost = build(with_schedule(within, start))

@@ -38,15 +38,16 @@ class Frontier:
     Args:
         problem: A problem without black-box objectives.
         rng: The source of HiGHS's random seeds.
-        schedules: Shape (schedules, turbines): known schedules to begin with. Infeasible ones are ignored.
+        schedules: Shape (schedules, jobs): known schedules to begin with. Infeasible ones are ignored.
         windows: By objective, the `Scale.window`. By default, each has its widest scale.
 
     Attributes:
         small: Whether the problem has at most `SMALL_UP_TO` allowed starts.
         large: Whether it has more than `LARGE_FROM`.
+        model: The unrestricted model.
         objectives: The objectives, and their scaling.
         dual_bound: What has been proven so far.
-        starts: Shape (plans, turbines): the archive of feasible, non-dominated schedules.
+        starts: Shape (plans, jobs): the archive of feasible, non-dominated schedules.
         values: Shape (plans, objectives): their values, each in its own unit and sign.
         points: The same values, scaled.
         milp_solves: The number of MILPs solved so far.
@@ -56,11 +57,12 @@ class Frontier:
         self, problem: Problem, rng: np.random.Generator, schedules: Ints | None = None, windows: Sequence[float] = ()
     ) -> None:
         self.problem, self.rng = problem, rng
-        model, count = Model(problem), len(problem.goals)
+        self.model = model = Model(problem)
+        count = len(problem.goals)
         self.small, self.large = len(model.starts) <= SMALL_UP_TO, len(model.starts) > LARGE_FROM
         self.objectives = Objectives(problem, model, windows)
         self.dual_bound = DualBound(count)
-        self.starts = np.zeros((0, len(problem.farm.turbines)), dtype=np.int64)
+        self.starts = np.zeros((0, len(problem.farm.jobs)), dtype=np.int64)
         self.values = self.points = np.zeros((0, count))
         self.milp_solves = 0
         self._costs = self.objectives.add_to(model, split=False)
@@ -165,7 +167,7 @@ class Frontier:
         Args:
             subproblem: What to minimise.
             lp: The solution of its LP relaxation.
-            within: Shape (turbines, periods): the starts to use.
+            within: Shape (jobs, periods): the starts to use.
             budget: When to stop at the latest.
             options: Options of HiGHS.
             gap: The absolute, scaled gap at which to stop.

@@ -17,7 +17,7 @@ class Frontiers:
     Args:
         problem: A problem without black-box objectives.
         rng: The source of HiGHS's random seeds.
-        schedules: Shape (schedules, turbines): known schedules to begin with.
+        schedules: Shape (schedules, jobs): known schedules to begin with.
 
     Attributes:
         widest: The frontier on the widest scale. The others begin with its plans.

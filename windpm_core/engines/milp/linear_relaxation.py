@@ -22,9 +22,9 @@ class LpSolution:
     Attributes:
         bound: The Lagrangian bound of `duals`: no solution costs less. Infinity proves that there is no solution.
         duals: The dual value of each row.
-        reduced_costs: Shape (turbines, periods). A solution that takes this start costs at least `bound` plus this.
-            Each turbine's least is 0, and a start without a column has infinity.
-        fractions: Shape (turbines, periods): the values of the start columns b.
+        reduced_costs: Shape (jobs, periods). A solution that takes this start costs at least `bound` plus this.
+            Each job's least is 0, and a start without a column has infinity.
+        fractions: Shape (jobs, periods): the values of the start columns b.
     """
 
     bound: float
@@ -57,7 +57,7 @@ class LinearRelaxation:
 
     Args:
         model: The model to relax.
-        schedules: Shape (schedules, turbines). Their starts are the first columns of a large model.
+        schedules: Shape (schedules, jobs). Their starts are the first columns of a large model.
     """
 
     def __init__(self, model: Model, schedules: Ints | None = None) -> None:
@@ -143,7 +143,7 @@ class LinearRelaxation:
 
     def _best_of_each_choice(self, reduced: Floats) -> Bools:
         """A mask of the column of least reduced cost in each multiple-choice row."""
-        # Ties are broken at random. Otherwise all turbines would get a column in the same period.
+        # Ties are broken at random. Otherwise all jobs would get a column in the same period.
         perturbed = reduced + 1e-7 * np.random.default_rng(self._highs.getNumCol()).random(len(reduced))
         least = self._least_by_choice(perturbed)[self._model.choice_row]
         return np.asarray(np.logical_and(self._in_choice, perturbed == least))

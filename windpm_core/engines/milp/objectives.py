@@ -5,8 +5,8 @@ Start values and linear curves are exact. Any other curve is replaced by its `En
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 
-import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
@@ -17,22 +17,22 @@ from windpm_core.engines.milp.model import Model
 from windpm_core.engines.milp.program import joined
 from windpm_core.engines.milp.scales import Scale
 from windpm_core.model.evaluation import Goal
-from windpm_core.model.forms import Use
+from windpm_core.model.forms import PeriodCurve
 from windpm_core.model.problem import Problem
 
 # Each envelope is split up to this many times at the outset, wherever its scaled error is above the second figure.
 _FIRST_SPLITS = 2
 _FIRST_ERROR = 0.02
 
-_Curve = tuple[int, Floats, Floats]
-"""A period, and the breakpoints x and y of a curve in it."""
+_Curve = tuple[PeriodCurve, int, Floats, Floats]
+"""A form, a period, and the breakpoints x and y of the form's curve in that period."""
 
 
 class Objectives:
     """The objectives in the form that the MILP uses.
 
-    Each is scaled as (sign * value - origin) / unit. Smaller is then better, no plan is below 0, and one turbine's
-    start or one period's curve adds at most 1. A *point* is a vector of the scaled values of all objectives.
+    Each is scaled as (sign * value - origin) / unit. Smaller is then better, no plan is below 0, and one job's
+    start, one group's period or one period's curve adds at most 1. A *point* holds all objectives' scaled values.
 
     Prohibitive terms (see `Scale`) are the exception. They are cut down, to more than a plan without one can add up
     to. That never raises a plan's value, so every bound holds for the uncut terms too.
@@ -43,8 +43,6 @@ class Objectives:
         windows: By objective, the `Scale.window`. By default, no term is prohibitive.
 
     Attributes:
-        power: Shape (turbines, periods), in MW. It is all 0 if no objective has a curve.
-        start_costs: By objective, a table of shape (turbines, periods): the scaled linear cost of each start.
         envelopes: One for each curve and period in which that curve is not linear.
         scales: By objective, its scale.
         units: By objective, what a scaled difference of 1 is in the objective's own unit.
@@ -53,13 +51,11 @@ class Objectives:
 
     def __init__(self, problem: Problem, model: Model, windows: Sequence[float] = ()) -> None:
         self._problem, self._usable = problem, model.has_column
-        levels = Levels(problem, model) if any(goal.curves for goal in problem.goals) else None
-        self.power = problem.farm.matrix("power_mw") if levels else np.zeros(problem.farm.shape)
-        self.start_costs: list[Floats] = []
+        self._linear: list[tuple[Floats, Floats]] = []
         self.envelopes: list[Envelope] = []
         self.without_valid_bound: set[str] = set()
         self._uncut_costs: list[Floats] = []
-        self.scales = [self._include(j, levels, windows[j] if windows else np.inf) for j in range(len(problem.goals))]
+        self.scales = [self._include(j, model, windows[j] if windows else np.inf) for j in range(len(problem.goals))]
         self._origins, self.units = np.array([(scale.origin, scale.unit) for scale in self.scales]).T
         for envelope in self.envelopes * _FIRST_SPLITS:
             envelope.split_at_largest_error(_FIRST_ERROR)
@@ -77,19 +73,27 @@ class Objectives:
         within = np.array(self._uncut_costs) <= ceilings[:, None, None] + TOLERANCE
         return np.asarray(self._usable & within.all(axis=0))
 
+    def envelopes_by_form(self) -> dict[PeriodCurve, list[Envelope]]:
+        """The envelopes of each curve that has any."""
+        return {form: list(own) for form, own in groupby(self.envelopes, lambda envelope: envelope.form)}
+
+    def linear_costs(self, model: Model) -> Floats:
+        """Shape (objectives, columns): the scaled costs of a model's columns, without the envelopes."""
+        return np.array([model.by_column(*tables) for tables in self._linear])
+
     def add_to(self, model: Model, *, split: bool) -> Floats:
         """Add the envelopes to a model, and return the costs, of shape (objectives, columns).
 
         This is the disaggregated convex combination formulation. Each vertex (x, y) of an envelope gets a weight w:
 
-            sum of w = 1,    sum of w * x = the power lost in the period,    cost = sum of w * y
+            sum of w = 1,    sum of w * x = the load in the period,    cost = sum of w * y
 
         With `split`, binary columns keep all the weight within one convex piece. Without it, each envelope is a single
         convex hull and needs no binaries.
         """
         envelopes = self.envelopes
         if not envelopes:
-            return np.array([model.by_column(table) for table in self.start_costs])
+            return self.linear_costs(model)
         pieces = [(k, vertices) for k, envelope in enumerate(envelopes) for vertices in envelope.pieces(split=split)]
         envelope_of_piece = np.array([k for k, _ in pieces])
         piece_of_vertex = np.repeat(np.arange(len(pieces)), [vertices.shape[1] for _, vertices in pieces])
@@ -97,69 +101,74 @@ class Objectives:
         x, y = np.concatenate([vertices for _, vertices in pieces], axis=1)
 
         weights = model.add_choices(len(envelopes), envelope_of_vertex)
-        self._link_to_lost_power(model, weights, envelope_of_vertex, x)
+        self._link_to_loads(model, weights, envelope_of_vertex, x)
         _select_one_piece(model, weights, piece_of_vertex, envelope_of_piece)
 
-        costs = np.array([model.by_column(table) for table in self.start_costs])
+        costs = self.linear_costs(model)
         goals = np.array([envelope.goal for envelope in envelopes])
         costs[goals[envelope_of_vertex], weights] = y
         return costs
 
-    def _link_to_lost_power(self, model: Model, weights: Ints, envelope_of_vertex: Ints, x: Floats) -> None:
-        """Add an equation for each envelope: (the power lost in its period) - (sum of w * x) = 0."""
-        lost = model.use(Use(while_active=self.power))
-        period = np.array([envelope.period for envelope in self.envelopes])
+    def _link_to_loads(self, model: Model, weights: Ints, envelope_of_vertex: Ints, x: Floats) -> None:
+        """Add an equation for each envelope: (the load in its period) - (sum of w * x) = 0."""
+        rows: dict[PeriodCurve, Ints] = {each.form: np.full(model.farm.periods, -1) for each in self.envelopes}
+        for row, envelope in enumerate(self.envelopes):
+            rows[envelope.form][envelope.period] = row
         parts = [joined((envelope_of_vertex, weights, -x))]
-        # Several envelopes can share a period. Each pass handles the first of every period, then the second, and so on.
-        rank_in_period = np.array([np.count_nonzero(period[:k] == t) for k, t in enumerate(period)])
-        for rank in range(rank_in_period.max() + 1):
-            row_of_period = np.full(model.farm.periods, -1)
-            row_of_period[period[rank_in_period == rank]] = np.flatnonzero(rank_in_period == rank)
-            own = row_of_period[lost.row] >= 0
-            parts.append(joined((row_of_period[lost.row[own]], lost.column[own], lost.value[own])))
-        model.add_rows(joined(*parts), np.zeros(len(period)), equality=True)
+        for form, row_of_period in rows.items():
+            load = model.use(form)
+            own = row_of_period[load.row] >= 0
+            parts.append(joined((row_of_period[load.row[own]], load.column[own], load.value[own])))
+        model.add_rows(joined(*parts), np.zeros(len(self.envelopes)), equality=True)
 
-    def _include(self, j: int, levels: Levels | None, window: float) -> Scale:
-        """Work out the start costs and envelopes of objective `j`, and return its scale."""
-        farm, usable = self._problem.farm, self._usable
-        goal, sign = self._problem.goals[j], self._problem.signs[j]
-        constants, slopes, nonlinear = self._separate_curves(goal, sign, levels)
-        own = sign * goal.by_start(farm)
-        table = own + Use(while_active=self.power * slopes).by_start(farm)
-        least = np.where(usable, table, np.inf).min(axis=1)
-        table, offsets = np.where(usable, table - least[:, None], 0.0), np.append(constants, least)
-        groups = [*table, *(y for _, _, y in nonlinear)]
-        terms, grain = np.concatenate(groups), np.abs(own[usable & (own != 0)]).min(initial=np.inf)
+    def _include(self, j: int, model: Model, window: float) -> Scale:
+        """Work out the linear costs and the envelopes of objective `j`, and return its scale."""
+        usable, goal, sign = self._usable, self._problem.goals[j], self._problem.signs[j]
+        constants, costs, nonlinear = self._separate_curves(goal, sign, model)
+        own = sign * sum((model.led(form).by_start(model.farm) for form in goal.start_values), np.zeros(usable.shape))
+        costs += model.by_column(own, None if goal.while_any is None else sign * goal.while_any)
+        table, shared = model.by_start(costs, np.inf), costs[model.extras]
+        least = table.min(axis=1)
+        table = np.where(usable, table - np.where(least < np.inf, least, 0)[:, None], 0.0)
+        offsets = np.concatenate([constants, least, shared[shared < 0]])
+        groups = [*table, *(y for *_, y in nonlinear)]
+        terms = np.concatenate([*groups, np.abs(shared)])
+        grain = np.abs(own[usable & (own != 0)]).min(initial=np.inf)
         scale = Scale(np.sort(terms[terms > 0]), offsets.sum(), np.abs(offsets).sum(), grain, window)
-        cut = scale.unit + 2 * sum(group[group <= window].max() for group in groups)
+        ordinary = (
+            sum(group[group <= window].max() for group in groups) + np.abs(shared)[np.abs(shared) <= window].sum()
+        )
+        cut = scale.unit + 2 * ordinary
         self._uncut_costs.append(table / scale.unit)
-        self.start_costs.append(np.minimum(table, cut) / scale.unit)
-        self.envelopes += [Envelope(j, t, x, np.minimum(y, cut) / scale.unit) for t, x, y in nonlinear]
+        start_costs, shared_costs = np.minimum(table, cut) / scale.unit, np.zeros(model.has_extra.shape)
+        shared_costs[model.has_extra] = shared.clip(-cut, cut) / scale.unit
+        # A negative cost c on e stands for |c| * (1 - e). Any one job's starts can bear the constant.
+        start_costs[0] -= shared_costs.clip(max=0).sum()
+        self._linear.append((start_costs, shared_costs))
+        self.envelopes += [Envelope(j, form, t, x, np.minimum(y, cut) / scale.unit) for form, t, x, y in nonlinear]
         return scale
 
-    def _separate_curves(
-        self, goal: Goal, sign: float, levels: Levels | None
-    ) -> tuple[list[float], Floats, list[_Curve]]:
-        """An objective's curves as constants, a slope per MW in each period, and nonlinear curves with minimum 0."""
-        constants, slopes, nonlinear = [], np.zeros(self._problem.farm.periods), []
+    def _separate_curves(self, goal: Goal, sign: float, model: Model) -> tuple[list[float], Floats, list[_Curve]]:
+        """An objective's curves as constants, linear costs by column, and nonlinear curves with minimum 0."""
+        constants, costs, nonlinear = [], np.zeros(len(model.upper)), []
         for form in goal.curves:
-            assert levels is not None
-            signed = partial(_signed_curve, attrs.evolve(goal, curves=(form,)), sign)
-            for t, (x, y, valid) in enumerate(levels.breakpoints(form, signed)):
+            levels, slopes = Levels(self._problem, model, form), np.zeros(model.farm.periods)
+            for t, (x, y, valid) in enumerate(levels.breakpoints(partial(_signed_curve, goal, form, sign))):
                 if not valid:
                     self.without_valid_bound.add(goal.name)
                 slope = (y[-1] - y[0]) / (x[-1] - x[0]) if len(x) > 1 else 0.0
                 if np.ptp(residual := y - slope * x) <= 1e-10 * np.ptp(y) + 1e-15 * np.abs(y).max():
-                    slopes[t] += slope
+                    slopes[t] = slope
                     constants.append(residual.min())
                 else:
-                    nonlinear.append((t, x, y - y.min()))
+                    nonlinear.append((form, t, x, y - y.min()))
                     constants.append(y.min())
-        return constants, slopes, nonlinear
+            costs += model.priced(form, slopes)
+        return constants, costs, nonlinear
 
 
-def _signed_curve(goal: Goal, sign: float, lost: Floats) -> Floats:
-    return sign * goal.curve(lost)
+def _signed_curve(goal: Goal, form: PeriodCurve, sign: float, load: Floats) -> Floats:
+    return sign * goal.curve(load, [form])
 
 
 def _select_one_piece(model: Model, weights: Ints, piece_of_vertex: Ints, envelope_of_piece: Ints) -> None:

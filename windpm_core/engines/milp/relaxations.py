@@ -9,7 +9,7 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
-from windpm_core.model.forms import AllowedStarts, Limit, Order
+from windpm_core.model.forms import AllowedStarts, Limit, Order, Total
 from windpm_core.model.plans import plan_of
 from windpm_core.model.problem import Problem
 from windpm_core.results.diagnosis import Relaxation, when
@@ -25,18 +25,19 @@ def relaxations_for(problem: Problem, schedule: Ints) -> tuple[Relaxation, ...]:
     return (
         *(each for window in problem.windows for each in _wider_window(farm, window, footprint)),
         *(each for limit in problem.limits for each in _higher_ceiling(farm, limit, footprint)),
+        *(each for total in problem.totals for each in _higher_total(total, footprint)),
         *(each for order in problem.orders for each in _dropped_pairs(farm, order, footprint)),
     )
 
 
 def longer_horizon(problem: Problem, possible: Bools) -> Relaxation:
-    """The extra periods needed by the turbines that have no start in `possible`, of shape (turbines, periods)."""
+    """The extra periods needed by the jobs that have no start in `possible`, of shape (jobs, periods)."""
     farm, stuck = problem.farm, ~possible.any(axis=1)
     first_start = problem.past.now - 1 if problem.past else 0
     ends = (np.arange(farm.periods) + farm.matrix("duration"))[stuck, first_start:]
-    amount, turbines = float(ends.min(axis=1).max() - farm.periods), _names(farm, np.flatnonzero(stuck))
-    message = f"add at least {counted(amount, 'period')} to the horizon, or shorten the work on {listed(turbines)}"
-    return Relaxation("horizon", message, amount, turbines=turbines)
+    amount, jobs = float(ends.min(axis=1).max() - farm.periods), _names(farm, np.flatnonzero(stuck))
+    message = f"add at least {counted(amount, 'period')} to the horizon, or shorten the work on {listed(jobs)}"
+    return Relaxation("horizon", message, amount, turbines=jobs)
 
 
 def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> Iterator[Relaxation]:
@@ -44,9 +45,9 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
     if window.while_active is not None:
         cells = footprint.active
         if (closed := window.while_active[cells.job, cells.period] == 0).any():
-            periods, turbines = _numbers(cells.period[closed]), _names(farm, cells.job[closed])
-            message = f"allow work in {when(farm, periods)} on {listed(turbines)}"
-            yield Relaxation(window.plugin, message, float(len(periods)), periods=periods, turbines=turbines)
+            periods, jobs = _numbers(cells.period[closed]), _names(farm, cells.job[closed])
+            message = f"allow work in {when(farm, periods)} on {listed(jobs)}"
+            yield Relaxation(window.plugin, message, float(len(periods)), periods=periods, turbines=jobs)
     edges = ("start", window.fault.at_start, footprint.first), ("end", window.fault.at_end, footprint.last)
     for verb, distance, cells in edges:
         if distance is None:
@@ -54,20 +55,31 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
         off = distance[cells.job, cells.period]
         for period in np.unique(cells.period[off > 0]).tolist():
             own = (off > 0) & (cells.period == period)
-            turbines = _names(farm, cells.job[own])
-            message = f"let {', '.join(turbines)} {verb} in {when(farm, [period + 1])}"
-            yield Relaxation(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=turbines)
+            jobs = _names(farm, cells.job[own])
+            message = f"let {', '.join(jobs)} {verb} in {when(farm, [period + 1])}"
+            yield Relaxation(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=jobs)
 
 
 def _higher_ceiling(farm: Farm, limit: Limit, footprint: Footprint) -> Iterator[Relaxation]:
-    """Raise the ceiling wherever the plan exceeds it."""
-    excess = limit.excess(limit.load(footprint).sum(axis=0))
+    """Raise the ceiling wherever the plan exceeds it, or lower the floor."""
+    excess = limit.excess(limit.load(footprint.together())[0])
     over = np.flatnonzero(excess)
     amounts = np.array([_rounded_up(amount) for amount in (excess - tolerance(limit.ceiling) / 2)[over]])
     for amount, periods in _few_groups(amounts, over):
-        resource = _singular(limit.resource) if amount == 1 else limit.resource
-        message = f"{figure(amount)} more {resource} in {when(farm, periods)}"
+        message = f"{_moved_bound(limit, amount)} in {when(farm, periods)}"
         yield Relaxation(limit.plugin, message, amount, limit.resource, periods)
+
+
+def _higher_total(total: Total, footprint: Footprint) -> Iterator[Relaxation]:
+    """The same for a total."""
+    if excess := float(total.excess(total.load(footprint.together()).sum())):
+        amount = _rounded_up(excess - float(tolerance(total.ceiling)) / 2)
+        yield Relaxation(total.plugin, f"{_moved_bound(total, amount)} in all", amount, total.resource)
+
+
+def _moved_bound(form: Limit | Total, amount: float) -> str:
+    resource = _singular(form.resource) if amount == 1 else form.resource
+    return f"lower the floor by {figure(amount)} {resource}" if form.is_floor else f"{figure(amount)} more {resource}"
 
 
 def _few_groups(amounts: Floats, periods: Ints) -> Iterator[tuple[float, tuple[int, ...]]]:
@@ -78,13 +90,16 @@ def _few_groups(amounts: Floats, periods: Ints) -> Iterator[tuple[float, tuple[i
 
 
 def _dropped_pairs(farm: Farm, order: Order, footprint: Footprint) -> Iterator[Relaxation]:
-    """Drop the precedence pairs that the plan breaks."""
+    """Drop the precedence pairs that the plan breaks, or change their lag if that is enough."""
     for first, second in dict.fromkeys(map(tuple, order.pairs.tolist())):
-        if footprint.last.period[first] >= footprint.first.period[second]:
-            pair = farm.turbines[first], farm.turbines[second]
-            yield Relaxation(
-                order.plugin, f"drop the rule that {pair[0]} ends before {pair[1]} begins", 1.0, turbines=pair
-            )
+        free = int(footprint.first.period[second] - footprint.last.period[first]) - 1
+        pair = farm.jobs[first], farm.jobs[second]
+        if free < 0:
+            message = f"drop the rule that {pair[0]} ends before {pair[1]} begins"
+            yield Relaxation(order.plugin, message, 1.0, turbines=pair)
+        elif off := max(order.min_lag - free, 0 if order.max_lag is None else free - order.max_lag, 0):
+            message = f"allow {counted(free, 'free period')} between {pair[0]} and {pair[1]}"
+            yield Relaxation(order.plugin, message, float(off), turbines=pair)
 
 
 def _rounded_up(amount: float) -> float:
@@ -104,5 +119,5 @@ def _numbers(periods: Ints) -> tuple[int, ...]:
     return tuple((np.unique(periods) + 1).tolist())
 
 
-def _names(farm: Farm, turbines: Ints) -> tuple[str, ...]:
-    return tuple(farm.turbines[i] for i in np.unique(turbines))
+def _names(farm: Farm, jobs: Ints) -> tuple[str, ...]:
+    return tuple(farm.jobs[i] for i in np.unique(jobs))

@@ -23,11 +23,11 @@ _AIM, _MOST_NOISE = 1e-9, 1e-6
 class Scale:
     """How one objective is scaled: as (sign * value - origin) / unit.
 
-    A *term* is what one start or one period's curve adds to the least that its turbine or period can have.
+    A *term* is what one start or one period's curve adds to the least that its job or period can have.
 
     Attributes:
         terms: The positive terms, in ascending order and in the objective's own unit.
-        origin: The sum of the least values of all turbines and periods. No plan is below it.
+        origin: The sum of the least values of all jobs and periods. No plan is below it.
         bulk: The same sum without signs, to which the rounding error of a plan's value is proportional.
         grain: The least absolute value, other than 0, that a start has. It stands in for a plan's value of 0.
         window: The terms above this are *prohibitive*: they do not count towards the unit.

@@ -46,7 +46,7 @@ class Outcome:
         bound: The dual bound: no solution costs less. Infinity proves that the MILP is infeasible.
         finished: Whether HiGHS reached the requested gap or proved infeasibility.
         cost: The cost of the best solution.
-        fractions: Shape (turbines, periods): the start columns b of the best solution. They can be fractional only
+        fractions: Shape (jobs, periods): the start columns b of the best solution. They can be fractional only
             if the model does not require them to be integer.
     """
 

@@ -15,9 +15,9 @@ if TYPE_CHECKING:  # Importing it loads numba, which an enumeration does not nee
 class Archive:
     """Non-dominated points, sorted by the first objective, and their schedules."""
 
-    def __init__(self, goals: int, turbines: int, capacity: int) -> None:
+    def __init__(self, goals: int, jobs: int, capacity: int) -> None:
         self.points: Floats = np.zeros((0, goals))
-        self.starts: Indices = np.zeros((0, turbines), dtype=np.int32)
+        self.starts: Indices = np.zeros((0, jobs), dtype=np.int32)
         self._capacity = capacity
 
     def __len__(self) -> int:

@@ -24,7 +24,7 @@ _LAST_TEMPERATURE = 0.01
 
 def search(problem: Problem, run: Run, effort: float, capacity: int) -> Ints:
     """The front of a problem with black-box plugins, in at most `capacity` schedules."""
-    if not (warm_up(_propose_nothing, run) and rounds.prepare(run)):
+    if not (warm_up(_propose_nothing, problem, run) and rounds.prepare(problem, run)):
         return np.zeros((0, len(problem.allowed)), dtype=np.int64)
     model = pack(problem)
     seeds = rounds.Rounds(problem, model, run, 0.3 * effort, capacity).search()

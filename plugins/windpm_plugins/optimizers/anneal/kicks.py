@@ -22,7 +22,8 @@ class Kicks:
         self._curves = [form for form in problem.forms if isinstance(form, LostPowerCurve)]
         self._length = problem.farm.duration[problem.allowed].mean()
         # Each period's largest fixed charge, at up to three times an even share of the work.
-        crowded = model.power.sum(axis=0) * min(3 * self._length / self._farm.periods, 1)
+        power = model.power.sum(axis=0) + (model.extras.shared[0].sum(axis=0) if model.extras else 0)
+        crowded = power * min(3 * self._length / self._farm.periods, 1)
         self._most = self._fixed_charge(np.linspace(0.1, 1, 10)[:, None] * crowded).max(axis=1)
         self._most[self._most < 1e-6 * np.ptp(model.curves, axis=2).max(axis=1, initial=0)[:, None]] = 0
 

@@ -38,14 +38,14 @@ def usual_steps(problem: Problem) -> float:
 
 def search(problem: Problem, run: Run, effort: float, capacity: int) -> Ints:
     """The front of a problem that has only forms, in at most `capacity` schedules."""
-    if not prepare(run):
+    if not prepare(problem, run):
         return np.zeros((0, len(problem.allowed)), dtype=np.int64)
     return Rounds(problem, pack(problem), run, effort, capacity).search()
 
 
-def prepare(run: Run) -> bool:
+def prepare(problem: Problem, run: Run) -> bool:
     """Load the kernel, and then start the clock. False if Ctrl-C came first."""
-    ready = warm_up(_anneal_nothing, run)
+    ready = warm_up(_anneal_nothing, problem, run)
     if ready and "moves" not in run.effort:  # A second search in one run gets no second time limit.
         run.restart_clock()
     return ready
@@ -62,8 +62,8 @@ class Rounds:
 
     def __init__(self, problem: Problem, model: Model, run: Run, effort: float, capacity: int) -> None:
         self._run, self._usual, self._model = run, effort * usual_steps(problem), model
-        turbines = len(problem.allowed)
-        self._archive = Archive(self._model.goals, turbines, capacity)
+        jobs = len(problem.allowed)
+        self._archive = Archive(self._model.goals, jobs, capacity)
         self._kicks = Kicks(problem, self._model)
         self._rough = rough_spans(problem, run.rng)
         self._penalty_weights = np.ones((_TASKS, len(self._model.ceilings)))
@@ -71,9 +71,9 @@ class Rounds:
         self._restarts: Indices = random_schedules(problem, run.rng, _TASKS).astype(np.int32)
         if run.initial is not None:
             given = run.initial[np.arange(_TASKS) % len(run.initial)]
-            np.copyto(self._restarts, given, "unsafe", problem.allowed[np.arange(turbines), given])
+            np.copyto(self._restarts, given, "unsafe", problem.allowed[np.arange(jobs), given])
         self._least_violating = math.inf, self._restarts[0].copy()
-        self._steps, self._steps_per_sweep = 0, max(turbines, 20)
+        self._steps, self._steps_per_sweep = 0, max(jobs, 20)
 
     def search(self) -> Ints:
         """Do the usual work, and then more for as long as the front still improves."""

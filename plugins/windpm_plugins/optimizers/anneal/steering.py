@@ -21,7 +21,7 @@ def random_schedules(problem: Problem, rng: np.random.Generator, count: int) -> 
 def rough_spans(problem: Problem, rng: np.random.Generator) -> Floats:
     """How far each objective can vary, before there is a front to measure."""
     values = problem.evaluate(random_schedules(problem, rng, 8)).values
-    spans = np.ptp(values, axis=0) * np.sqrt(len(problem.farm.turbines))
+    spans = np.ptp(values, axis=0) * np.sqrt(len(problem.farm.jobs))
     size = np.abs(values).max(axis=0)
     return np.asarray(np.where(spans > 1e-12 * size, spans, np.maximum(size, 1.0)))
 

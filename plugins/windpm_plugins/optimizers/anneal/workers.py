@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 from numba.core import event
 
-from windpm_core import Farm, Objective, Problem, Run
+from windpm_core import Constraint, Farm, Objective, Problem, Run, Total
 from windpm_core.arrays import Floats
 from windpm_core.engines.compiled import kernel
 from windpm_core.engines.compiled.layout import Indices, Model, RunArchive, State, Task
-from windpm_core.engines.compiled.packing import fresh_state
+from windpm_core.engines.compiled.packing import fresh_state, has_extras
 from windpm_core.engines.threads import thread_count
 
 _ROOM_PER_RUN = 128
@@ -40,9 +40,14 @@ class _Nothing(Objective):
         return ()
 
 
-def warm_up(first_call: Callable[[Problem], object], run: Run) -> bool:
-    """Load or compile the code that a call needs, on a trivial problem. False if Ctrl-C came first."""
-    trivial = Problem(Farm(["only"], 1, constants={"duration": 1}), [_Nothing()])
+class _Extra(Constraint):
+    def forms(self, farm: Farm) -> list[Total]:
+        return [Total("", 1, at_start=1)]
+
+
+def warm_up(first_call: Callable[[Problem], object], problem: Problem, run: Run) -> bool:
+    """Load or compile the code that a call needs for a problem, on a trivial one. False if Ctrl-C came first."""
+    trivial = Problem(Farm(["only"], 1, constants={"duration": 1}), [_Nothing()], [_Extra()] * has_extras(problem))
     ready: Future[object] = Future()
     compiling = event.RecordingListener()
 
@@ -60,7 +65,7 @@ def warm_up(first_call: Callable[[Problem], object], run: Run) -> bool:
     told = False
     while wait([ready], 0.05).not_done:
         if compiling.buffer and not told:
-            run.report("Compiling the search for this machine. This takes a few seconds, the first time only.")
+            run.report("Compiling the search for this machine. This can take a minute, the first time only.")
             told = True
         if run.interrupted:
             return False

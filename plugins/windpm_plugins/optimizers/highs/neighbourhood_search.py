@@ -1,5 +1,6 @@
-"""Large neighbourhood search (LNS): free a few turbines, fix the others, and solve that small MILP."""
+"""Large neighbourhood search (LNS): free a few jobs, fix the others, and solve that small MILP."""
 
+import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
@@ -9,11 +10,12 @@ from windpm_core.engines.milp.frontier import Frontier, Subproblem
 from windpm_core.engines.milp.linear_relaxation import LpSolution
 from windpm_core.engines.milp.model import Model, with_schedule
 from windpm_core.engines.milp.objectives import add_ceilings
+from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import Limit, Use
 from windpm_core.model.plans import Schedules
 
 _FEWEST_FREED, _MOST_FREED = 4, 10
-_STARTS_PER_FREED_TURBINE = 50
+_STARTS_PER_FREED_JOB = 50
 _NODES = 20
 _FAILURES_BEFORE_PERTURBING = 30
 # The first temperature, as a share of the subproblem's optimality gap.
@@ -27,7 +29,7 @@ def improve_incumbent(
 ) -> None:
     """Take up to `steps` steps of LNS from the incumbent, and archive every plan that is met.
 
-    Once many steps have failed to improve, half of the steps force a turbine to move. A step that is worse by d is
+    Once many steps have failed to improve, half of the steps force a job to move. A step that is worse by d is
     accepted with probability exp(-d / temperature), as in simulated annealing. The temperature falls linearly to 0.
     """
     goal, ceilings = subproblem
@@ -53,10 +55,10 @@ def improve_incumbent(
 
 
 def _neighbourhood(frontier: Frontier, schedule: Ints, lp: LpSolution, *, perturb: bool) -> tuple[Model, Floats]:
-    """The MILP in which a few random turbines may move. With `perturb`, one of them must.
+    """The MILP in which a few random jobs may move. With `perturb`, one of them must.
 
-    No two of them may be down together in a period with a nonlinear curve. Their effects on the objectives then add
-    up exactly, so the MILP needs no envelopes.
+    No two of them may be under way together in a period with a nonlinear curve. Their effects on the objectives then
+    add up, so the MILP needs no envelopes. Only what two of them come to share is counted twice.
 
     Returns:
         The model, and the change that each column makes to each scaled objective, of shape (objectives, columns).
@@ -64,23 +66,25 @@ def _neighbourhood(frontier: Frontier, schedule: Ints, lp: LpSolution, *, pertur
     farm = frontier.problem.farm
     down = Schedules.of(farm, schedule).active[0]
     nonlinear = np.isin(np.arange(farm.periods), [each.period for each in frontier.objectives.envelopes])
-    freed = _disjoint_turbines(down & nonlinear, frontier.rng)
-    # A freed turbine may take its starts of least reduced cost, or the start of any other freed turbine.
+    freed = _disjoint_jobs(down & nonlinear, frontier.rng)
+    # A freed job may take its starts of least reduced cost, or the start of any other freed job.
     rank = lp.reduced_costs.argsort(axis=1).argsort(axis=1)
-    promising = (rank < _STARTS_PER_FREED_TURBINE) | np.isin(np.arange(farm.periods), schedule[freed])
+    promising = (rank < _STARTS_PER_FREED_JOB) | np.isin(np.arange(farm.periods), schedule[freed])
     within = with_schedule(freed[:, None] & promising, schedule)
     if perturb:
         forced = frontier.rng.choice(np.flatnonzero(freed))
         within[forced, schedule[forced]] = False
     model = Model(frontier.problem, within)
     model.add_limit(Limit("", np.where(nonlinear, 1, np.inf), while_active=freed).fitted(farm))
-    costs = _marginal_costs(frontier, (frontier.objectives.power * down)[~freed].sum(axis=0))
-    changes = (costs - np.take_along_axis(costs, schedule[None, :, None], 2))[:, model.has_column]
-    return model, changes.clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
+    job, start = np.nonzero(with_schedule(model.has_column, schedule) & freed[:, None])
+    costs = np.zeros((len(frontier.problem.goals), *farm.shape))
+    costs[:, job, start] = _marginal_costs(frontier, schedule, freed, job, start)
+    changes = costs - np.take_along_axis(costs, schedule[None, :, None], 2)
+    return model, np.array([model.by_column(table) for table in changes]).clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
 
 
-def _disjoint_turbines(down: Bools, rng: np.random.Generator) -> Bools:
-    """A mask of a few random turbines, no two of which share a period in `down`."""
+def _disjoint_jobs(down: Bools, rng: np.random.Generator) -> Bools:
+    """A mask of a few random jobs, no two of which share a period in `down`."""
     freed, occupied = np.zeros(len(down), dtype=bool), np.zeros(down.shape[1], dtype=bool)
     count = rng.integers(_FEWEST_FREED, _MOST_FREED + 1)
     for i in rng.permutation(len(down)):
@@ -91,11 +95,21 @@ def _disjoint_turbines(down: Bools, rng: np.random.Generator) -> Bools:
     return freed
 
 
-def _marginal_costs(frontier: Frontier, lost: Floats) -> Floats:
-    """Shape (objectives, turbines, periods): the scaled cost of each start, if `lost` MW by period is lost already."""
-    problem, objectives = frontier.problem, frontier.objectives
-    tables = []
-    for goal in problem.goals:
-        rise = goal.curve(lost + objectives.power) - goal.curve(lost)
-        tables.append(goal.by_start(problem.farm) + Use(while_active=rise).by_start(problem.farm))
-    return np.asarray(np.array(tables) * (problem.signs / objectives.units)[:, None, None])
+def _marginal_costs(frontier: Frontier, schedule: Ints, freed: Bools, job: Ints, start: Ints) -> Floats:
+    """Shape (objectives, starts): the scaled cost of some starts of freed jobs, beside the jobs that stay."""
+    problem, farm, fixed = frontier.problem, frontier.problem.farm, np.flatnonzero(~freed)
+    rest = Footprint.of_outages((1, farm.periods), 0 * fixed, fixed, schedule[fixed], farm.ends[fixed, schedule[fixed]])
+    each = Footprint.of_outages((len(job), farm.periods), np.arange(len(job)), job, start, farm.ends[job, start])
+    unpaid, paid = np.ones((len(problem.groups), farm.periods)), rest.of_groups(problem.groups)
+    unpaid[paid.job, paid.period] = 0
+
+    def added(form: Use) -> Floats:
+        return (form if form.while_any is None else attrs.evolve(form, while_any=form.while_any * unpaid)).load(each)
+
+    costs = np.zeros((len(problem.goals), len(job)))
+    for own, goal in zip(costs, problem.goals, strict=True):
+        own += sum(added(form).sum(axis=1) for form in goal.start_values)
+        for form in goal.curves:
+            load = form.load(rest)
+            own += (goal.curve(load + added(form), [form]) - goal.curve(load, [form])).sum(axis=1)
+    return np.asarray(costs * (problem.signs / frontier.objectives.units)[:, None])

@@ -7,13 +7,14 @@ from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.frontier import SMALL_UP_TO, Frontier, Subproblem
 from windpm_core.engines.milp.linear_relaxation import LpSolution
-from windpm_core.model.forms import Use
+from windpm_core.engines.milp.model import Model
+from windpm_core.model.footprint import Footprint
 from windpm_core.model.plans import Schedules
 from windpm_plugins.optimizers.highs.neighbourhood_search import improve_incumbent
 
-_CORE_STARTS_PER_TURBINE = 4
+_CORE_STARTS_PER_JOB = 4
 # The size and the node limit of the MILP that has fractional starts.
-_RELAXED_STARTS_PER_TURBINE = 10
+_RELAXED_STARTS_PER_JOB = 10
 _RELAXED_NODES = 200
 
 
@@ -50,7 +51,7 @@ def _solve_growing_core(
     frontier: Frontier, subproblem: Subproblem, lp: LpSolution, budget: TimeBudget, gap: float
 ) -> None:
     """Solve the core problem, over the starts of least reduced cost, and enlarge the core until the gap is closed."""
-    count = max(_CORE_STARTS_PER_TURBINE * len(frontier.problem.farm.turbines), SMALL_UP_TO)
+    count = max(_CORE_STARTS_PER_JOB * len(frontier.problem.farm.jobs), SMALL_UP_TO)
     excluded: list[Ints] = []
     small, possible = frontier.is_small(subproblem), frontier.objectives.starts_within(subproblem.ceilings)
     options = solver.NO_HEURISTICS if small else solver.LIGHT_SETUP
@@ -70,10 +71,12 @@ def _solve_growing_core(
 
 
 def _refine_envelopes(frontier: Frontier, schedule: Ints, *, split: bool) -> None:
-    """Raise each envelope towards its curve, at the power that this schedule loses in that period."""
-    lost = (frontier.objectives.power * Schedules.of(frontier.problem.farm, schedule).active[0]).sum(axis=0)
-    for envelope in frontier.objectives.envelopes:
-        envelope.refine(lost[envelope.period], split=split)
+    """Raise each envelope towards its curve, at the load that this schedule has in that period."""
+    footprint = Footprint.of_schedules(Schedules.of(frontier.problem.farm, schedule))
+    for form, envelopes in frontier.objectives.envelopes_by_form().items():
+        load = form.load(footprint)[0]
+        for envelope in envelopes:
+            envelope.refine(load[envelope.period], split=split)
 
 
 def _relax_and_round(
@@ -81,16 +84,16 @@ def _relax_and_round(
 ) -> None:
     """A heuristic for nonlinear objectives.
 
-    A solution with fractional starts decides how much power each period should lose. The curves are linearised at
-    those losses, and the root node of a small MILP then looks for integer starts near the fractional ones.
+    A solution with fractional starts decides what load each period should have. The curves are linearised at
+    those loads, and the root node of a small MILP then looks for integer starts near the fractional ones.
     """
-    turbines = len(frontier.problem.farm.turbines)
+    jobs = len(frontier.problem.farm.jobs)
     fractions = _fractional_starts(frontier, subproblem, lp, budget, gap)
-    # On a large farm, only the turbines that are split between starts get further starts to choose from.
+    # On a large farm, only the jobs that are split between starts get further starts to choose from.
     undecided = fractions.max(axis=1, keepdims=True) < 0.99
-    further = lp.best_starts(_CORE_STARTS_PER_TURBINE * turbines) & (undecided | (not frontier.large))
+    further = lp.best_starts(_CORE_STARTS_PER_JOB * jobs) & (undecided | (not frontier.large))
     model = frontier.restricted_model(subproblem, (fractions > 1e-6) | further)
-    costs = np.array([model.by_column(table) for table in _linearised(frontier, _lost_power(frontier, fractions))])
+    costs = _linearised(frontier, model, fractions)
     frontier.solve_model(subproblem, model, costs, budget, solver.LIGHT_SETUP | {"mip_max_nodes": 1}, gap=gap)
 
 
@@ -101,7 +104,7 @@ def _fractional_starts(
     non_convex = any(each.is_split and each.goal == subproblem.goal for each in frontier.objectives.envelopes)
     if frontier.large or not non_convex:
         return lp.fractions
-    within = lp.best_starts(_RELAXED_STARTS_PER_TURBINE * len(frontier.problem.farm.turbines))
+    within = lp.best_starts(_RELAXED_STARTS_PER_JOB * len(frontier.problem.farm.jobs))
     options = solver.NO_HEURISTICS | {"mip_max_nodes": _RELAXED_NODES}
     outcome = frontier.solve_restricted(
         subproblem, lp, within, budget.share(0.6), options, gap=gap, integer_starts=False
@@ -109,22 +112,16 @@ def _fractional_starts(
     return lp.fractions if outcome.fractions is None else outcome.fractions
 
 
-def _lost_power(frontier: Frontier, fractions: Floats) -> Floats:
-    """The MW lost in each period by fractional starts of shape (turbines, periods)."""
-    turbine, start = fractions.nonzero()
-    # Each fraction is added where its outage starts, and subtracted where it ends.
-    changes = np.pad(fractions, ((0, 0), (0, 1)))
-    np.subtract.at(changes, (turbine, frontier.problem.farm.ends[turbine, start]), fractions[turbine, start])
-    return np.asarray((changes.cumsum(axis=1)[:, :-1] * frontier.objectives.power).sum(axis=0))
-
-
-def _linearised(frontier: Frontier, lost: Floats) -> list[Floats]:
-    """By objective, the cost of each start when each curve is replaced by its slope at `lost`. It gives no bound."""
-    farm, objectives = frontier.problem.farm, frontier.objectives
-    slopes, steps = np.zeros((len(objectives.start_costs), farm.periods)), objectives.power.mean(axis=0)
-    for each in objectives.envelopes:
-        slopes[each.goal, each.period] += each.slope(lost[each.period], steps[each.period])
-    return [
-        table + Use(while_active=objectives.power * slope).by_start(farm)
-        for table, slope in zip(objectives.start_costs, slopes, strict=True)
-    ]
+def _linearised(frontier: Frontier, model: Model, fractions: Floats) -> Floats:
+    """A model's costs when each curve is replaced by its slope at the load of fractional starts. They give no bound."""
+    whole, periods, costs = frontier.model, model.farm.periods, frontier.objectives.linear_costs(model)
+    values = whole.completed(fractions[whole.has_column])
+    for form, envelopes in frontier.objectives.envelopes_by_form().items():
+        period, column, amount = whole.use(form)
+        load = np.bincount(period, amount * values[column], periods)
+        steps = np.bincount(period, np.abs(amount), periods) / np.bincount(period, amount != 0, periods).clip(1)
+        slopes = np.zeros(periods)
+        for each in envelopes:
+            slopes[each.period] = each.slope(load[each.period], steps[each.period])
+        costs[envelopes[0].goal] += model.priced(form, slopes)
+    return costs

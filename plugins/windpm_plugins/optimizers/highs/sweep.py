@@ -81,8 +81,8 @@ class _Sweep:
 
         Without any ceiling, the LP of a large farm is highly degenerate.
         """
-        best, turbines = self.frontier.points.min(axis=0), self.frontier.starts.shape[1]
-        for room in turbines / np.array([256, 64, 16, 4]):
+        best, jobs = self.frontier.points.min(axis=0), self.frontier.starts.shape[1]
+        for room in jobs / np.array([256, 64, 16, 4]):
             subproblem = Subproblem(goal, np.where(np.arange(self._goals) == goal, np.inf, best + room))
             self._minimise(subproblem, self._budget.share(_TIME_SHARE_OF_AN_END), gap=0.0, lns_steps=0)
 

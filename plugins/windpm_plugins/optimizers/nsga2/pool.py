@@ -15,17 +15,17 @@ _REDRAWS = 10
 class GenePool:
     """Decodes and scores genes, and keeps the best schedules of all generations.
 
-    A turbine with k usable starts has a real gene from 0 to k, whose integer part picks one. Genes are never rounded:
-    small mutations can then add up, no start is favoured, and a pinned turbine has a range like any other.
+    A job with k usable starts has a real gene from 0 to k, whose integer part picks one. Genes are never rounded:
+    small mutations can then add up, no start is favoured, and a pinned job has a range like any other.
     """
 
     def __init__(self, problem: Problem, run: Run, avoid_repeats: bool) -> None:
         self.problem, self.rng, self._run, self._avoid_repeats = problem, run.rng, run, avoid_repeats
-        # A turbine with no allowed start may take any, so that there is a least bad schedule to return.
+        # A job with no allowed start may take any, so that there is a least bad schedule to return.
         self.allowed = problem.usable | ~problem.usable.any(axis=1, keepdims=True)
         self.choices: Ints = self.allowed.sum(axis=1)
         self._starts = np.argsort(~self.allowed, axis=1, kind="stable")
-        self._turbines = np.arange(len(self.choices))
+        self._jobs = np.arange(len(self.choices))
         self._schedules = math.prod(self.choices.tolist())
         self._seen: set[int] = set()
         self.best: Ints = np.zeros((0, len(self.choices)), dtype=np.int64)
@@ -39,11 +39,11 @@ class GenePool:
 
     def encoded(self, starts: Ints) -> Floats:
         """Genes for allowed starts."""
-        genes: Floats = self.allowed.cumsum(axis=1)[self._turbines, starts] - self.rng.uniform(0.01, 0.99, starts.shape)
+        genes: Floats = self.allowed.cumsum(axis=1)[self._jobs, starts] - self.rng.uniform(0.01, 0.99, starts.shape)
         return genes
 
     def decoded(self, genes: Floats) -> Ints:
-        return self._starts[self._turbines, np.minimum(genes.astype(np.int64), self.choices - 1)]
+        return self._starts[self._jobs, np.minimum(genes.astype(np.int64), self.choices - 1)]
 
     def renewed(self, genes: Floats) -> Floats:
         """The genes, with one drawn afresh wherever a row repeats a schedule that has been tried."""
@@ -56,8 +56,8 @@ class GenePool:
         for _ in range(_REDRAWS):
             if not len(rows) or self.exhausted:
                 break
-            turbines = self.rng.choice(free, len(rows))
-            genes[rows, turbines] = self.rng.uniform(0, self.choices[turbines])
+            jobs = self.rng.choice(free, len(rows))
+            genes[rows, jobs] = self.rng.uniform(0, self.choices[jobs])
             rows = self._repeats(genes, rows)
         return genes
 
