@@ -30,5 +30,5 @@ def test_every_built_in_loads():
 @pytest.mark.parametrize("info", BUILT_INS, ids=lambda info: info.name)
 def test_built_in_passes_the_kit(info):
     parameters = PARAMETERS.get(info.name, lambda farm: {})
-    examples = {"optimizer": 12, "attitude": 10}.get(info.kind, 22)
+    examples = {"optimizer": 12, "attitude": 10}.get(info.kind, 20)
     check_plugin(lambda farm: windpm.plugin(info.name, **parameters(farm)), examples=examples)

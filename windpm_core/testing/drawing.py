@@ -72,7 +72,7 @@ def with_jobs(draw: st.DrawFn, farm: Farm, max_jobs: int) -> Farm:
 
     own = cells([*farm.turbines, ""])
     further = ["all", *(f"turbine={turbine}" for turbine in farm.turbines)]
-    stops = cells([""] * 2 * len(further) + further)
+    stops = cells([cell for each in further for cell in ("", "", each)])
     stops = [cell if cell or turbine else "all" for cell, turbine in zip(stops, own, strict=True)]
     after = [""] * len(names)
     if draw(st.integers(0, 3)) == 3:
@@ -122,8 +122,8 @@ def _own_cells(draw: st.DrawFn, farm: Farm, column: Column, place: str, scale: f
         filled = lengths != np.append(_turbine_lengths(farm), 0)[farm.work.turbine]
     elif column.kind in ("length", "period") and place == "turbine" and not column.blanks:
         filled = farm.work.turbine < 0
-    if draw(st.booleans()):
-        filled = filled | (repeating(draw, filled.shape, 0, 2) < 2)
+    if step := draw(st.integers(0, 3)):
+        filled = filled | (np.arange(len(filled)) % step == step // 2)
     if not filled.any():
         return None
     full = attrs.evolve(column, blanks=False)

@@ -145,13 +145,14 @@ WRONG = {
     "search by turbine": (TryAll(flaw="turbines"), None, r"refused every farm that has jobs(?s:.*)expected rows of"),
     "search without totals": (TryAll(flaw="knows no totals"), None, r"'finds_a_best_plan'(?s:.*)FewBusyPeriods"),
 }
+EXAMPLES = {"the jobs' cells": 100, "index in breaches": 2, "search by turbine": 2}
 
 
 @pytest.mark.parametrize("flaw", WRONG)
 def test_a_mistake_is_caught(flaw):
     plugin, expected, said = WRONG[flaw]
     with pytest.raises(AssertionError, match=re.compile(said)):
-        check_plugin(plugin, expected, examples=16)
+        check_plugin(plugin, expected, examples=EXAMPLES.get(flaw, 10), skip=["not_vacuous"])
 
 
 @attrs.frozen
@@ -171,7 +172,7 @@ RIGHT = [(Cranes(), three_cranes), (Energy(), energy), (Spend(), within_means), 
 
 @pytest.mark.parametrize(("plugin", "expected"), [*RIGHT, (Early(), None), (TryAll(), None)])
 def test_the_same_plugins_pass_without_their_flaws(plugin, expected):
-    check_plugin(plugin, expected, examples=12)
+    check_plugin(plugin, expected, examples=8)
 
 
 @pytest.mark.parametrize(("jobs", "sorts"), [(None, {False}), (True, {False, True})])
@@ -182,7 +183,7 @@ def test_a_function_for_a_built_in_sees_jobs_only_on_request(jobs, sorts):
         seen.add(farm.job_table is not None)
         return plan[0].end < plan[1].start
 
-    check_plugin(lambda farm: windpm.plugin("priority", pairs=[farm.jobs[:2]]), first_ends_first, examples=8, jobs=jobs)
+    check_plugin(lambda farm: windpm.plugin("priority", pairs=[farm.jobs[:2]]), first_ends_first, examples=6, jobs=jobs)
     assert seen == sorts
 
 

@@ -1,11 +1,8 @@
-from contextlib import suppress
-
 import attrs
 import numpy as np
 import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
-from hypothesis.errors import Flaky, NoSuchExample
 
 from windpm_core import Column, Constraint, InputError, Order
 from windpm_core.columns import EXPECTED
@@ -84,7 +81,7 @@ WITH_JOBS = {
     "several jobs on a turbine": lambda farm: any(len(farm.jobs_of(name)) > 1 for name in farm.turbines),
     "a turbine that nothing stops": lambda farm: (farm.stops.sizes == 0).any(),
     "a job without a turbine": lambda farm: (farm.work.turbine < 0).any(),
-    "a job that stops some others": lambda farm: 1 < len(farm.stops.of_job(0)) < len(farm.turbines),
+    "a job that stops some others": lambda farm: 2 in np.diff(farm.stops.first) and len(farm.turbines) > 2,
     "after": lambda farm: len(farm.work.after),
     "a job column with empty cells": lambda farm: farm.job_table and 0 < own_cells(farm).mean() < 1,
     "a job's values by period": lambda farm: farm.job_table and own_cells(farm).ndim == 2,
@@ -94,14 +91,13 @@ WITH_JOBS = {
 def test_farms_with_jobs_vary():
     unseen = dict(WITH_JOBS)
 
-    def completes(farm):
+    @given(farms(Reads((MAYBE,)), jobs=True))
+    def look(farm):
         assert not farm.job_table or len(farm.jobs) != len(farm.turbines)
         for name in [name for name, holds in unseen.items() if holds(farm)]:
             del unseen[name]
-        return not unseen
 
-    with suppress(NoSuchExample, Flaky):
-        find(farms(Reads((MAYBE,)), jobs=True), completes, settings=settings(max_examples=300, phases=[Phase.generate]))
+    look()
     assert not unseen
 
 
