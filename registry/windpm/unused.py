@@ -20,7 +20,7 @@ _DESCRIPTIVE = {
     *("year", "month", "week", "weekday"),
 }
 # A turbine has these whether or not anyone works on it.
-_OF_TURBINES = ("power_mw", "price", "losses", "power_curve", "overlap_share")
+_OF_TURBINES = ("power_mw", "price", "losses", "power_curve")
 _Declared = list[tuple[type[Plugin], Column]]
 
 

@@ -67,7 +67,7 @@ class BatchConstraint(Constraint):
 
         Args:
             farm: The farm's data.
-            schedules: A batch of schedules that break the rule.
+            schedules: The batch. Blame nothing in a schedule that keeps the rule.
 
         Returns:
             Shape (schedules, jobs, periods): True where a job has a part in a violation in that period.

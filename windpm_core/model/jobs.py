@@ -267,7 +267,7 @@ def _split(cell: str, *known: Mapping[str, int]) -> list[str]:
     """The names in a cell, with semicolons or commas between them. A name may itself hold either."""
     if not cell or cell in known[0]:
         return [cell] if cell else []
-    for marks in ("$^", ";", "[;,]"):
+    for marks in ("$^", "; ", ";", "[;,]"):
         names = [name for part in re.split(marks, cell) if (name := plain_name(part))]
         if all(any(name in each for each in known) for name in names):
             break

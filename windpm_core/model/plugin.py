@@ -47,8 +47,8 @@ def check_takes_jobs(farm: Farm, plugins: Iterable[Plugin]) -> None:
         raise InputError(
             *(
                 f"the {plugin.kind} '{plugin.name}' was written for one job per turbine, and this farm has a jobs "
-                "table, where it could count a turbine twice; its author must make it work by job, as docs/plugins.md "
-                "describes, and set takes_jobs = True"
+                "table, where it could count a turbine twice; its author must make it work by job, as 'Taking jobs' "
+                "in docs/plugins.md describes, and set takes_jobs = True"
                 for plugin in refused
             )
         )

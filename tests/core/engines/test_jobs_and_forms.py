@@ -1,5 +1,7 @@
 """On farms with jobs and under every form, each engine agrees with plain loops over all schedules."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,6 @@ from windpm_core.model.checking import check_plan
 from windpm_core.model.plans import plan_of
 from windpm_plugins.optimizers.anneal import rounds
 from windpm_plugins.optimizers.anneal.workers import empty_archive, idle_task, set_weights
-import os
 
 N = int(os.environ.get("N", 1))
 

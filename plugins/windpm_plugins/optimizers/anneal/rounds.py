@@ -21,6 +21,7 @@ _WORTHWHILE_GAIN = 0.002
 """The search goes on while half the usual work adds this share to the hypervolume."""
 _MOST_WORK = 4
 """It ends at this many times the usual work."""
+_STEPS_WITH_GROUPS = 7.5e5
 
 
 def usual_steps(problem: Problem) -> float:
@@ -32,6 +33,9 @@ def usual_steps(problem: Problem) -> float:
     steps = 1.3e6 * min(size, size**0.75) * max(problem.farm.periods / 52, 1) ** 0.3
     # A step takes longer the more periods an outage covers.
     steps /= max(problem.farm.duration[problem.allowed].mean() / 3, 1) ** 0.8
+    # With block moves and shared amounts it takes about twice as long, and a large farm would keep its user waiting.
+    grouped = np.count_nonzero(np.diff(problem.groups.first)) / len(options)
+    steps = max(steps / (1 + 11 * grouped), min(steps / (1 + grouped), _STEPS_WITH_GROUPS))
     root_of_all_schedules = math.exp(min(np.log(options).sum() / 2, 30))
     return float(min(steps, 1e4 + 30 * root_of_all_schedules))
 

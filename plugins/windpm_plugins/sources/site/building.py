@@ -172,10 +172,6 @@ def _matrices(
     matrices = {"power_mw": power, "duration": np.where(np.isnan(stated), duration, stated)}
     if history.price is not None:
         matrices["expected_loss"] = _expected_loss(site, given, horizon, climate, history, chance, is_open)
-        if given.stops.sizes.max() > 1:
-            revenue = power * 24 * horizon.lengths * horizon.means(history.price)
-            shares = jobs.overlap_shares(given.stops, matrices["duration"], matrices["expected_loss"], revenue)
-            matrices["overlap_share"] = shares
     return matrices
 
 

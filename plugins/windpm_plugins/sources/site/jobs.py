@@ -6,7 +6,6 @@ import numpy as np
 
 from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.model.groups import Groups
 from windpm_core.model.quantities import is_by_job
 from windpm_core.wording import listed
 from windpm_plugins.sources.site.horizon import Horizon
@@ -62,30 +61,6 @@ def _shifts_needed(site: Settings, given: Farm, derived: Bools) -> Floats:
     hours, on_site = np.where(derived, hours, 1), np.where(derived, on_site, 1)
     shifts: Floats = np.ceil(np.minimum(hours, 1000 * on_site) / on_site - 1e-9).clip(1)
     return shifts
-
-
-def overlap_shares(stops: Groups, duration: Floats, expected: Floats, revenue: Floats) -> Floats:
-    """Return the share of each turbine's revenue, by period, that is lost only once if its jobs overlap.
-
-    A job's expected loss is often less than the revenue of its periods. If an overlap saved that whole revenue, two
-    jobs together could lose less than nothing. So the share is the least that any job in that period would lose.
-
-    Args:
-        stops: The jobs that stop each turbine.
-        duration: Shape (jobs, periods), by start.
-        expected: Shape (jobs, periods), the expected loss by start.
-        revenue: Shape (turbines, periods).
-    """
-    period = np.arange(revenue.shape[1])
-    lengths = np.where(period + duration <= len(period), duration, 0).astype(np.int64)
-    running = np.pad(stops.by_job(revenue).cumsum(axis=1), ((0, 0), (1, 0)))
-    usual = np.take_along_axis(running, period + lengths, axis=1) - running[:, :-1]
-    by_start = np.divide(expected, usual, out=np.ones(usual.shape), where=usual > 0).clip(0, 1)
-    by_period = by_start.copy()
-    for step in range(1, lengths.max()):
-        covering = np.where(lengths[:, :-step] > step, by_start[:, :-step], 1)
-        np.minimum(by_period[:, step:], covering, out=by_period[:, step:])
-    return np.array([by_period[jobs].min(axis=0) if len(jobs) > 1 else np.ones(len(period)) for jobs in stops.members])
 
 
 def durations(horizon: Horizon, chance: Floats, work_days: int) -> Ints:

@@ -45,7 +45,7 @@ _LIMITS_WITH_JOBS = (
     attrs.evolve(_MAX_TURBINES, aliases=()),
     attrs.evolve(MAX_JOBS, blanks=True, aliases=MAX_TURBINES.aliases),
 )
-_DERIVED = ("duration", "power_mw", "workable", "expected_loss", "overlap_share")
+_DERIVED = ("duration", "power_mw", "workable", "expected_loss")
 _KIND_NAMES = ("type", "kind", "asset_type", "structure", "category")
 _TURBINE_DESIGN = re.compile(r"spar|float|full|partial|drive|\d ?mw", re.IGNORECASE)
 _MOST_STRUCTURES = 4
