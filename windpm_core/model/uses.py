@@ -168,10 +168,17 @@ class Use(Timed):
 
         Only the longest job of a group bears its positive amounts, and every job bears the negative ones.
         """
+        return self._estimate(farm, np.greater)
+
+    def at_most(self, farm: Farm) -> Self:
+        """A form without groups whose load is never below this one's: the other way round."""
+        return self._estimate(farm, np.less)
+
+    def _estimate(self, farm: Farm, is_led: np.ufunc) -> Self:
         if self.while_any is None:
             return self
-        leaders = self.groups.leaders(farm.duration.mean(axis=1))
-        return self.unshared(leaders.by_job(self.while_any.clip(0)) + self.groups.by_job(self.while_any.clip(max=0)))
+        leaders, led = self.groups.leaders(farm.duration.mean(axis=1)), self.while_any * is_led(self.while_any, 0)
+        return self.unshared(leaders.by_job(led) + self.groups.by_job(self.while_any - led))
 
     def load(self, footprint: Footprint) -> Floats:
         """What the jobs add up to, by the footprint's row and by period."""

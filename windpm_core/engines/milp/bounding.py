@@ -60,7 +60,7 @@ def _bound(frontiers: Frontiers, result: Result, budget: TimeBudget, run: Run) -
         highlighted = [points[row] for row in highlights.values() if row in rows]
         _improve_dual_bound(frontier, goal, points[rows], highlighted, share, run)
     return Bound(
-        method="LP relaxation" if whole.large else "LP relaxation and MILP",
+        method="LP relaxation" if whole.large or whole.lp.is_slow else "LP relaxation and MILP",
         outline=tuple(map(tuple, _outline(whole, result.front).tolist())),
         gaps=tuple(frontiers.relative_gap(goal, values) for values in result.front),
         objective=names[goal],
@@ -80,6 +80,13 @@ def _improve_dual_bound(
     """Solve LPs for the ends of the front, along it and at the highlighted plans; then MILPs for the highlighted."""
     count = points.shape[1]
     ends = [Subproblem(j, np.full(count, np.inf)) for j in range(count)]
+    if frontier.lp.is_slow:
+        # The first points are the ends. Each LP in between also gives a hyperplane that holds for its neighbours.
+        lps = [*ends[::-1], *(_no_worse_than(point, 0) for point in _spread_out(points, count + 2)[count:])]
+        for done, subproblem in enumerate(lps):
+            run.report("bounding the front", done / len(lps))
+            frontier.bound_by_lp(subproblem, budget.share(1 / (len(lps) - done)))
+        return
     if count > 1:
         along = [_no_worse_than(point, goal) for point in _spread_out(points, _HYPERPLANES)]
         highlighted = [_no_worse_than(point, j) for point in highlights for j in range(count)]

@@ -12,11 +12,11 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
-from windpm_core.engines.milp.feasibility import solve_at_any_size
+from windpm_core.engines.milp.feasibility import solve_at_any_size, tractable
 from windpm_core.engines.milp.model import Model
 from windpm_core.engines.milp.program import joined
 from windpm_core.engines.quick_checks import quick_checks
-from windpm_core.model.forms import AllowedStarts, Limit, Total
+from windpm_core.model.forms import AllowedStarts, Limit, Total, Use
 from windpm_core.model.problem import Problem
 from windpm_core.model.rules import Rules, amounts, without
 
@@ -35,22 +35,25 @@ def least_violation(
     """Find the schedule that breaks the plugins `soft` least and keeps the others. None if none is found."""
     if budget.expired or quick_checks(without(problem, soft)):
         return None
-    build, options = partial(_elastic_model, problem, soft), solver.LIGHT_SETUP | {"mip_rel_gap": 0.02}
+    build, options = (
+        partial(_elastic_model, tractable(problem, Use.at_most), soft),
+        solver.LIGHT_SETUP | {"mip_rel_gap": 0.02},
+    )
     outcome = solve_at_any_size(build, budget, options, start=start, patience=_PATIENCE_SECONDS)
     return outcome if outcome.schedules else None
 
 
-def _elastic_model(problem: Problem, soft: Collection[str], within: Bools | None) -> tuple[Model, Floats]:
+def _elastic_model(rules: Rules, soft: Collection[str], within: Bools | None) -> tuple[Model, Floats]:
     """The model in which the plugins `soft` may be broken, and the penalty of each column."""
-    model = Model(without(problem, soft), within)
+    model = Model(without(rules, soft), within)
     penalties: _Penalties = []
-    for window in problem.windows:
+    for window in rules.windows:
         penalties += _soft_window(model, window) if window.plugin in soft else []
-    for limit in problem.limits:
+    for limit in rules.limits:
         penalties += _soft_limit(model, limit) if limit.plugin in soft else []
-    for total in problem.totals:
+    for total in rules.totals:
         penalties += _soft_total(model, total) if total.plugin in soft else []
-    pairs = Rules(problem.farm, (order for order in problem.orders if order.plugin in soft)).links
+    pairs = Rules(rules.farm, (order for order in rules.orders if order.plugin in soft)).links
     waivers = model.add_columns(len(pairs), integer=True)
     model.add_orders(pairs, waivers)
     cost = np.zeros(len(model.upper))

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 
+import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
-from windpm_core.engines.milp.linear_relaxation import LinearRelaxation
+from windpm_core.engines.milp.linear_relaxation import relaxation_of
 from windpm_core.engines.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.engines.quick_checks import quick_checks
+from windpm_core.model.farm import Farm
+from windpm_core.model.forms import Use
 from windpm_core.model.problem import Problem
 from windpm_core.model.rules import Rules, without
 
@@ -55,12 +58,28 @@ def deletion_filter(problem: Problem, plugins: list[str], budget: TimeBudget) ->
     return [plugin for plugin in plugins if plugin not in deleted]
 
 
+def tractable(rules: Rules, estimate: Callable[[Use, Farm], Use]) -> Rules:
+    """The rules, or if they are large and have groups, rules without groups that HiGHS can solve in their place.
+
+    With `Use.at_least`, they allow every plan that the rules allow. With `Use.at_most`, they allow no other.
+    """
+    if not rules.groups or rules.allowed.sum() <= LARGE_FROM:
+        return rules
+    uses = (estimate(form, rules.farm) for form in (*rules.limits, *rules.totals))
+    return Rules(rules.farm, [*rules.windows, *uses, *rules.orders])
+
+
 def _any_solution(
     rules: Rules, budget: TimeBudget, rng: np.random.Generator, excluded: Sequence[Ints] = ()
 ) -> solver.Outcome:
     """Find one schedule that keeps the rules and is not `excluded`, or prove that there is none."""
     if not rules.allowed.any(axis=1).all():
         return solver.Outcome([], np.inf, finished=True)
+    if (looser := tractable(rules, Use.at_least)) is not rules:
+        outcome = _any_solution(looser, budget.share(0.6), rng, excluded)
+        if outcome.bound == np.inf:
+            return outcome
+        return attrs.evolve(_any_solution(tractable(rules, Use.at_most), budget, rng, excluded), bound=-np.inf)
     # Random costs make each solution differ from the last, and keep the LP from stalling on ties.
     # A schedule costs less than 1 in all, so a gap of 1 stops HiGHS at its first solution.
     cost = rng.random(rules.farm.shape) / len(rules.farm.jobs)
@@ -91,7 +110,7 @@ def solve_at_any_size(
     model, cost = build(None)
     if len(model.starts) <= LARGE_FROM:
         return solver.solve(model, cost, budget, options, start=start, gap=gap, patience=patience)
-    lp = LinearRelaxation(model, None if start is None else start[None]).minimise(cost, budget.share(0.6))
+    lp = relaxation_of(model, None if start is None else start[None]).minimise(cost, budget.share(0.6))
     count = 3 * len(model.farm.jobs)
     while lp.bound < np.inf and not budget.expired:
         within = lp.best_starts(count)

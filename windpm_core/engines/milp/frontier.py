@@ -9,7 +9,8 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.dual_bound import TOLERANCE, DualBound
-from windpm_core.engines.milp.linear_relaxation import LinearRelaxation, LpSolution
+from windpm_core.engines.milp.lagrangian import LpSolution
+from windpm_core.engines.milp.linear_relaxation import relaxation_of
 from windpm_core.engines.milp.model import LARGE_FROM, Model, with_schedule
 from windpm_core.engines.milp.objectives import Objectives, add_ceilings
 from windpm_core.engines.milp.scales import NOISE
@@ -45,6 +46,7 @@ class Frontier:
         small: Whether the problem has at most `SMALL_UP_TO` allowed starts.
         large: Whether it has more than `LARGE_FROM`.
         model: The unrestricted model.
+        lp: Its LP relaxation.
         objectives: The objectives, and their scaling.
         dual_bound: What has been proven so far.
         starts: Shape (plans, jobs): the archive of feasible, non-dominated schedules.
@@ -69,7 +71,7 @@ class Frontier:
         self._ceiling_rows = add_ceilings(model, self._costs, np.full(count, np.inf))
         if schedules is not None:
             self.archive(schedules)
-        self._lp = LinearRelaxation(model, self.starts[:: len(self.starts) // 4 + 1])
+        self.lp = relaxation_of(model, self.starts[:: len(self.starts) // 4 + 1])
 
     def archive(self, schedules: Ints) -> Floats:
         """Keep the feasible, non-dominated schedules. Returns the points of all, with infinity for infeasible ones."""
@@ -124,8 +126,8 @@ class Frontier:
             z[goal] + m @ z >= (the LP bound) + m @ ceilings
         """
         goal, ceilings = subproblem
-        self._lp.set_rhs(self._ceiling_rows, ceilings + TOLERANCE / 100)
-        lp = self._lp.minimise(self._costs[goal], budget)
+        self.lp.set_rhs(self._ceiling_rows, ceilings + TOLERANCE / 100)
+        lp = self.lp.minimise(self._costs[goal], budget)
         weights = np.eye(len(ceilings))[goal]
         self.dual_bound.add(weights, lp.bound, ceilings)
         if lp.bound < np.inf:

@@ -1,55 +1,27 @@
 """The LP relaxation of a model. A large one is solved by column generation and row generation."""
 
-from typing import NamedTuple
-
-import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
+from windpm_core.engines.milp.first_order import FirstOrderRelaxation
+from windpm_core.engines.milp.lagrangian import LagrangianRelaxation, LpSolution
 from windpm_core.engines.milp.model import LARGE_FROM, Model
 from windpm_core.engines.milp.program import Entries, joined
 
 # The big-M cost of the artificial columns, which keep the restricted master problem feasible.
 _ARTIFICIAL_COST = 1e3
+# The rows that tie a group's jobs together make the simplex method stall beyond about this many columns e.
+_MOST_EXTRAS = 1000
 
 
-@attrs.frozen(eq=False)
-class LpSolution:
-    """The primal and dual solution of the LP relaxation, as far as it was solved.
-
-    Attributes:
-        bound: The Lagrangian bound of `duals`: no solution costs less. Infinity proves that there is no solution.
-        duals: The dual value of each row.
-        reduced_costs: Shape (jobs, periods). A solution that takes this start costs at least `bound` plus this.
-            Each job's least is 0, and a start without a column has infinity.
-        fractions: Shape (jobs, periods): the values of the start columns b.
-    """
-
-    bound: float
-    duals: Floats
-    reduced_costs: Floats
-    fractions: Floats
-
-    def best_starts(self, count: int) -> Bools:
-        """A mask of the starts that the LP uses, and of about `count` starts of least reduced cost."""
-        finite = self.reduced_costs[np.isfinite(self.reduced_costs)]
-        if count >= len(finite):
-            return np.isfinite(self.reduced_costs)
-        threshold = np.partition(finite, count)[count]
-        return np.asarray(np.logical_or(self.fractions > 1e-6, self.reduced_costs <= threshold))
+def relaxation_of(model: Model, schedules: Ints | None = None) -> LagrangianRelaxation:
+    """The LP relaxation, by the method that suits the model. The arguments are those of `LinearRelaxation`."""
+    return (FirstOrderRelaxation if len(model.extras) > _MOST_EXTRAS else LinearRelaxation)(model, schedules)
 
 
-class _Lagrangian(NamedTuple):
-    """Some duals by row, the bound that they prove, and the reduced costs by column."""
-
-    duals: Floats
-    bound: float
-    reduced_costs: Floats
-
-
-class LinearRelaxation:
+class LinearRelaxation(LagrangianRelaxation):
     """The LP relaxation, kept in HiGHS between solves so that each starts from the last basis.
 
     HiGHS holds the restricted master problem. For a large model, that begins with the equations and a few starts.
@@ -61,8 +33,8 @@ class LinearRelaxation:
     """
 
     def __init__(self, model: Model, schedules: Ints | None = None) -> None:
-        self._model, self._highs = model, solver.new_highs({"simplex_strategy": 0})
-        self._in_choice = model.choice_row >= 0
+        super().__init__(model)
+        self._highs = solver.new_highs({"simplex_strategy": 0})
         # The index in HiGHS of each of the model's rows and columns, or -1 until it is added.
         self._row_at, self._column_at = np.full(len(model.rhs), -1), np.full(len(model.upper), -1)
         rows, columns = np.ones(len(model.rhs), dtype=bool), np.ones(len(model.upper), dtype=bool)
@@ -74,7 +46,7 @@ class LinearRelaxation:
 
     def set_rhs(self, rows: Ints, rhs: Floats) -> None:
         """Change the right-hand sides of some inequalities, in the model too."""
-        self._model.rhs[rows] = rhs
+        super().set_rhs(rows, rhs)
         self._add_rows(np.isin(np.arange(len(self._row_at)), rows))
         for row, upper in zip(self._row_at[rows].tolist(), rhs.tolist(), strict=True):
             solver.check(self._highs.changeRowBounds(row, -np.inf, upper))
@@ -99,42 +71,10 @@ class LinearRelaxation:
                 break
         return self._solution(cost, best, values)
 
-    def _solution(self, cost: Floats, best: _Lagrangian, values: Floats) -> LpSolution:
-        model = self._model
-        # A lower bound above the greatest possible cost proves that the model is infeasible.
-        greatest_cost = -self._lagrangian(-cost, np.zeros(len(model.rhs))).bound
-        bound = np.inf if best.bound > greatest_cost + 1e-4 else best.bound
-        reduced_costs = model.by_start(best.reduced_costs, np.inf)
-        reduced_costs -= reduced_costs.min(axis=1, keepdims=True)
-        return LpSolution(bound, best.duals, reduced_costs, model.by_start(values, 0))
-
     def _valid_duals(self, row_dual: list[float]) -> Floats:
         """HiGHS's duals by row of the model: never positive on an inequality, and 0 on an absent or unbounded row."""
         duals = np.nan_to_num(np.append(row_dual, 0.0))[self._row_at] * np.isfinite(self._model.rhs)
         return np.asarray(np.where(self._model.equality, duals, np.minimum(duals, 0)))
-
-    def _lagrangian(self, cost: Floats, duals: Floats) -> _Lagrangian:
-        """The Lagrangian bound, which holds for any valid duals y, whether they are optimal or not.
-
-        With the reduced costs d = cost - y @ A, it is
-
-            y @ rhs + sum(least d of each multiple-choice row) + sum(min(d, 0) * upper of each other column)
-
-        less a margin for rounding errors.
-        """
-        model = self._model
-        row, column, value = model.entries
-        reduced = cost - np.bincount(column, value * duals[row], minlength=len(cost))
-        least = self._least_by_choice(reduced)
-        at_upper = ~self._in_choice & (reduced < 0)
-        terms = np.concatenate(
-            [
-                duals[duals != 0] * model.rhs[duals != 0],
-                least[least < np.inf],
-                reduced[at_upper] * model.upper[at_upper],
-            ]
-        )
-        return _Lagrangian(duals, float(terms.sum() - 1e-13 * np.abs(terms).sum()), reduced)
 
     def _entering_columns(self, reduced: Floats) -> Bools:
         """The pricing step: in each multiple-choice row, the best absent column, if its reduced cost is negative."""
@@ -147,12 +87,6 @@ class LinearRelaxation:
         perturbed = reduced + 1e-7 * np.random.default_rng(self._highs.getNumCol()).random(len(reduced))
         least = self._least_by_choice(perturbed)[self._model.choice_row]
         return np.asarray(np.logical_and(self._in_choice, perturbed == least))
-
-    def _least_by_choice(self, reduced: Floats) -> Floats:
-        """By row: the least reduced cost among its columns if it is a multiple-choice row, and otherwise infinity."""
-        least = np.full(len(self._model.rhs), np.inf)
-        np.minimum.at(least, self._model.choice_row[self._in_choice], reduced[self._in_choice])
-        return least
 
     def _add_rows(self, wanted: Bools) -> bool:
         """Add the wanted rows that HiGHS does not hold yet, and return whether there were any."""

@@ -7,11 +7,12 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.frontier import Frontier, Subproblem
-from windpm_core.engines.milp.linear_relaxation import LpSolution
+from windpm_core.engines.milp.lagrangian import LpSolution
 from windpm_core.engines.milp.model import Model, with_schedule
 from windpm_core.engines.milp.objectives import add_ceilings
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import Limit, Use
+from windpm_core.model.groups import Groups
 from windpm_core.model.plans import Schedules
 
 _FEWEST_FREED, _MOST_FREED = 4, 10
@@ -41,8 +42,8 @@ def improve_incumbent(
         if budget.expired or frontier.is_solved(subproblem, gap):
             return
         perturb = failures >= _FAILURES_BEFORE_PERTURBING and bool(frontier.rng.integers(2))
-        model, changes = _neighbourhood(frontier, schedule, lp, perturb=perturb)
-        add_ceilings(model, changes, ceilings - point)
+        model, changes, base = _neighbourhood(frontier, schedule, point, lp, perturb=perturb)
+        add_ceilings(model, changes, ceilings - base)
         outcome = solver.solve(model, changes[goal], budget, solver.NO_HEURISTICS | {"mip_max_nodes": _NODES})
         frontier.milp_solves += 1
         neighbour = outcome.schedules[-1] if outcome.schedules else schedule
@@ -54,19 +55,23 @@ def improve_incumbent(
             schedule, point = neighbour, reached
 
 
-def _neighbourhood(frontier: Frontier, schedule: Ints, lp: LpSolution, *, perturb: bool) -> tuple[Model, Floats]:
+def _neighbourhood(
+    frontier: Frontier, schedule: Ints, point: Floats, lp: LpSolution, *, perturb: bool
+) -> tuple[Model, Floats, Floats]:
     """The MILP in which a few random jobs may move. With `perturb`, one of them must.
 
     No two of them may be under way together in a period with a nonlinear curve. Their effects on the objectives then
-    add up, so the MILP needs no envelopes. Only what two of them come to share is counted twice.
+    add up, so the MILP needs no envelopes. Only what two of them come to share is counted twice, so where all
+    objectives are linear, the model's own costs serve instead.
 
     Returns:
-        The model, and the change that each column makes to each scaled objective, of shape (objectives, columns).
+        The model; what each column adds to each scaled objective, of shape (objectives, columns); and the point that
+        this is added to. `point` is the schedule's.
     """
     farm = frontier.problem.farm
     down = Schedules.of(farm, schedule).active[0]
     nonlinear = np.isin(np.arange(farm.periods), [each.period for each in frontier.objectives.envelopes])
-    freed = _disjoint_jobs(down & nonlinear, frontier.rng)
+    freed = _disjoint_jobs(down & nonlinear, frontier.problem.groups, frontier.rng)
     # A freed job may take its starts of least reduced cost, or the start of any other freed job.
     rank = lp.reduced_costs.argsort(axis=1).argsort(axis=1)
     promising = (rank < _STARTS_PER_FREED_JOB) | np.isin(np.arange(farm.periods), schedule[freed])
@@ -76,19 +81,25 @@ def _neighbourhood(frontier: Frontier, schedule: Ints, lp: LpSolution, *, pertur
         within[forced, schedule[forced]] = False
     model = Model(frontier.problem, within)
     model.add_limit(Limit("", np.where(nonlinear, 1, np.inf), while_active=freed).fitted(farm))
+    if not frontier.objectives.envelopes and frontier.problem.groups:
+        return model, frontier.objectives.linear_costs(model), 0 * point
     job, start = np.nonzero(with_schedule(model.has_column, schedule) & freed[:, None])
     costs = np.zeros((len(frontier.problem.goals), *farm.shape))
     costs[:, job, start] = _marginal_costs(frontier, schedule, freed, job, start)
     changes = costs - np.take_along_axis(costs, schedule[None, :, None], 2)
-    return model, np.array([model.by_column(table) for table in changes]).clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
+    return model, np.array([model.by_column(table) for table in changes]).clip(-_LARGEST_CHANGE, _LARGEST_CHANGE), point
 
 
-def _disjoint_jobs(down: Bools, rng: np.random.Generator) -> Bools:
-    """A mask of a few random jobs, no two of which share a period in `down`."""
+def _disjoint_jobs(down: Bools, groups: Groups, rng: np.random.Generator) -> Bools:
+    """A mask of a few random jobs, no two of which share a period in `down`. Each brings a group's others along."""
     freed, occupied = np.zeros(len(down), dtype=bool), np.zeros(down.shape[1], dtype=bool)
     count = rng.integers(_FEWEST_FREED, _MOST_FREED + 1)
-    for i in rng.permutation(len(down)):
-        if not (occupied & down[i]).any():
+    order = rng.permutation(len(down))
+    if groups:
+        mates = [groups.members[rng.choice(own)] if len(own := groups.of_job(i)) else [i] for i in order[:count]]
+        order = np.concatenate([*(rng.permutation(own) for own in mates), order])
+    for i in order:
+        if not (freed[i] or (occupied & down[i]).any()):
             freed[i], occupied = True, occupied | down[i]
             if freed.sum() == count:
                 break

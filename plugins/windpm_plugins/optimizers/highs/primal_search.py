@@ -6,7 +6,7 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.frontier import SMALL_UP_TO, Frontier, Subproblem
-from windpm_core.engines.milp.linear_relaxation import LpSolution
+from windpm_core.engines.milp.lagrangian import LpSolution
 from windpm_core.engines.milp.model import Model
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.plans import Schedules
@@ -16,6 +16,7 @@ _CORE_STARTS_PER_JOB = 4
 # The size and the node limit of the MILP that has fractional starts.
 _RELAXED_STARTS_PER_JOB = 10
 _RELAXED_NODES = 200
+_MORE_STEPS_IF_SLOW = 10
 
 
 def minimise(frontier: Frontier, subproblem: Subproblem, budget: TimeBudget, gap: float, lns_steps: int) -> bool:
@@ -35,9 +36,11 @@ def minimise(frontier: Frontier, subproblem: Subproblem, budget: TimeBudget, gap
         Whether the subproblem is proven infeasible, or solved to within `gap`.
     """
     goal, ceilings = subproblem
-    lp = frontier.bound_by_lp(subproblem, budget.share(0.7))
+    lp = frontier.bound_by_lp(subproblem, budget.share(0.3 if frontier.lp.is_slow else 0.7))
     nonlinear = any(each.goal == goal or ceilings[each.goal] < np.inf for each in frontier.objectives.envelopes)
-    if frontier.is_small(subproblem) or not nonlinear:
+    if frontier.lp.is_slow and frontier.large:
+        lns_steps *= _MORE_STEPS_IF_SLOW  # Branch and bound would stall in its root LP, so LNS gets its time.
+    elif frontier.is_small(subproblem) or not nonlinear:
         _solve_growing_core(frontier, subproblem, lp, budget.share(0.8), gap)
     elif not frontier.is_solved(subproblem, gap):
         _relax_and_round(frontier, subproblem, lp, budget.share(0.8), gap)
@@ -54,7 +57,7 @@ def _solve_growing_core(
     count = max(_CORE_STARTS_PER_JOB * len(frontier.problem.farm.jobs), SMALL_UP_TO)
     excluded: list[Ints] = []
     small, possible = frontier.is_small(subproblem), frontier.objectives.starts_within(subproblem.ceilings)
-    options = solver.NO_HEURISTICS if small else solver.LIGHT_SETUP
+    options = solver.NO_HEURISTICS if small or (frontier.lp.is_slow and frontier.large) else solver.LIGHT_SETUP
     while not (budget.expired or frontier.is_solved(subproblem, gap)):
         core = possible if small else possible & lp.best_starts(count)
         unrestricted = bool((core == possible).all())

@@ -13,8 +13,10 @@ from windpm_core.interfaces.run import Run
 from windpm_core.model.problem import Problem
 from windpm_plugins.optimizers.highs.primal_search import minimise
 from windpm_plugins.optimizers.highs.search_region import SearchRegion
+from windpm_plugins.optimizers.nsga2.first_population import first_population
 
 _FEWEST_POINTS, _DEFAULT_POINTS = 6, 40
+_FIRST_PLANS = 10
 _TIME_SHARE_OF_AN_END = 0.15
 # Steps of large neighbourhood search (LNS) for one subproblem.
 _LNS_STEPS_SINGLE_OBJECTIVE, _LNS_STEPS_AT_AN_END, _LNS_STEPS_BETWEEN = 2000, 100, 15
@@ -39,6 +41,8 @@ class _Sweep:
         self._run, self._budget, self._seconds = run, budget, max(budget.remaining, 1e-9)
         self._frontiers = Frontiers(problem, run.rng, run.initial)
         self.frontier = self._frontiers.widest
+        if self.frontier.lp.is_slow:  # HiGHS would then spend most of the time on finding any plan.
+            self.frontier.archive(first_population(problem, problem.usable, _FIRST_PLANS, run))
         self._goals, self._allowed_starts = len(problem.goals), int(problem.allowed.sum())
         tiny = math.prod(problem.allowed.sum(axis=1).tolist()) <= _TINY_UP_TO_SCHEDULES
         # A complete front can take minutes. Users do not expect that of a small farm, unless they set a time limit.
