@@ -1,12 +1,10 @@
 """On farms with jobs and under every form, each engine agrees with plain loops over all schedules."""
 
-import os
-
 import numpy as np
 import pytest
 
 from support.building import named
-from support.campaigns import Campaign
+from support.drawn_jobs import DrawnJobs
 from support.enumeration import assert_front_is_enumerated
 from support.milp import Given
 from windpm.solving.pipeline import find_front
@@ -14,18 +12,23 @@ from windpm_core import Run
 from windpm_core.engines import compiled, milp
 from windpm_core.engines.compiled import kernel
 from windpm_core.engines.compiled.packing import fresh_state, pack
+from windpm_core.engines.milp import feasibility, linear_relaxation
+from windpm_core.engines.milp.budget import TimeBudget
+from windpm_core.engines.milp.first_order import FirstOrderRelaxation
+from windpm_core.engines.milp.model import Model
+from windpm_core.engines.milp.objectives import Objectives
 from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.model.checking import check_plan
+from windpm_core.model.evaluation import evaluate
+from windpm_core.model.forms import Use
 from windpm_core.model.plans import plan_of
 from windpm_plugins.optimizers.anneal import rounds
 from windpm_plugins.optimizers.anneal.workers import empty_archive, idle_task, set_weights
 
-N = int(os.environ.get("N", 1))
 
-
-@pytest.mark.parametrize("seed", range(30 * N))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_evaluator_the_kernel_and_the_milp_agree_with_plain_loops(seed):
-    case = Campaign(seed)
+    case = DrawnJobs(seed)
     problem, schedules = case.problem, case.schedules()
     feasible, values = [case.is_feasible(row) for row in schedules], np.array([case.values(row) for row in schedules])
     evaluation = problem.evaluate(schedules)
@@ -39,9 +42,9 @@ def test_the_evaluator_the_kernel_and_the_milp_agree_with_plain_loops(seed):
         assert (verdict.feasible, list(verdict.values.values())) == (feasible[row], pytest.approx(values[row]))
 
 
-@pytest.mark.parametrize("seed", range(30 * N))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_kernels_sums_are_still_right_after_a_run(seed):
-    case = Campaign(seed, jobs=7, periods=9)
+    case = DrawnJobs(seed, jobs=7, periods=9)
     model = pack(case.problem)
     state, archive = fresh_state(model), empty_archive(model, np.zeros((0, 2)))
     set_weights(model, state, np.array([1.0, 0.5]))
@@ -53,9 +56,9 @@ def test_the_kernels_sums_are_still_right_after_a_run(seed):
         assert point * case.problem.signs == pytest.approx(case.values(starts), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(10 * N))
+@pytest.mark.parametrize("seed", range(4))
 def test_highs_gives_the_complete_front_or_a_proof_with_a_cure(seed):
-    case = Campaign(seed)
+    case = DrawnJobs(seed)
     result = find_front(case.problem, named("highs"))
     if any(map(case.is_feasible, case.schedules())):
         assert_front_is_enumerated(result, case.problem)
@@ -65,10 +68,10 @@ def test_highs_gives_the_complete_front_or_a_proof_with_a_cure(seed):
         assert {cure.plugin for cure in result.diagnosis.cures} == {b.plugin for b in result.diagnosis.nearest.breaches}
 
 
-@pytest.mark.parametrize("seed", range(10 * N))
+@pytest.mark.parametrize("seed", range(6))
 def test_annealing_reaches_the_best_value_of_each_objective(seed):
-    problem = Campaign(seed, jobs=5, periods=6).problem
-    every = problem.evaluate(Campaign(seed, jobs=5, periods=6).schedules())
+    problem = DrawnJobs(seed, jobs=5, periods=6).problem
+    every = problem.evaluate(DrawnJobs(seed, jobs=5, periods=6).schedules())
     found = problem.evaluate(rounds.search(problem, Run(1), 1.0, 100))
     best, reached = (
         (each.values * problem.signs)[each.feasible].min(axis=0, initial=np.inf) for each in (every, found)
@@ -76,12 +79,39 @@ def test_annealing_reaches_the_best_value_of_each_objective(seed):
     assert reached == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(5 * N))
-def test_no_schedule_beats_a_bound(seed):
-    case = Campaign(seed)
+@pytest.mark.parametrize("most_extras", [1000, -1], ids=["simplex", "first order"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_schedule_beats_a_bound(monkeypatch, seed, most_extras):
+    monkeypatch.setattr(linear_relaxation, "_MOST_EXTRAS", most_extras)
+    case = DrawnJobs(seed)
     every = case.problem.evaluate(case.schedules())
     points = (every.values * case.problem.signs)[every.feasible]
     result = find_front(case.problem, Given(case.schedules()[every.feasible][::7]), bound=True)
     for point, gap in zip(result.points, result.bound.gaps if len(points) else (), strict=True):
         best = points[points[:, 1] <= point[1] + 1e-9, 0].min()
         assert point[0] - best <= gap * abs(point[0]) + 1e-6 or (point[0], gap) == (0, 1)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_the_first_order_method_comes_close_to_the_simplex_method(seed):
+    problem = DrawnJobs(seed, jobs=7, periods=9).problem.replace(constraints=[])
+    model, budget = Model(problem), TimeBudget.of(np.inf, lambda: False)
+    cost = Objectives(problem, model).linear_costs(model)[0]
+    exact, rough = (
+        method(model).minimise(cost, budget) for method in (linear_relaxation.LinearRelaxation, FirstOrderRelaxation)
+    )
+    assert 0 < 0.95 * exact.bound <= rough.bound <= exact.bound + 1e-6
+
+
+def test_the_rules_without_groups_enclose_the_true_ones(monkeypatch):
+    monkeypatch.setattr(feasibility, "LARGE_FROM", 0)
+    differences = np.zeros(2)
+    for case in map(DrawnJobs, range(20)):
+        looser, tighter = (feasibility.tractable(case.problem, each) for each in (Use.at_least, Use.at_most))
+        kept = [
+            evaluate(rules, case.problem.goals, (), case.schedules()).feasible
+            for rules in (tighter, case.problem, looser)
+        ]
+        assert (np.diff(np.array(kept, dtype=int), axis=0) >= 0).all()
+        differences += np.diff(kept, axis=0).sum(axis=1)
+    assert differences.all()

@@ -95,3 +95,10 @@ def test_a_job_without_a_turbine_is_named_only_if_its_turbines_have_the_value():
 
     assert notes([4, None, None]) == ()
     assert "no turbine to give grid a value of 'deadline'" in notes([None, 4, None])[0]
+
+
+def test_a_farm_is_made_again_from_its_table_if_names_hold_semicolons():
+    jobs = {"job": ["s", "grid"], "turbine": ["each", ""], "stops": ["", "all"], "after": ["", "s"]}
+    farm = Farm(["A;B", "C"], 3, job_table=jobs, constants={"duration": 1})
+    again = Farm(farm.turbines, 3, job_table=farm.job_table, constants=farm.constants)
+    assert again.work.after.tolist() == farm.work.after.tolist() == [[0, 2], [1, 2]]

@@ -39,3 +39,10 @@ def test_a_short_outage_loses_its_share_of_the_expected_loss():
     assert windpm.check(problem, [("A", 1, 1), ("A", 3, 5)]).values["lost-revenue"] == 40
     replanned = windpm.replan(problem, [("A", 1, 1)], 3)
     assert replanned.values(1) == replanned.baseline.values == {"lost-revenue": 10}
+
+
+def test_a_bundle_loses_no_less_than_its_largest_expected_loss():
+    jobs = {"job": ["long", "short"], "turbine": ["A", "A"], "expected_loss": [60, 20]}
+    farm = Farm(["A"], 2, job_table=jobs, constants={"duration": 1, "power_mw": 1, "hours": 1, "price": 100})
+    values = Problem(farm, [windpm.plugin("lost-revenue")]).evaluate([[0, 1], [0, 0]]).values
+    assert values.ravel() == pytest.approx([80, 60])

@@ -177,3 +177,14 @@ def test_the_stop_signal_is_heard_and_the_plans_so_far_are_kept(optimizer):
     result = find_front(middling(), stopped)
     assert any(stopped.heard)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
+
+
+def test_a_bundle_that_pays_is_found(optimizer):
+    """Alone, each job would take its own cheap period. Together they save the turbine's power, which is worth more."""
+    cheap = {"service": 1, "lift": 4, "blade": 7}
+    jobs = {"job": list(cheap), "turbine": ["each"] * 3, "cost": [1.0 * (np.arange(9) != t) for t in cheap.values()]}
+    farm = small_farm(2, 9, period={"price": [9, 8, 9, 9, 7, 9, 9, 8, 9]}, power_mw=1, hours=1)
+    problem = small_problem(attrs.evolve(farm, job_table=jobs), ["lost-revenue", "cost"])
+    settings = {"generations": 80, "population": 30} if hasattr(optimizer, "generations") else {}
+    result = find_front(problem, attrs.evolve(optimizer, **settings))
+    assert (result.front[0].tolist(), result.starts[0].tolist()) == ([14, 4], [4] * 6)

@@ -30,7 +30,7 @@ def objective(name, stated, maximise=False):
     return type(name, (Objective,), members | {"forms": lambda self, farm: stated})()
 
 
-class Campaign:
+class DrawnJobs:
     """A drawn case. `stops` has each job's turbines, and the forms are kept as they were stated, unfitted."""
 
     def __init__(self, seed, jobs=4, periods=5):
