@@ -7,7 +7,7 @@ from windpm_core import Column, Farm, Problem
 from windpm_core.columns import DURATION
 from windpm_core.interfaces import Plugin
 from windpm_core.model.jobs import KEYS
-from windpm_core.model.quantities import every_job_gives, places, table_name, tables_of
+from windpm_core.model.quantities import OF_TURBINES, every_job_gives, places, table_name, tables_of
 from windpm_core.tables.headings import heading, normalised
 from windpm_core.wording import listed, nearest
 
@@ -20,7 +20,6 @@ _DESCRIPTIVE = {
     *("year", "month", "week", "weekday"),
 }
 # A turbine has these whether or not anyone works on it.
-_OF_TURBINES = ("power_mw", "price", "losses", "power_curve")
 _Declared = list[tuple[type[Plugin], Column]]
 
 
@@ -76,7 +75,7 @@ def unread(problem: Problem) -> list[tuple[str, str]]:
     read |= {("turbine", name) for name in farm.work.selectors}
     for plugin in _plugins(problem):
         for column in (each for each in (DURATION, *plugin.needs) if _may_read_later(plugin) or not each.optional):
-            by_job = column.per != "period" and column.name not in _OF_TURBINES
+            by_job = column.per != "period" and column.name not in OF_TURBINES
             if by_job:
                 read.add(("job", column.name))
             if _may_read_later(plugin) or not (by_job and every_job_gives(farm, column.name)):
@@ -117,7 +116,7 @@ def _may_stand_in(column: Column, place: str) -> bool:
 
 
 def _of_turbines(place: str, name: str) -> str:
-    if place == "job" and any(heading(name).closeness(each) for each in _OF_TURBINES):
+    if place == "job" and any(heading(name).closeness(each) for each in OF_TURBINES):
         return ", since that belongs to a turbine and not to a job; give it for the turbines"
     return ""
 
@@ -164,6 +163,8 @@ def _misspelt(problem: Problem, declared: _Declared, place: str, name: str) -> s
     if any(heading(name).closeness(spelling) for spelling in here):
         meant = next(here[spelling] for spelling in here if heading(name).closeness(spelling))
         return "" if meant == name else f"; it is another name for '{meant}'"
+    if place == "job" and normalised(name) in ("before", "predecessor", "predecessors", "dependson"):
+        return "; to order jobs, name the earlier one in the later one's 'after'"
     if elsewhere := [each for each in known if _is_called(each, name)]:
         return f"; it is read only from the {elsewhere[0].per}s table"
     match = nearest(name, here, cutoff=0.75) or nearest(name, (key for key in here if name in key.split("_")), 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,6 @@ def _without_a_start(rules: Rules) -> Iterator[str]:
 
 def _impossible_orders(rules: Rules) -> Iterator[str]:
     """Find a cycle in the precedence graph, or a chain of jobs that cannot fit."""
-    plugins = ", ".join(dict.fromkeys(order.plugin for order in rules.orders))
     predecessors: dict[int, dict[int, int]] = {}  # With the fewest free periods after each.
     for first, second, lag, _ in rules.links.tolist():
         lags = predecessors.setdefault(second, {})
@@ -58,10 +58,10 @@ def _impossible_orders(rules: Rules) -> Iterator[str]:
         in_order = list(TopologicalSorter(predecessors).static_order())
     except CycleError as error:
         cycle = " before ".join(rules.farm.jobs[i] for i in error.args[1])
-        yield f"{plugins}: the order runs in a circle: {cycle}"
+        yield f"{_ordering(rules, error.args[1])}: the order runs in a circle: {cycle}"
         return
     if chain := _chain_too_long(rules, in_order, predecessors):
-        yield f"{plugins}: {chain}"
+        yield chain
 
 
 def _chain_too_long(rules: Rules, in_order: list[int], predecessors: dict[int, dict[int, int]]) -> str | None:
@@ -84,11 +84,18 @@ def _chain_too_long(rules: Rules, in_order: list[int], predecessors: dict[int, d
             end = earliest_end[waits_for[i]]
             lag = f" and the {counted(ready - end, 'free period')} between them" if ready > end else ""
             return (
-                f"the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [end])} "
+                f"{_ordering(rules, chain[::-1])}: the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [end])} "
                 f"at the soonest, and {_with_row(farm, i)} has no allowed start after that{lag}"
             )
         earliest_end[i] = int(ends.min())
     return None
+
+
+def _ordering(rules: Rules, chain: list[int]) -> str:
+    """The plugins that put each of these jobs before the next."""
+    links = set(pairwise(chain))
+    stating = (order.plugin for order in rules.orders if not links.isdisjoint(map(tuple, order.pairs.tolist())))
+    return ", ".join(dict.fromkeys(stating))
 
 
 def _workable_periods(farm: Farm, allowed: Bools) -> Bools:

@@ -75,6 +75,11 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         with blamed_on(constraint.name):
             forgiven = _breaches_of_the_past(problem, constraint)
             breaches += [breach for breach in constraint.breaches(farm, rest) if breach not in forgiven]
+    for job in dict.fromkeys(piece.job for piece in past.worked if not outages[piece.job]):
+        # The constraints saw no outage of such a job, and so would say that it was never begun.
+        if missing := [breach for breach in breaches if breach.jobs == (job,) and breach.period is None]:
+            undated = Breach(missing[-1].plugin, f"{job} is paused, and its remainder has no dates", 1, (job,))
+            breaches = [*(breach for breach in breaches if breach not in missing), undated]
     if schedules:
         breaches += [breach for rule in problem.batch_rules for breach in black_box_breaches(rule, farm, schedules)]
     rank = {constraint.name: position for position, constraint in enumerate(problem.constraints)}

@@ -189,21 +189,27 @@ class Farm:
         if len(positions := self.jobs_of(job)) != 1:
             names = listed([self.jobs[i] for i in positions])
             raise InputError(
-                f"{job} is a turbine with " + (f"several jobs; name one of {names}" if names else "no job")
+                f"{job} "
+                + (f"has several jobs; name one of {names}" if names else "is a turbine with no job of its own")
             )
         return positions[0]
 
     def jobs_of(self, name: str) -> list[int]:
-        """The positions of the jobs that a name stands for: the job of that name, or else a turbine's own jobs.
+        """The positions of the jobs that a name stands for: that job, a turbine's own jobs, or those of an `each` row.
+
+        A turbine's own jobs do not include those that reach it through `stops`.
 
         Args:
-            name: A job or a turbine. An unknown one raises an `InputError` that suggests the nearest.
+            name: A job, a turbine, or an `each` row. An unknown one raises an `InputError` that suggests the nearest.
         """
         if (job := self._position("job", name)) is not None:
             return [job]
-        if (turbine := self._position("turbine", name)) is None:
+        if (turbine := self._position("turbine", name)) is not None:
+            return [job for job in self.stops.members[turbine].tolist() if self.work.turbine[job] == turbine]
+        each = [self._position("job", f"{name}-{turbine}") for turbine in self.turbines] if self.job_table else [None]
+        if None in each:
             raise InputError(unknown(self.noun, name, self.jobs))
-        return [job for job in self.stops.members[turbine].tolist() if self.work.turbine[job] == turbine]
+        return [job for job in each if job is not None]
 
     def has(self, name: str, per: Per = "both") -> bool:
         """Whether the farm has a quantity, as a column or as a constant.

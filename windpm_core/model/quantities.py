@@ -14,6 +14,8 @@ from windpm_core.model.labelled import as_texts
 from windpm_core.model.usage import Reading, record
 from windpm_core.wording import figure, listed, nearest
 
+OF_TURBINES = ("power_mw", "price", "losses", "power_curve")
+"""Quantities of the turbines themselves, which a job cannot override."""
 _TABLES = {
     "matrix": "the matrices",
     "turbine": "the turbines table",
@@ -189,7 +191,8 @@ def _absence(farm: _Farm, name: str, per: Per) -> str:
     hint = f"; is '{match}' meant to be it?" if match else ""
     if per == "both":
         tables = " or ".join(
-            table_name(farm, place) for place in ["job"] * bool(farm.job_table) + ["turbine", "period"]
+            table_name(farm, place)
+            for place in ["job"] * (bool(farm.job_table) and name not in OF_TURBINES) + ["turbine", "period"]
         )
         return f"'{name}' is missing: give it as a matrix, a constant, or a column of {tables}{hint}"
     if farm.job_table and per == "turbine":

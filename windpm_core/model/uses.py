@@ -54,6 +54,8 @@ def spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
     except ValueError:
         by_period = name in (*TIMINGS, "while_any") and values.shape == shape[1:]
         hint = "; an array by period needs [None]" if by_period else ""
+        if not hint and len(shape) == 2 and values.ndim and len(values) != shape[0]:
+            hint = f"; it needs a row for each {'group, or by default each turbine' if name == 'while_any' else 'job'}"
         raise ValueError(f"{name} has the shape {values.shape}, which does not fit {shape}{hint}") from None
 
 
@@ -97,7 +99,7 @@ class Timed(Form):
     def fitted(self, farm: Farm) -> Self:
         """Broadcast the timings that are given, and refuse a form that has none."""
         if not self.amounts:
-            raise ValueError(f"its {type(self).__name__} would do nothing: give while_active, at_start or at_end")
+            raise ValueError(f"its {type(self).__name__} would do nothing: give a timing, such as while_active")
         changes: dict[str, Any] = {
             name: spread(name, in_order(name, values, farm, "turbine", "period"), farm.shape)
             for name, values in self.amounts.items()

@@ -22,4 +22,6 @@ def unread_sheets(tables: Sequence[Table], ignore: Iterable[str], books: Iterabl
     for book in dict.fromkeys([*books, *(table.file for table in tables if table.place != str(table.file))]):
         sheets = sheet_names(read_bytes(book), book)
         if unread := [name for name in sheets if f"{book}#{name}" not in read and normalised(name) not in ignored]:
-            yield f"{book.name}: nothing reads the sheet{'s' * (len(unread) > 1)} {listed(unread)}"
+            jobs = "jobs" in map(normalised, unread)
+            hint = "; for a jobs table, set jobs in [farm] to see what it lacks, such as a column 'job'" * jobs
+            yield f"{book.name}: nothing reads the sheet{'s' * (len(unread) > 1)} {listed(unread)}{hint}"

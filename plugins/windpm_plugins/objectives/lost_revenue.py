@@ -8,6 +8,8 @@ import numpy as np
 from windpm_core import Column, Farm, Floats, InputError, Objective, StartValue, hookimpl
 from windpm_core.columns import POWER
 
+_MOST_LAYERS = 5
+
 
 @attrs.frozen
 class LostRevenue(Objective):
@@ -29,32 +31,43 @@ class LostRevenue(Objective):
 
     def forms(self, farm: Farm) -> Iterator[StartValue]:
         revenue = farm.turbine_matrix("power_mw") * _hours(farm) * farm.turbine_matrix("price")
-        if farm.has("expected_loss"):
-            revenue = revenue * _overlap_shares(farm, revenue)
-            # As a correction, so that an outage which is longer than usual still loses more.
-            usual = StartValue(while_any=revenue).fitted(farm).by_start(farm)
-            yield StartValue(while_any=revenue, at_start=farm.matrix("expected_loss") - usual, prorated=True)
-        else:
+        if not farm.has("expected_loss"):
             yield StartValue(while_any=revenue)
+            return
+        lost = StartValue(while_any=revenue).fitted(farm)
+        if lost.groups is not None:
+            lost = _largest_loss(farm, revenue, _shares(farm, lost.by_start(farm))).fitted(farm)
+        # As a correction, so that an outage which is longer than usual still loses more.
+        yield attrs.evolve(lost, at_start=farm.matrix("expected_loss") - lost.by_start(farm), prorated=True)
 
 
-def _overlap_shares(farm: Farm, revenue: Floats) -> Floats:
-    """By turbine and period: the share of the revenue that is lost only once if jobs overlap.
+def _shares(farm: Farm, whole: Floats) -> Floats:
+    """By job and period: the least share of the revenue that the job loses there, if it would lose `whole` by start.
 
-    A job's expected loss is often less than the revenue of its periods. If an overlap saved that whole revenue, two
-    jobs together could lose less than nothing. So the share is the least that any job in that period would lose.
+    A job's expected loss is often less than the revenue of its periods, since it may fill only a part of them.
     """
-    form = StartValue(while_any=revenue).fitted(farm)
-    if form.groups is None:
-        return np.ones((1, 1))
-    usual, lengths = form.by_start(farm), np.where(farm.ends <= farm.periods, farm.duration, 0)
-    by_start = np.divide(farm.matrix("expected_loss"), usual, out=np.ones(usual.shape), where=usual * lengths > 0)
-    by_period = np.ones(usual.shape)
+    lengths = np.where(farm.ends <= farm.periods, farm.duration, 0)
+    by_start = np.divide(farm.matrix("expected_loss"), whole, out=np.ones(whole.shape), where=whole * lengths > 0)
+    by_period = np.ones(whole.shape)
     for step in range(lengths.max()):
         covering = np.where(lengths > step, by_start.clip(0, 1), 1)[:, : farm.periods - step]
         np.minimum(by_period[:, step:], covering, out=by_period[:, step:])
-    alone = np.ones(farm.periods)
-    return np.array([by_period[jobs].min(axis=0) if len(jobs) > 1 else alone for jobs in farm.stops.members])
+    return by_period
+
+
+def _largest_loss(farm: Farm, revenue: Floats, shares: Floats) -> StartValue:
+    """In each period, a turbine loses the largest share of its revenue that any job under way would lose by itself.
+
+    A maximum is a sum of layers: all jobs share the least share, all but that job share the rise to the next, and so on.
+    """
+    groups, amounts = [], []
+    for own, jobs in zip(revenue, farm.stops.members, strict=True):
+        jobs = jobs[shares[jobs].mean(axis=1).argsort(kind="stable")]
+        layers = np.unique(np.linspace(0, len(jobs) - 1, min(len(jobs), _MOST_LAYERS)).astype(int))
+        rising = np.minimum.accumulate(shares[jobs[::-1]])[::-1][layers]
+        groups += [jobs[first:] for first in layers]
+        amounts += list(np.diff(rising, axis=0, prepend=0) * own)
+    return StartValue(while_any=amounts, groups=groups)
 
 
 def _hours(farm: Farm) -> Floats:

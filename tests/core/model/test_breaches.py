@@ -7,7 +7,9 @@ import pytest
 import windpm
 from support.building import EvenSum, named, small_farm, small_problem
 from support.drawn_jobs import Stating
-from windpm_core import BatchConstraint, Farm, InputError, Limit, Order, PluginError, Total
+from windpm_core import BatchConstraint, Farm, InputError, Limit, Order, Outage, PluginError, Total
+from windpm_core.engines.quick_checks import quick_checks
+from windpm_core.model.past import Past
 
 PLAN = [("A", 1, 1), ("B", 3, 3), ("C", 3, 3)]
 FARM = small_farm(3, 4, cost=100_000.004)
@@ -128,3 +130,33 @@ def test_a_plugin_written_for_turbines_is_refused_even_if_its_base_takes_jobs():
     derived = type("Derived", (type(named("cost")),), {})()
     with pytest.raises(InputError, match=r"(?s)objective 'Derived'.*constraint 'even-sum'.*takes_jobs = True"):
         small_problem(farm, [derived], [EvenSum()])
+
+
+def test_priority_takes_jobs_turbines_and_each_rows():
+    jobs = {"job": ["lift", "service", "grid"], "turbine": ["each", "each", ""], "stops": ["", "", "all"]}
+    farm = Farm(["A", "B"], 9, job_table=jobs, constants={"duration": 1, "cost": 1})
+    rule = named("priority", pairs=[["lift", "service"], ["A", "grid"], ["grid", "service"]])
+    assert small_problem(farm, constraints=[rule]).links[:, :2].tolist() == [
+        [0, 2],
+        [1, 3],
+        [0, 4],
+        [2, 4],
+        [4, 2],
+        [4, 3],
+    ]
+    assert "the lags have no effect" in small_problem(farm, constraints=[named("priority", min_lag=1)]).notes[0]
+
+
+def test_a_chain_that_cannot_fit_names_only_the_rules_in_it():
+    jobs = {"job": ["a", "b", "c", "d"], "turbine": ["A"] * 4, "after": ["", "", "", "c"]}
+    farm = Farm(["A"], 3, job_table=jobs, constants={"duration": 1, "cost": 1})
+    problem = small_problem(farm, constraints=[named("priority", pairs=[["a", "b"]], min_lag=2)])
+    assert quick_checks(problem)[0].startswith("priority: the chain a, b does not fit")
+
+
+def test_a_paused_job_without_a_remainder_is_one_breach():
+    farm, piece = small_farm(1, 5, duration=3, cost=1), Outage("A", 1, 1)
+    problem = small_problem(farm, constraints=["necessity", "duration"], past=Past(3, (), (piece,)))
+    assert [*map(str, windpm.check(problem, [piece]).breaches)] == [
+        "duration: A is paused, and its remainder has no dates"
+    ]

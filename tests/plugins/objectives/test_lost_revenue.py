@@ -41,8 +41,8 @@ def test_a_short_outage_loses_its_share_of_the_expected_loss():
     assert replanned.values(1) == replanned.baseline.values == {"lost-revenue": 10}
 
 
-def test_a_bundle_loses_no_less_than_its_largest_expected_loss():
-    jobs = {"job": ["long", "short"], "turbine": ["A", "A"], "expected_loss": [60, 20]}
+def test_a_bundle_loses_its_largest_expected_loss():
+    jobs = {"job": ["long", "short", "middle"], "turbine": ["A"] * 3, "expected_loss": [60, 5, 40]}
     farm = Farm(["A"], 2, job_table=jobs, constants={"duration": 1, "power_mw": 1, "hours": 1, "price": 100})
-    values = Problem(farm, [windpm.plugin("lost-revenue")]).evaluate([[0, 1], [0, 0]]).values
-    assert values.ravel() == pytest.approx([80, 60])
+    values = Problem(farm, [windpm.plugin("lost-revenue")]).evaluate([[0, 1, 1], [0, 1, 0], [0, 0, 0]]).values
+    assert values.ravel() == pytest.approx([100, 65, 60])

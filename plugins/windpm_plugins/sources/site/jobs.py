@@ -6,7 +6,6 @@ import numpy as np
 
 from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.model.quantities import is_by_job
 from windpm_core.wording import listed
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.settings import Settings
@@ -30,11 +29,15 @@ def days_needed(site: Settings, given: Farm, horizon: Horizon) -> Ints:
 
 def overridden_hours(given: Farm) -> Iterator[str]:
     """Yield a note on the jobs that state both their hours and their duration."""
-    if given.job_table and is_by_job(given, "service_hours", "turbine"):
-        both = np.flatnonzero(~np.isnan(given.job_table.columns["service_hours"] + stated_durations(given))).tolist()
-        if both:
-            names = listed([given.jobs[job] for job in both])
-            yield f"{given.row_of(both[0])}: 'service_hours' has no effect for {names}, since 'duration' is given too"
+    if not given.job_table:
+        return
+    stated = ~np.isnan(stated_durations(given))
+    own = given.job_table.columns.get("service_hours", np.nan)
+    # The turbines' hours have no effect either, if no job takes them.
+    hours = given.per_job("service_hours", np.nan) if stated.all() else own
+    if both := np.flatnonzero(stated & ~np.isnan(hours)).tolist():
+        names = listed([given.jobs[job] for job in both])
+        yield f"{given.row_of(both[0])}: 'service_hours' has no effect for {names}, since 'duration' is given too"
 
 
 def _shifts_needed(site: Settings, given: Farm, derived: Bools) -> Floats:
