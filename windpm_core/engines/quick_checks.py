@@ -84,8 +84,9 @@ def _chain_too_long(rules: Rules, in_order: list[int], predecessors: dict[int, d
             end = earliest_end[waits_for[i]]
             lag = f" and the {counted(ready - end, 'free period')} between them" if ready > end else ""
             return (
-                f"{_ordering(rules, chain[::-1])}: the chain {', '.join(shown)} does not fit: {names[-2]} ends in {when(farm, [end])} "
-                f"at the soonest, and {_with_row(farm, i)} has no allowed start after that{lag}"
+                f"{_ordering(rules, chain[::-1])}: the chain {', '.join(shown)} does not fit: "
+                f"{names[-2]} ends in {when(farm, [end])} at the soonest, "
+                f"and {_with_row(farm, i)} has no allowed start after that{lag}"
             )
         earliest_end[i] = int(ends.min())
     return None

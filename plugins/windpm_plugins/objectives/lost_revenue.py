@@ -58,7 +58,7 @@ def _shares(farm: Farm, whole: Floats) -> Floats:
 def _largest_loss(farm: Farm, revenue: Floats, shares: Floats) -> StartValue:
     """In each period, a turbine loses the largest share of its revenue that any job under way would lose by itself.
 
-    A maximum is a sum of layers: all jobs share the least share, all but that job share the rise to the next, and so on.
+    A maximum is a sum of layers: all jobs bear the least share, all but that job bear the rise to the next, and so on.
     """
     groups, amounts = [], []
     for own, jobs in zip(revenue, farm.stops.members, strict=True):

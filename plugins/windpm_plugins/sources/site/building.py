@@ -62,12 +62,12 @@ def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
         price, currency = read_prices(site, reader, horizon)
         given = _with_distances(read_given(site, reader, horizon, needs, currency))
         farm = _derived(site, reader, horizon, given, price, needs)
+        reader.notes += jobs.overridden_hours(given)
     # The site reads the demand only to pass it on.
     used = {f"{each.place}:{each.name}" for each in readings if each.name != "demand_mw"}
     notes = [
         *reader.notes,
         *(note for table in reader.tables for note in table.notes),
-        *jobs.overridden_hours(given),
         *idle_keys(site, given, readings, needs),
         *unread_sheets(reader.tables, site.ignore),
     ]
