@@ -49,9 +49,10 @@ def _print_all(found: "list[PluginInfo]") -> None:
 def _print_one(plugin: "PluginInfo") -> None:
     from windpm_core.columns import EXPECTED
 
-    print(f"{plugin.name}: {plugin.kind} from {plugin.package} {plugin.version}\n\n{plugin.prose}")
+    print(f"{plugin.name}: {plugin.kind} from {plugin.package} {plugin.version}")
     if not plugin.takes_jobs:
-        print("\nIt was written for one job per turbine, so a farm with a jobs table refuses it.")
+        print("It was written for one job per turbine, so a farm with a jobs table refuses it.")
+    print(f"\n{plugin.prose}")
     if plugin.parameters:
         print("\nparameters")
     for each in plugin.parameters:

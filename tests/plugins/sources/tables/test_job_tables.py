@@ -140,7 +140,8 @@ def test_a_sheet_called_jobs_is_read_only_if_it_is_a_jobs_table(tmp_path, sheet,
     sheets = {"turbines": (["id", "duration", "cost"], [["A", 1, 1]]), "periods": (["period"], [[1]])}
     write_workbook(tmp_path / "farm.xlsx", sheets | {"Jobs": (header, rows)})
     farm = loaded(tmp_path, "", workbook="farm.xlsx", ignore=ignore).problem.farm
-    assert (farm.jobs, farm.notes) == (jobs, ("farm.xlsx: nothing reads the sheet Jobs",) * notes)
+    assert (farm.jobs, len(farm.notes)) == (jobs, notes)
+    assert all(note.startswith("farm.xlsx: nothing reads the sheet Jobs; for a jobs table") for note in farm.notes)
 
 
 @pytest.mark.parametrize(
