@@ -1,4 +1,4 @@
-"""Array types, and the one tolerance that every optimizer shares."""
+"""Array types, the one tolerance that every optimizer shares, and ranges without a loop."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +15,9 @@ def tolerance(ceiling: Floats) -> Floats:
         ceiling: An array of any shape. The answer has the same shape and unit.
     """
     return 1e-9 + 1e-12 * np.abs(np.where(np.isfinite(ceiling), ceiling, 0.0))
+
+
+def ranges(counts: Ints) -> tuple[Ints, Ints]:
+    """Every pair of a position in `counts` and a number below the count there, as two arrays."""
+    position = np.repeat(np.arange(len(counts)), counts)
+    return position, np.arange(len(position)) - np.repeat(counts.cumsum() - counts, counts)

@@ -5,7 +5,7 @@ import numpy as np
 
 from windpm.discovery import installed
 from windpm.parameters import configured
-from windpm_core import BatchConstraint, BatchObjective, Farm, Problem
+from windpm_core import BatchConstraint, BatchObjective, Constraint, Farm, Problem
 
 
 def named(name, **parameters):
@@ -27,6 +27,17 @@ def small_problem(farm, objectives=("cost",), constraints=(), attitude=None, **o
         return named(plugin) if isinstance(plugin, str) else plugin
 
     return Problem(farm, map(made, objectives), map(made, constraints), made(attitude), **options)
+
+
+@attrs.frozen
+class Held(Constraint):
+    """A rule that states the given forms."""
+
+    takes_jobs = True
+    given: tuple
+
+    def forms(self, farm):
+        return self.given
 
 
 @attrs.frozen

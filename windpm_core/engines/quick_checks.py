@@ -116,7 +116,8 @@ def _overloads(farm: Farm, allowed: Bools, workable: Bools, limit: Limit) -> Ite
         worst, periods = f"{figure(-limit.ceiling[short].min())} {limit.resource}", when(farm, short + 1)
         if limit.is_floor:
             yield f"{periods} must use up to {worst}, and no job can use any then"
-        yield f"with no turbine down, {periods} would still lack up to {worst}"
+        else:
+            yield f"with no turbine down, {periods} would still lack up to {worst}"
     if non_negative and sum(part.max() for part in parts) > room[workable].min():
         too_large = np.flatnonzero(~(allowed & fits_alone(farm, limit)).any(axis=1))
         if len(too_large) and not limit.is_floor:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.arrays import Bools, Floats, Ints, ranges
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -74,9 +74,8 @@ class Groups:
 
     def of_each(self, jobs: Ints) -> tuple[Ints, Ints]:
         """Every pair of a position in `jobs` and a group of the job there."""
-        counts = np.diff(self.first)[jobs]
-        position = np.repeat(np.arange(len(jobs)), counts)
-        return position, self.group[np.arange(len(position)) + (self.first[jobs] + counts - counts.cumsum())[position]]
+        position, number = ranges(np.diff(self.first)[jobs])
+        return position, self.group[self.first[jobs][position] + number]
 
     def only(self, kept: Bools) -> Self:
         """The groups in a mask, numbered again from 0."""

@@ -19,5 +19,6 @@ def plan_rows(farm: Farm, plan: Plan, *, dated: bool = True) -> tuple[list[str],
     rows: list[list[str | int | date]] = []
     for job, start, end in plan:
         days = (farm.days(start)[0], farm.days(end)[1]) if dated else ()
-        rows.append([*(column[farm.job_index(job)] for column in names.values()), start, end, *days])
+        i = farm.job_index(job)
+        rows.append([*(column[i] for column in names.values()), start, end, *days])
     return [*names, "start", "end", *(("first_day", "last_day") if dated else ())], rows

@@ -1,25 +1,15 @@
 """What a replan forgives under floors, totals, lags and shared amounts."""
 
-import attrs
 import pytest
 
-from support.building import small_problem
+from support.building import Held, small_problem
 from support.enumeration import feasible_schedules
-from windpm_core import Constraint, Farm, InputError, Limit, Order, Outage, Total
+from windpm_core import Farm, InputError, Limit, Order, Outage, Total
 from windpm_core.model.checking import check_plan
 from windpm_core.model.past import Past
 
 JOBS = {"job": ["p", "q", "r"], "turbine": ["A", "A", "B"]}
 FARM = Farm("AB", 7, job_table=JOBS, constants={"duration": 2, "cost": 1})
-
-
-@attrs.frozen
-class Held(Constraint):
-    takes_jobs = True
-    given: tuple
-
-    def forms(self, farm):
-        return self.given
 
 
 def replanned(now, begun, *forms, worked=()):

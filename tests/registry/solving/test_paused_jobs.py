@@ -9,9 +9,9 @@ import pytest
 
 import windpm
 from support.awkward import Everything
-from support.building import Span, named, small_farm, small_problem
+from support.building import Held, Span, named, small_farm, small_problem
 from support.enumeration import all_schedules
-from windpm_core import Constraint, Farm, Limit, Objective, Outage, PeriodCurve, Problem, StartValue, Total
+from windpm_core import Farm, Limit, Objective, Outage, PeriodCurve, Problem, StartValue, Total
 from windpm_core.model.checking import check_plan
 from windpm_core.model.past import Past
 from windpm_core.model.plans import plan_of
@@ -117,15 +117,6 @@ def test_each_piece_in_a_workbook_is_compared_with_itself_as_picked(replan, tmp_
 
 @attrs.frozen
 class Stated(Objective):
-    takes_jobs = True
-    given: tuple
-
-    def forms(self, farm):
-        return self.given
-
-
-@attrs.frozen
-class Held(Constraint):
     takes_jobs = True
     given: tuple
 

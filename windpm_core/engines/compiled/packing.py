@@ -1,8 +1,5 @@
 """From a problem's forms to the kernel's arrays."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
@@ -121,7 +118,8 @@ def _lost_power_curves(problem: Problem, lost: PeriodCurve | None) -> tuple[list
     forms = {k: own for k, goal in enumerate(problem.goals) if (own := [*filter(_reads_power, goal.curves)])}
     flat_from = np.max([form.flat_from for own in forms.values() for form in own], axis=0)
     knots, steps = _knots(lost, np.minimum(flat_from, reach_by_period(lost)[1]))
-    curves = [_signed(problem, k, own)(np.arange(knots + 2)[:, None] * steps).T for k, own in forms.items()]
+    loads = np.arange(knots + 2)[:, None] * steps
+    curves = [problem.signs[k] * problem.goals[k].curve(loads, own).T for k, own in forms.items()]
     return list(forms), np.array(curves, order="C"), 1 / steps
 
 
@@ -132,16 +130,12 @@ def _load_curves(problem: Problem, forms: list[tuple[int, PeriodCurve]]) -> tupl
         least, most = np.broadcast_arrays(*reach_by_period(form), form.flat_from)[:2]
         knots, steps = _knots(form, np.minimum(form.flat_from, most) - least)
         # A curve need not be defined beyond the loads that can occur.
-        tables.append(_signed(problem, k, [form])(np.minimum(least + np.arange(knots + 2)[:, None] * steps, most)).T)
+        loads = np.minimum(least + np.arange(knots + 2)[:, None] * steps, most)
+        tables.append(problem.signs[k] * problem.goals[k].curve(loads, [form]).T)
         axes[row] = np.column_stack([least, 1 / steps])
     width = max((table.shape[1] for table in tables), default=2)
     padded = [np.pad(table, ((0, 0), (0, width - table.shape[1])), mode="edge") for table in tables]
     return np.array(padded, order="C").reshape(len(forms), problem.farm.periods, width), axes
-
-
-def _signed(problem: Problem, k: int, forms: list[PeriodCurve]) -> Callable[[Floats], Floats]:
-    curve = partial(problem.goals[k].curve, only=forms)
-    return lambda load: problem.signs[k] * curve(load)
 
 
 def _knots(form: PeriodCurve, reach: Floats) -> tuple[int, Floats]:

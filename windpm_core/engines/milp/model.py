@@ -16,7 +16,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from windpm_core.arrays import Bools, Floats, Ints, tolerance
+from windpm_core.arrays import Bools, Floats, Ints, ranges, tolerance
 from windpm_core.engines.milp.program import Entries, Program, joined
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import Limit, Total, Use
@@ -51,8 +51,8 @@ class Model(Program):
 
     def __init__(self, rules: Rules, within: Bools | None = None) -> None:
         super().__init__()
-        self.farm, self._rules = rules.farm, rules
-        farm = rules.farm
+        self._rules = rules
+        self.farm = farm = rules.farm
         self.has_column = rules.usable if within is None else rules.usable & within
         self.job, self.start = np.nonzero(self.has_column)
         self.end = farm.ends[self.has_column]
@@ -219,8 +219,8 @@ def _repeated(entries: Entries, rows: Ints, factor: float) -> Entries:
     """The matrix whose rows are these rows of another, times a factor."""
     order = np.argsort(entries.row, kind="stable")
     first, stop = (np.searchsorted(entries.row[order], rows, side) for side in ("left", "right"))
-    row = np.repeat(np.arange(len(rows)), stop - first)
-    taken = order[np.arange(len(row)) + (stop - (stop - first).cumsum())[row]]
+    row, number = ranges(stop - first)
+    taken = order[first[row] + number]
     return Entries(row, entries.column[taken], factor * entries.value[taken])
 
 
