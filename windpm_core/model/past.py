@@ -50,11 +50,13 @@ class Past:
         begun: The outages that began before `now`, or early in that period, and that complete their jobs.
         worked: The pieces of jobs that were paused, all before `now`. Unless such a job has resumed, and so has an
             outage in `begun`, its remainder is planned.
+        shifts_left: On a site, by job: the shifts that it still takes. Without it, they are estimated from the outages.
     """
 
     now: int
     begun: tuple[Outage, ...]
     worked: tuple[Outage, ...] = ()
+    shifts_left: tuple[int, ...] | None = None
 
     def without_worked(self, plan: Plan) -> list[Outage]:
         """A plan's outages, less the worked pieces."""

@@ -28,6 +28,8 @@ class ReplayedYear:
         revenue: The revenue lost, in the farm's currency. None if the farm has no prices.
         finish: The last day of work, as an ISO date of the horizon. None if a job is unfinished.
         unfinished: How many jobs are not done when the horizon ends, begun or not.
+        late_shifts: The shifts that are worked after their job's deadline, or never.
+        wasted_trips: The shifts that were ordered, and that the weather did not allow.
     """
 
     year: int
@@ -35,6 +37,8 @@ class ReplayedYear:
     revenue: float | None
     finish: str | None
     unfinished: int
+    late_shifts: int = 0
+    wasted_trips: int = 0
 
 
 @attrs.frozen(kw_only=True)
@@ -68,6 +72,10 @@ class Replay:
         overlap: The replayed years that were also planned on. They make the plan look better than it is.
         about: What the plan is, if its label does not say.
         notes: Warnings, in sentences. One of them names any overlap.
+        dispatcher: The name of the dispatcher that chose each day's jobs. Empty in results that predate dispatchers.
+        unenforced: The listed constraints that the simulator does not enforce. A note names them too.
+        since: After a replan, the ISO date from which the work is replayed. Earlier losses are not counted.
+        planning_revenue: The mean revenue lost if the same is replayed in the planning years. Only a solve gives it.
     """
 
     by_year: tuple[ReplayedYear, ...]
@@ -81,6 +89,10 @@ class Replay:
     overlap: tuple[int, ...] = ()
     about: str = ""
     notes: tuple[str, ...] = ()
+    dispatcher: str = ""
+    unenforced: tuple[str, ...] = ()
+    since: str | None = None
+    planning_revenue: float | None = None
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -16,6 +16,7 @@ from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import scaled
 from windpm_core.results.replays import Replay
+from windpm_core.results.sites import SiteFacts
 
 KeptForm = AllowedStarts | Limit | Total | Order | StartValue
 """The forms that a result keeps. A curve is code, and so is not among them."""
@@ -59,6 +60,7 @@ class Result:
         diagnosis: Why there is no plan, if there is none.
         baseline: The score of the user's own plan, if one was given.
         replays: For a site: the highlighted plans and a back-to-back campaign in past weather, by label.
+        site: For a site: its name and its fleet.
         notes: Warnings and remarks for the user.
         effort: Counts of the search's work by name, and its time under "seconds".
         manifest: Every plugin with all its parameters, and the attitude's exponents.
@@ -80,6 +82,7 @@ class Result:
     diagnosis: Diagnosis | None = None
     baseline: Verdict | None = None
     replays: dict[str, Replay] = attrs.field(factory=dict)
+    site: SiteFacts | None = None
     notes: tuple[str, ...] = ()
     effort: dict[str, float] = attrs.field(factory=dict)
     manifest: dict[str, Any] = attrs.field(factory=dict)

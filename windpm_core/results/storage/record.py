@@ -21,6 +21,7 @@ from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.replays import Replay
 from windpm_core.results.result import Measure, Status, StopReason
+from windpm_core.results.sites import SiteFacts
 
 if TYPE_CHECKING:
     import cattrs
@@ -77,6 +78,7 @@ class Facts:
     replays: dict[str, Replay]
     farm_id: str = ""
     worked: tuple[Outage, ...] = attrs.field(default=(), metadata=_OPTIONAL)
+    site: SiteFacts | None = attrs.field(default=None, metadata=_OPTIONAL)
 
 
 @attrs.frozen(kw_only=True)
