@@ -3,6 +3,10 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
+from datetime import date
+
+# `strftime` would follow the locale, and the messages are in English.
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -58,6 +62,16 @@ def period_ranges(periods: Iterable[int]) -> str:
     """Periods, counted from 1, as in "periods 3, 20 to 22"."""
     numbers = {int(period) for period in periods}
     return f"period{'' if len(numbers) == 1 else 's'} {listed([span(*run) for run in consecutive(numbers)])}"
+
+
+def day_range(first: date, last: date, year: int | None = None) -> str:
+    """Days, as in "26 May", "20 to 22 May" or "26 May to 3 June 2027". The `year` goes without saying."""
+    end = f"{last.day} {_MONTHS[last.month - 1]}" + ("" if first.year == last.year == year else f" {last.year}")
+    if first.year != last.year:
+        return f"{day_range(first, first)} to {end}"
+    if first.month != last.month:
+        return f"{day_range(first, first, first.year)} to {end}"
+    return end if first == last else f"{first.day} to {end}"
 
 
 def year_ranges(years: Iterable[int]) -> str:

@@ -19,6 +19,7 @@ from windpm_core.model.groups import Groups
 from windpm_core.model.history import History
 from windpm_core.model.jobs import Jobs, JobTable, resolved
 from windpm_core.model.labelled import Aligner, Axis, as_array, plain_name, positions_by_name
+from windpm_core.model.naming import Naming
 from windpm_core.model.quantities import column_faults, is_by_job, numbers, places, table_name, tables_of, texts
 from windpm_core.model.usage import RecordedField
 from windpm_core.wording import counted, figure, listed, unknown
@@ -65,6 +66,7 @@ class Farm:
         constants: Quantities by name that are the same for every turbine and period.
         dates: The first day of each period.
         last_day: The last day of the last period. By default, that period is as long as the one before.
+        by_date: Whether messages give a period's dates in place of its number. It needs `dates`.
         currency: The unit of money, such as "EUR".
         exponents: Shape (periods,): the attainment exponents s[t]. They are 1 until a problem's attitude sets them.
         history: Past weather to replay plans through.
@@ -86,6 +88,7 @@ class Farm:
     constants: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
     dates: tuple[date, ...] | None = attrs.field(default=None, converter=_days, kw_only=True)
     last_day: date | None = attrs.field(default=None, kw_only=True)
+    by_date: bool = attrs.field(default=False, kw_only=True)
     currency: str = attrs.field(default="", kw_only=True)
     exponents: Floats = attrs.field(converter=_as_given, kw_only=True)
     history: History | None = attrs.field(default=None, kw_only=True)
@@ -137,6 +140,11 @@ class Farm:
     def noun(self) -> str:
         """What messages call the things that are planned: "job", or "turbine" if there is no jobs table."""
         return "job" if self.job_table else "turbine"
+
+    @cached_property
+    def naming(self) -> Naming:
+        """What messages call periods: `naming.when(146)` is "period 146", or with `by_date`, "26 May"."""
+        return Naming((*self.dates, self.days(self.periods)[1] + timedelta(1)) if self.by_date and self.dates else ())
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -372,6 +380,8 @@ class Farm:
         for name, values in tables_of(self)["job"].items():
             if values.shape[1:] not in ((), (self.periods,)):
                 yield f"{table_name(self, 'job')}: '{name}' has {values.shape[1]} columns; expected one for each period"
+        if self.by_date and self.dates is None:
+            yield "by_date needs the periods' dates"
         if self.dates is not None and (len(self.dates) != self.periods or list(self.dates) != sorted(set(self.dates))):
             yield f"{table_name(self, 'period')}: expected {self.periods} dates, each later than the one before"
         elif self.dates and self.last_day and self.last_day < self.dates[-1]:

@@ -47,6 +47,7 @@ class StoredFarm:
     period_columns: dict[str, str]
     matrices: dict[str, str]
     job_columns: dict[str, str] = attrs.field(factory=dict, metadata=_OPTIONAL)
+    by_date: bool = attrs.field(default=False, metadata=_OPTIONAL)
 
 
 @attrs.frozen(kw_only=True)

@@ -18,6 +18,7 @@ from windpm_core.results.storage.record import (
     RECORD,
     SCHEDULES,
     Record,
+    StoredFarm,
     facts_of,
     read_record,
     write_record,
@@ -47,7 +48,7 @@ def read_result(folder: Path) -> Result:
         raise InputError(f"{folder} is damaged: {ARRAYS} is not the file that was written with {RECORD}")
     try:
         arrays = packing.read_arrays(folder / ARRAYS)
-        farm = packing.unpacked_farm(record.farm, arrays)
+        farm = packing.unpacked_farm(_stored_farm(record), arrays)
         forms = packing.unpacked_forms(record, arrays, farm)
         if any(not 1 <= start <= end <= farm.periods or job not in farm.jobs for job, start, end in record.worked):
             raise ValueError("a worked piece names no job, or lies outside the horizon")
@@ -60,6 +61,13 @@ def read_result(folder: Path) -> Result:
     rows = {FRONT: len(front), SCHEDULES: starts.size + len(front) * len(record.worked)}
     notes = (*record.notes, *_notes_on_edits(folder, record, rows))
     return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
+
+
+def _stored_farm(record: Record) -> StoredFarm:
+    """The record's farm. Earlier releases did not store `by_date`, which holds for every site."""
+    source = record.manifest.get("farm")
+    is_site = isinstance(source, dict) and source.get("use") == "site" and record.farm.dates is not None
+    return attrs.evolve(record.farm, by_date=True) if is_site else record.farm
 
 
 def _write_tables(result: Result, folder: Path) -> None:

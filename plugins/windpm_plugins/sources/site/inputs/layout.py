@@ -84,6 +84,7 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
         constants={**constants, "duration": 1},
         dates=dates,
         last_day=horizon.days[-1],
+        by_date=True,
         currency=currency,
         origins=origins,
         from_keys=from_keys,
