@@ -6,11 +6,11 @@
 import math
 
 from windpm_core.arrays import Floats
-from windpm_core.engines.compiled.jit import inlined, inner
 from windpm_core.engines.compiled.layout import (
     RunArchive,
     State,
 )
+from windpm_core.jit import inlined, inner
 
 
 @inlined

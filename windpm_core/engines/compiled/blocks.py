@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from windpm_core.engines.compiled.jit import inner, u
 from windpm_core.engines.compiled.layout import (
     BLOCK,
     DRAWS,
@@ -17,6 +16,7 @@ from windpm_core.engines.compiled.layout import (
 )
 from windpm_core.engines.compiled.moves import draw_start, random_group, random_index, start_window
 from windpm_core.engines.compiled.sums import in_group, move
+from windpm_core.jit import inner, u
 
 
 @inner

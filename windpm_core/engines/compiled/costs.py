@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from windpm_core.engines.compiled.jit import inlined, inner, u
 from windpm_core.engines.compiled.layout import (
     KIND,
     LIMIT,
@@ -27,6 +26,7 @@ from windpm_core.engines.compiled.sums import (
     own_amount,
     term_amount,
 )
+from windpm_core.jit import inlined, inner, u
 
 
 @inlined

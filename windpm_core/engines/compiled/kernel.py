@@ -18,7 +18,6 @@ from windpm_core.arrays import Floats
 from windpm_core.engines.compiled.archiving import offer
 from windpm_core.engines.compiled.blocks import move_block
 from windpm_core.engines.compiled.costs import cost_starts
-from windpm_core.engines.compiled.jit import entry, inlined, inner
 from windpm_core.engines.compiled.layout import (
     Indices,
     Model,
@@ -28,6 +27,7 @@ from windpm_core.engines.compiled.layout import (
 )
 from windpm_core.engines.compiled.moves import random_index, relocate, start_window, swap
 from windpm_core.engines.compiled.sums import in_group, move, reset
+from windpm_core.jit import entry, inlined, inner
 
 SWAPS = 6
 """Swaps for each relocation, which takes about as long as they do together."""

@@ -8,7 +8,6 @@ import math
 import numpy as np
 
 from windpm_core.engines.compiled.costs import added_penalty, cost_starts, swap_change, swap_penalty
-from windpm_core.engines.compiled.jit import inlined, u
 from windpm_core.engines.compiled.layout import (
     DRAWS,
     Extras,
@@ -16,6 +15,7 @@ from windpm_core.engines.compiled.layout import (
     State,
 )
 from windpm_core.engines.compiled.sums import in_group, move
+from windpm_core.jit import inlined, u
 
 _WINDOW = 64
 """Starts that one move looks at, so that its time does not grow with the horizon."""

@@ -6,7 +6,6 @@
 import numpy as np
 
 from windpm_core.arrays import Floats
-from windpm_core.engines.compiled.jit import inlined, inner, u
 from windpm_core.engines.compiled.layout import (
     KIND,
     LIMIT,
@@ -18,6 +17,7 @@ from windpm_core.engines.compiled.layout import (
     Model,
     State,
 )
+from windpm_core.jit import inlined, inner, u
 
 
 @inlined

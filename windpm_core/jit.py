@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,9 +11,8 @@ import numba
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
-# The kernel allocates nothing, and counting references to its arrays would cost more than the search itself.
+# The kernels allocate nothing, and counting references to their arrays would cost more than the search itself.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SOURCES = zlib.crc32(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
 # An unsigned index spares numba's check for a negative one.
 u = np.uint64
 
@@ -30,7 +30,7 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
     # numba notices a change only in the function's own file. The cache is named after the function, so rename that.
-    function.__qualname__ += f"_{_SOURCES:08x}"
+    function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent):08x}"
     try:
         cached = numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder takes the cache
@@ -38,6 +38,11 @@ def entry(function: F) -> F:
     with suppress(AttributeError, ImportError):
         _load_lightly(cached._cache)
     return cast(F, cached)
+
+
+@cache
+def _digest(folder: Path) -> int:
+    return zlib.crc32(b"".join(file.read_bytes() for file in (Path(__file__), *sorted(folder.glob("*.py")))))
 
 
 def _once(compiled: Any) -> Any:
@@ -53,18 +58,18 @@ def _once(compiled: Any) -> Any:
     return compiled
 
 
-def _load_lightly(cache: Any) -> None:
+def _load_lightly(store: Any) -> None:
     """Read the cache without first importing numba's whole compiler and SciPy, which takes a fifth of a small solve.
 
     The names are private to numba. Should they change, this does nothing and loading is only slower.
     """
     from numba.core.runtime import rtsys
 
-    read, initialize = cache._load_overload, rtsys.initialize
+    read, initialize = store._load_overload, rtsys.initialize
 
     def load_overload(signature: Any, context: Any) -> Any:
         initialize(context)
         with suppress(OSError):
             return read(signature, context)
 
-    cache.load_overload = load_overload
+    store.load_overload = load_overload
