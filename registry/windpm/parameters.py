@@ -23,8 +23,9 @@ _EXPECTED = {bool: "true or false", int: "a whole number", float: "a finite numb
 
 
 def parameters(cls: type) -> "dict[str, attrs.Attribute[Any]]":
-    """Return a class's fields, by the manifest key that sets each."""
-    return {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
+    """Return a class's fields, by the manifest key that sets each. Metadata gives a key that Python reserves."""
+    fields = attrs.fields(cls) if attrs.has(cls) else ()
+    return {field.metadata.get("key", field.alias): field for field in fields if field.init}
 
 
 def configured(cls: type[T], given: Mapping[str, Any], place: str) -> T:
@@ -73,8 +74,9 @@ def _faults(error: BaseException, path: str) -> list[str]:
     if isinstance(error, cattrs.ClassValidationError | cattrs.IterableValidationError):
         noted, plain = error.group_exceptions()
         faults = [fault for each in plain for fault in _faults(each, path)]
+        keys = {field.name: key for key, field in parameters(error.cl).items()}
         for each, note in noted:
-            step = note.name.lstrip("_") if isinstance(note, cattrs.AttributeValidationNote) else note.index
+            step = keys.get(note.name, note.name) if isinstance(note, cattrs.AttributeValidationNote) else note.index
             faults += _faults(
                 each, f"{path} item {step + 1}" if isinstance(step, int) else f"{path}.{step}".lstrip(".")
             )
@@ -124,7 +126,7 @@ def _table_hook(cls: type) -> Callable[[Any, type], Any]:
         required = [key for key, field in fields.items() if field.default is attrs.NOTHING]
         if faults := faults + [f"the key '{key}' is missing" for key in required if key not in given]:
             raise InputError(*faults)
-        return structure(given, cls)
+        return structure({fields[key].alias: value for key, value in given.items()}, cls)
 
     return checked
 

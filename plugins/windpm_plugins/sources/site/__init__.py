@@ -20,27 +20,40 @@ class Site(Settings, Source):
     { file = "prices.csv", units = { price = "DKK/MWh" }, rows = { PriceArea = "DK1" } }.
 
     Args:
-        year: The calendar year to plan.
-        period: The length of a period, "day" or "week". Weeks start on 1 January, and the 52nd has 8 or 9 days.
+        name: The farm's name, for the report. Without it, the manifest's folder gives the name.
+        year: The calendar year to plan. It is required unless `first_day` is set.
+        first_day: The first day of the twelve months to plan, such as 2027-10-01. Past weather is then cut into
+            seasons from that date, and each is named by the year in which it begins.
+        period: The length of a period, "day" or "week". Weeks start on the first day, and the 52nd has 8 or 9 days.
         layout: The file with a row per turbine. Its columns `service_hours`, `losses` and `power_curve` override
             those parameters for single turbines. It may have any other column by turbine, such as `deadline`.
         jobs: The file with a row per job, as for the `tables` source. A job lasts its `duration` in periods, or else
-            as long as its `service_hours` take in the weather. Without it, each turbine has one job.
+            as long as its `hours` take in the weather. The table may give its `type`, any key of a type, and the days
+            of its `release`, its `deadline` and, for an appointment, its `start`. These always hold. Without the
+            table, each turbine has one job.
+        job_types: The types of job by name, such as { service = { hours = 48, uses = ["team"], restart = true } }.
+            It needs `jobs`.
+        resources: The crews and vessels by name, such as { team = { count = 3, from = 2027-04-01 } }. It needs `jobs`.
+        calendar: A file with the columns `resource`, `from`, `to` and `count`. Each row overrides the count of one of
+            the `resources` on those days, and overrides the rows above it.
+        on_time: The chance, from 0 to 1, with which a plan should meet each deadline. It needs `jobs`.
         power_curve: The file that gives a turbine's power at each wind speed.
         weather: The file, or list of files, with past wind speeds and usually wave heights. It needs a row at least
             every 6 hours.
         waves: The file, or list of files, with wave heights to use instead of those in `weather`. It is read only if
-            `max_wave_m` is set.
+            the farm or a job has a `max_wave_m`.
         weather_years: The first and the last year of weather to plan on, such as [1990, 2009]. The other years are
             kept for replays. Without it, all years are planned on.
         prices: The price of electricity: one number, in money per MWh, or a file or list of files with a time series.
         currency: The unit of money, such as "EUR". Without it, the file of prices gives it. A file that
             states another currency is refused.
-        service_hours: The work on one turbine, in hours. It is required unless the layout or `constants` gives it.
+        service_hours: The work on one turbine, in hours. It is required unless the layout, `constants`, the jobs
+            or their types give it.
         shift: The start and the end of the daily shift, in the site's local time. It may pass midnight.
         working_days: The days of the week on which teams work, such as ["mon", "wed"] or ["mon-fri"].
         teams: The number of teams. Each serves one turbine at a time. This becomes the column `max_turbines`, which
             the `period` constraint enforces. With `jobs`, each team does one job at a time, and this always holds.
+            It is required unless `resources` states the crews.
         max_wave_m: The highest significant wave height at which a team can work, in m. Without it, there is no limit.
         max_wind_ms: The highest wind speed at which a team can work, in m/s at hub height. Without it, there is no
             limit.
@@ -65,7 +78,7 @@ class Site(Settings, Source):
             needs `hub_height_m`.
         shear: The exponent of the power law that scales the wind to hub height, from 0 to 1.
         smoothing_days: The days on each side of a date that count towards its average weather, from 0 to 60. Prices
-            of other years than `year` are averaged in the same way.
+            of other years than the planned one are averaged in the same way.
         timezone: The site's time zone, such as "Europe/Berlin". Weather and prices in a known time zone are
             converted to it. Any others are taken to be in local time.
         weather_timezone: The time zone of weather files whose rows have no offset from UTC. It overrides what their

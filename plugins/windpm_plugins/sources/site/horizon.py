@@ -1,5 +1,6 @@
-"""The planned year as days and as periods, and averages by date over past years."""
+"""The planned twelve months as days and as periods, and averages by date over past years."""
 
+from calendar import isleap
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -7,24 +8,32 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
+from windpm_core.tables import Periods
+from windpm_plugins.sources.site.settings import Settings
+
+
+def _as_day(start: date | int) -> date:
+    return date(start, 1, 1) if isinstance(start, int) else start
 
 
 @attrs.frozen(slots=False)
 class Horizon:
-    """The calendar year to plan.
+    """The twelve months to plan.
 
     Args:
-        year: The year.
-        period_days: The length of a period in days, 1 or 7. Weeks start on 1 January, and the 52nd has 8 or 9 days.
+        first_day: Their first day, or a calendar year.
+        period_days: The length of a period in days, 1 or 7. Weeks start on the first day, and the 52nd has 8 or 9 days.
     """
 
-    year: int
+    first_day: date = attrs.field(converter=_as_day)
     period_days: int
 
     @cached_property
     def days(self) -> list[date]:
-        first = date(self.year, 1, 1)
-        return [first + timedelta(day) for day in range((date(self.year + 1, 1, 1) - first).days)]
+        first = self.first_day
+        # Counted from the first of the month, as the next year has no 29 February.
+        length = (date(first.year + 1, first.month, 1) - first.replace(day=1)).days
+        return [first + timedelta(day) for day in range(length)]
 
     @cached_property
     def first_days(self) -> Ints:
@@ -36,13 +45,19 @@ class Horizon:
         """The number of days in each period."""
         return np.diff(self.first_days, append=len(self.days))
 
-    def same_days(self, year: int) -> Ints:
-        """For each planned day, return the day of `year` with the same date, counted from 0.
+    @cached_property
+    def periods(self) -> Periods:
+        """The periods, as tables refer to them."""
+        return Periods.dated([self.days[day] for day in self.first_days], self.days[-1])
 
-        If `year` has no 29 February, its 28 February is used twice.
+    def same_days(self, year: int) -> Ints:
+        """For each planned day, return the day with the same date in the season that begins in `year`.
+
+        Days count from 0 at 1 January of `year`, and go on into the next year. If that season has no 29 February, its
+        28 February is used twice. If only that season has one, it is skipped.
         """
-        days, extra = np.arange(len(self.days)), len(Horizon(year, 1).days) - len(self.days)
-        return days + extra * (days >= 59)
+        new_year, earlier = date(year, 1, 1), self.first_day.year - year
+        return np.array([(_in_year(day, day.year - earlier) - new_year).days for day in self.days])
 
     def sums(self, daily: Floats) -> Floats:
         """Sum daily values over each period, along the last axis."""
@@ -55,6 +70,15 @@ class Horizon:
     def by_day(self, by_period: Floats) -> Floats:
         """Repeat each period's value for each of its days."""
         return np.repeat(by_period, self.lengths)
+
+
+def horizon_of(site: Settings) -> Horizon:
+    """Return the twelve months that a site plans."""
+    return Horizon(site.begins, 7 if site.period == "week" else 1)
+
+
+def _in_year(day: date, year: int) -> date:
+    return date(year, day.month, 28 if (day.month, day.day) == (2, 29) and not isleap(year) else day.day)
 
 
 def shifted_copies(daily: Floats, max_shift: int) -> Floats:

@@ -11,8 +11,8 @@ from windpm_core.arrays import Bools
 from windpm_core.model.labelled import as_texts
 from windpm_core.model.quantities import table_name, tables_of
 from windpm_core.model.usage import Reading
-from windpm_plugins.sources.site.jobs import stated_durations
 from windpm_plugins.sources.site.settings import Settings
+from windpm_plugins.sources.site.shifts import stated_durations
 
 # The column or constant that takes precedence over each key.
 _OVERRIDES = {
@@ -31,7 +31,7 @@ def idle_keys(site: Settings, given: Farm, readings: Collection[Reading], needs:
     """Yield a note for each key that was never read, or that the user's own data overrides everywhere."""
     for field in attrs.fields(Settings):
         key = field.name
-        if not is_stated(site, key) or key in ("ignore", *site.ignore):
+        if not is_stated(site, key) or key in ("ignore", "farm_name", *site.ignore):
             continue
         if key in _OVERRIDES and key not in given.from_keys.values() and (cause := _override(given, *_OVERRIDES[key])):
             yield f"[farm]: '{key}' has no effect, since {cause}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 import attrs
@@ -10,6 +11,7 @@ from attrs.validators import ge, gt, le, lt, optional
 from windpm_core import InputError
 from windpm_core.model.usage import record
 from windpm_core.wording import nearest, unknown
+from windpm_plugins.sources.site.campaign_settings import Hire, JobType, day_fault, matching, stated_day
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -116,10 +118,16 @@ class Port:
 class Settings:
     """The parameters of the `site` source. The docstring of `Site` describes each of them."""
 
-    year: int = attrs.field(validator=[ge(1900), le(2200)])
+    farm_name: str = attrs.field(default="", alias="name")  # `name` is the plugin's own.
+    year: int | None = attrs.field(default=None, validator=optional([ge(1900), le(2200)]))
+    first_day: str | None = None
     period: str = "day"
     layout: str
     jobs: str | None = None
+    job_types: dict[str, JobType] = attrs.field(factory=dict)
+    resources: dict[str, Hire] = attrs.field(factory=dict)
+    calendar: str | None = None
+    on_time: float = attrs.field(default=0.9, validator=[ge(0), le(1)])
     power_curve: str | File
     weather: Files
     waves: Files = ()
@@ -130,7 +138,7 @@ class Settings:
     service_hours: float | None = _positive()
     shift: tuple[str, str] = ("07:00", "19:00")
     working_days: tuple[str, ...] = WEEKDAYS
-    teams: int = attrs.field(validator=[ge(1), le(10_000)])
+    teams: int | None = attrs.field(default=None, validator=optional([ge(1), le(10_000)]))
     max_wave_m: float | None = _positive()
     max_wind_ms: float | None = _positive()
     min_workable: float = attrs.field(default=0.2, validator=[ge(0), le(1)])
@@ -161,13 +169,19 @@ class Settings:
 
     def __attrs_post_init__(self) -> None:
         """Raise all faults of the parameters together."""
-        if faults := list(self._faults()):
+        if faults := [*self._horizon_faults(), *self._campaign_faults(), *self._faults()]:
             raise InputError(*faults)
 
     def __getattribute__(self, name: str) -> Any:
         """Record each key that is read, so that the others can be named as unused."""
         record("key", name)
         return object.__getattribute__(self, name)
+
+    @property
+    def begins(self) -> date:
+        """The first day of the horizon."""
+        new_year = date(self.year or 1, 1, 1)
+        return stated_day(self.first_day, self.day_first) or new_year
 
     @property
     def shift_span(self) -> tuple[float, float]:
@@ -179,6 +193,41 @@ class Settings:
     def weekdays(self) -> list[int]:
         """The working days, with Monday as 0."""
         return [day for text in self.working_days for day in _weekdays(text)]
+
+    def unknown_resource(self, name: str) -> str:
+        """Say that no resource has this name, and suggest one."""
+        if not self.resources:
+            return f"unknown resource '{name}'; state it in [farm.resources]"
+        return unknown("resource", name, self.resources)
+
+    def _horizon_faults(self) -> Iterator[str]:
+        if self.year is None and self.first_day is None:
+            yield "the key 'year' is missing; set it, or set first_day for twelve months from any date"
+        elif fault := day_fault(self.first_day, self.day_first):
+            yield f"first_day: {fault}"
+        elif self.year not in (None, self.begins.year):
+            yield f"year is {self.year}, and first_day is {self.begins}; keep one"
+        elif self.begins.year > 2200:
+            yield f"first_day: expected a date up to the year 2200, found {self.begins}"
+
+    def _campaign_faults(self) -> Iterator[str]:
+        if not self.jobs:
+            for key in (key for key in ("job_types", "resources", "calendar") if getattr(self, key)):
+                yield f'{key} needs a table of jobs; name it, as in jobs = "jobs.csv"'
+            if self.teams is None and not self.resources:
+                yield "the key 'teams' is missing"
+        elif self.calendar and not self.resources:
+            yield "calendar needs [farm.resources], whose counts it overrides"
+        for key in ("job_types", "resources"):
+            if not all(name.strip() for name in getattr(self, key)):
+                yield f"{key}: an entry has no name"
+        for name, kind in self.job_types.items():
+            strange = (each for each in kind.uses or () if not matching(each, self.resources))
+            yield from (f"job_types.{name}.uses: {self.unknown_resource(each)}" for each in strange)
+        for name, hire in self.resources.items():
+            for key, text in (("from", hire.since), ("to", hire.to)):
+                if fault := day_fault(text, self.day_first):
+                    yield f"resources.{name}.{key}: {fault}"
 
     def _faults(self) -> Iterator[str]:
         if self.period not in ("day", "week"):

@@ -116,7 +116,7 @@ def test_hours_that_no_job_uses_are_named(tmp_path):
     [
         ("job,turbine,service_hours\na,A,5\nb,B,\n", "row 3: neither duration nor service_hours is given for b"),
         ("job,turbine,service_hours\na,A,9000\n", "row 2: a cannot fit"),
-        ("job,turbine,duration\na,A,400\n", "row 2: a cannot fit: it takes 400 periods"),
+        ("job,turbine,duration\na,A,400\n", "row 2: a cannot fit: it takes 400 days"),
         ("job,turbine,expected_loss\na,A,1\n", "jobs.csv: a site derives 'expected_loss'"),
     ],
 )

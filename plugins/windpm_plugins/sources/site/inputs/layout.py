@@ -22,6 +22,7 @@ from windpm_core.tables.jobs import TurbinesTable, job_headings, read_jobs, with
 from windpm_core.wording import counted, listed
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.distances import distance_line, implausible_distances, port_distances
+from windpm_plugins.sources.site.inputs.job_columns import DATES, START, own_columns, read_dates
 from windpm_plugins.sources.site.inputs.periods_table import KEY_NAMES, period_columns
 from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
@@ -61,20 +62,22 @@ _DOUBTFUL = re.compile(rf"{_NO_TURBINE.pattern}|(?<![a-z])(oss|osp|platform|mast
 
 def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str) -> Farm:
     """Return a farm with only the data that the user gives. Its constant `duration` is a placeholder of 1."""
-    dates = tuple(horizon.days[day] for day in horizon.first_days)
-    periods = Periods.dated(dates, horizon.days[-1])
+    periods = horizon.periods
     own = [*SITE_COLUMNS, *(_LIMITS_WITH_JOBS if site.jobs else [_MAX_TURBINES])]
     needs = [*own, *(need for need in needs if need.name not in {each.name for each in own})]
+    if site.jobs:
+        own, needs = [*own, *DATES], [*needs, *DATES]
+    by_job = [*needs, *own_columns(site)]
     constants = known_constants(site.constants, needs)
-    job_rows = reader.table(site.jobs, job_headings([DURATION, *needs]), "jobs") if site.jobs else None
-    layout, turbines, from_keys = _read_layout(site, reader, periods, with_blanks(needs, job_rows), currency)
+    job_rows = reader.table(site.jobs, job_headings([DURATION, *by_job]), "jobs") if site.jobs else None
+    layout, turbines, from_keys = _read_layout(site, reader, horizon, with_blanks(needs, job_rows), currency)
     periods_place, by_period = _read_periods_table(site, reader, periods, needs, constants, currency)
     origins = {"turbine": layout.table.place, "period": periods_place}
     _refuse_derived({layout.table.place: layout.columns, periods_place: by_period, "[farm.constants]": constants})
     jobs = None
     if job_rows is not None:
         origins["job"] = job_rows.place
-        jobs = _read_jobs(job_rows, layout, periods, needs, currency, [*by_period, *constants])
+        jobs = _read_jobs(job_rows, layout, horizon, by_job, currency, [*by_period, *constants])
     farm = Farm(
         turbines,
         periods.count,
@@ -82,7 +85,7 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
         turbine_columns=layout.columns,
         period_columns=by_period,
         constants={**constants, "duration": 1},
-        dates=dates,
+        dates=periods.dates,
         last_day=horizon.days[-1],
         by_date=True,
         currency=currency,
@@ -104,7 +107,7 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
 
 
 def _read_layout(
-    site: Settings, reader: Reader, periods: Periods, needs: Sequence[Column], currency: str
+    site: Settings, reader: Reader, horizon: Horizon, needs: Sequence[Column], currency: str
 ) -> tuple[TurbinesTable, list[str], dict[str, str]]:
     """Return the layout with its columns, its turbines' names, and the keys that made any of the columns."""
     expect = [*TURBINE_NAMES, *headings_of(needs), "x", "y", "type", site.columns.turbine]
@@ -112,11 +115,13 @@ def _read_layout(
     key = table.require(*([site.columns.turbine] if site.columns.turbine else TURBINE_NAMES))
     table = _turbine_rows(reader, table, key)
     turbines = turbine_names(table, key)
-    check_farm_size(table.place, len(turbines), periods.count)
+    check_farm_size(table.place, len(turbines), horizon.periods.count)
     losses = _losses(table)
     _check_service_unit(table)
-    wanted = [need for need in needs if need.name != "losses"]
-    columns = farm_columns(table, "turbine", wanted, periods, skip={key}, currency=currency) | losses
+    wanted, dates = read_dates(
+        table, [need for need in needs if need.name != "losses"], DATES if site.jobs else (), horizon
+    )
+    columns = farm_columns(table, "turbine", wanted, horizon.periods, skip={key}, currency=currency) | losses | dates
     from_keys = {}
     if site.port and "distance_km" not in columns:
         columns["distance_km"], from_keys["distance_km"] = port_distances(table, site.port), "port"
@@ -125,14 +130,17 @@ def _read_layout(
 
 
 def _read_jobs(
-    table: Table, layout: TurbinesTable, periods: Periods, needs: Sequence[Column], currency: str, others: Sequence[str]
+    table: Table, layout: TurbinesTable, horizon: Horizon, needs: Sequence[Column], currency: str, others: Sequence[str]
 ) -> JobTable:
     """Read the jobs table. Unlike the layout, it may give a `duration`."""
     _check_service_unit(table)
-    jobs = read_jobs(table, layout, [DURATION, *needs], periods, currency, others)
+    _check_service_unit(table, "hours")
+    needs, dates = read_dates(table, needs, (*DATES, START), horizon)
+    # An empty `restart` takes the type's.
+    jobs = read_jobs(table, layout, [DURATION, *needs], horizon.periods, currency, [*others, "restart"])
     table.check()
     _refuse_derived({table.place: jobs.columns.keys() - {DURATION.name}})
-    return jobs
+    return jobs.with_columns(**dates)
 
 
 def _read_periods_table(
@@ -209,8 +217,8 @@ def _losses(table: Table) -> dict[str, Floats]:
     return {"losses": losses}
 
 
-def _check_service_unit(table: Table) -> None:
+def _check_service_unit(table: Table, name: str = "service_hours") -> None:
     """Refuse service times in another unit than hours. A day would be converted to 24 hours, not to one shift."""
-    column = table.find("service_hours")
+    column = table.find(name)
     if column is not None and (stated := unit_of(table.headings[column].unit)) and stated.size != 1:
-        table.fault(f"{table.place}: give '{table.headings[column].text}' in working hours, as service_hours")
+        table.fault(f"{table.place}: give '{table.headings[column].text}' in working hours, as {name}")

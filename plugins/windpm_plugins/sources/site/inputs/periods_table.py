@@ -15,9 +15,9 @@ from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, unit_of
 from windpm_core.tables.periods import LAST_DAY_NAMES, period_number
 from windpm_core.wording import period_ranges
 
-_FIRST_NAMES = (*DATE_NAMES, "from", "date_from", "from_date")
-_LAST_NAMES = (*LAST_DAY_NAMES, "to", "date_to", "to_date", "until", "end")
-KEY_NAMES = (*PERIOD_NAMES, *_FIRST_NAMES, *_LAST_NAMES)
+FIRST_NAMES = (*DATE_NAMES, "from", "date_from", "from_date")
+LAST_NAMES = (*LAST_DAY_NAMES, "to", "date_to", "to_date", "until", "end")
+KEY_NAMES = (*PERIOD_NAMES, *FIRST_NAMES, *LAST_NAMES)
 # The weeks or the months of a year.
 _COARSER_COUNTS = (12, 52, 53)
 
@@ -60,11 +60,11 @@ def period_columns(
 
 def _listed_periods(table: Table, periods: Periods) -> tuple[Floats, Floats, set[int]]:
     """Return each row's first and last period, and the columns that give them."""
-    numbers, days, ends = table.find(*PERIOD_NAMES), table.find(*_FIRST_NAMES), table.find(*_LAST_NAMES)
+    numbers, days, ends = table.find(*PERIOD_NAMES), table.find(*FIRST_NAMES), table.find(*LAST_NAMES)
     key = next((column for column in (days, numbers) if column is not None), None)
     key = table.require("date") if key is None else key
     if ends is not None:
-        _start_at_new_year(table, key, ends, periods)
+        _cut_to_horizon(table, key, ends, periods)
     firsts = periods.read(table, key)
     table.refuse(firsts > periods.count, key, f"a period up to {periods.count}, or a date up to {periods.last_day}")
     _check_first_days(table, key, periods, firsts)
@@ -86,11 +86,11 @@ def _listed_periods(table: Table, periods: Periods) -> tuple[Floats, Floats, set
     return firsts, lasts, {column for column in (numbers, days, ends) if column is not None}
 
 
-def _start_at_new_year(table: Table, first: int, last: int, periods: Periods) -> None:
-    """Cut each range that begins in the year before and ends in the planned one."""
-    new_year = (periods.dates or ())[0]
+def _cut_to_horizon(table: Table, first: int, last: int, periods: Periods) -> None:
+    """Cut each range that begins before the horizon and ends in it."""
+    first_day = (periods.dates or ())[0]
     table.columns[first] = [
-        str(new_year) if (table.day(begin) or new_year) < new_year <= (table.day(end) or date.min) else begin
+        str(first_day) if (table.day(begin) or first_day) < first_day <= (table.day(end) or date.min) else begin
         for begin, end in zip(table.columns[first], table.columns[last], strict=True)
     ]
 

@@ -56,11 +56,12 @@ def _for_horizon(
 ) -> Floats:
     """Return a price for each planned day.
 
-    Prices of the planned year are used as they are. Those of other years are smoothed, as their peaks will not recur.
+    Prices of the planned days are used as they are. Those of other years are smoothed, as their peaks will not recur.
     """
     if prices.empty:
         raise InputError(f"{place}: has no prices; the column is there, but its values are missing")
-    years = range(prices.index[0].year, prices.index[-1].year + 1)
+    # A season that does not begin at New Year runs into the next year.
+    years = range(prices.index[0].year - (horizon.days[-1].year - horizon.days[0].year), prices.index[-1].year + 1)
     by_year = _daily_prices(prices, years, horizon)
     covered = ~np.isnan(by_year).all(axis=0)
     span = f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"
@@ -70,9 +71,10 @@ def _for_horizon(
             "least half are needed; give a longer record, or one price per MWh"
         )
     price, how = seasonal_mean(by_year, site.smoothing_days), f"averaged within {site.smoothing_days} days of each date"
-    if site.year in years:
-        own = by_year[years.index(site.year)]
-        price, how = np.where(np.isnan(own), price, own), f"with those of {site.year} as they stand"
+    first, last = horizon.days[0], horizon.days[-1]
+    if first.year in years and not np.isnan(own := by_year[years.index(first.year)]).all():
+        planned = first.year if first.year == last.year else f"{first} to {last}"
+        price, how = np.where(np.isnan(own), price, own), f"with those of {planned} as they stand"
     mean = float(np.nanmean(by_year))
     if unpriced := int(np.isnan(price).sum()):
         reader.notes.append(
@@ -93,5 +95,5 @@ def _daily_prices(prices: "pd.Series[float]", years: range, horizon: Horizon) ->
         days = pd.date_range(daily.index[0], periods=len(daily) + step + 2)
         daily = daily.reindex(days).ffill(limit=step + 1 if step > 7 else 6)
     return np.array(
-        [daily.reindex(pd.date_range(f"{y}-01-01", periods=366)).to_numpy()[horizon.same_days(y)] for y in years]
+        [daily.reindex(pd.date_range(f"{y}-01-01", periods=2 * 366)).to_numpy()[horizon.same_days(y)] for y in years]
     )

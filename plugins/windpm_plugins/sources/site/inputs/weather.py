@@ -8,6 +8,7 @@ import pandas as pd
 
 from windpm_core import InputError
 from windpm_core.arrays import Floats
+from windpm_core.model.campaign import Campaign
 from windpm_core.wording import counted
 from windpm_plugins.sources.site.inputs.wind import read_wind
 from windpm_plugins.sources.site.parsing import time_columns
@@ -53,11 +54,11 @@ class Weather:
     place: str
 
 
-def read_weather(site: Settings, reader: Reader) -> Weather:
-    """Read all weather files into hourly series. Waves are read only if `max_wave_m` is set."""
+def read_weather(site: Settings, reader: Reader, campaign: Campaign | None = None) -> Weather:
+    """Read all weather files into hourly series. Waves are read only if the farm or a job has a `max_wave_m`."""
     names = [*time_columns.NAMES, *_NAMES, site.columns.time, site.columns.wind, site.columns.wave]
     wind_files = reader.open(site, "weather", site.weather, names)
-    if site.max_wave_m is None:
+    if not (campaign and np.isfinite(campaign.limits[:, 1]).any()) and site.max_wave_m is None:
         wave_files = []
         _note_ignored_waves(site, reader, wind_files)
     else:
