@@ -19,6 +19,8 @@ providers.is_local_module_file = lambda path: False
 gc.set_threshold(10_000, 10, 1000)
 # The arrays are small, and idle threads of OpenBLAS spin in every process that imports NumPy or SciPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Lines of progress come by the clock, so a slow machine would add them to what the tests read from standard error.
+os.environ["WINDPM_PROGRESS"] = "0"
 
 # The longest files go first, so that no worker is left alone with one at the end. The first compiles the search. The
 # second does not need it, which keeps the other worker from compiling it too.

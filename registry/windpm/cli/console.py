@@ -3,10 +3,16 @@
 import json
 import os
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 
 import typer
+
+# The seconds of silence before a line of progress: for a step that has not been named yet, and for one that has.
+_NEW_STEP_SECONDS, _SAME_STEP_SECONDS = 4, 8
+_FIRST_STEP, _UNNAMED_STEP = "reading", "still working"
 
 
 @contextmanager
@@ -35,11 +41,68 @@ def clear_errors(as_json: bool = False) -> Iterator[None]:
         raise typer.Exit(130) from None
 
 
+class ProgressLines:
+    """A progress callback for a pipe or a log. It prints messages at once, and the present step when `tick` is due."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock, self._lock = clock, threading.Lock()
+        self._began = self._last_line = clock()
+        self._step, self._share, self._named = _FIRST_STEP, "", ""
+
+    def __call__(self, doing: str, fraction: float | None) -> None:
+        """Take note of a step and its share done, or print a message if `fraction` is None."""
+        with self._lock:
+            if fraction is None or fraction >= 1:
+                # What follows a message or a finished step may never call back.
+                self._step, self._share, self._named = _UNNAMED_STEP, "", _UNNAMED_STEP
+            else:
+                self._step, self._share = doing, f": {int(100 * fraction)}%" if fraction > 0 else ""
+            if fraction is None:
+                self._print(doing)
+
+    def tick(self) -> None:
+        """Print the present step, if nothing has been printed for some seconds."""
+        with self._lock:
+            now = self._clock()
+            if now - self._last_line >= (_SAME_STEP_SECONDS if self._step == self._named else _NEW_STEP_SECONDS):
+                self._named = self._step
+                self._print(f"{self._step}{self._share} ({now - self._began:.0f} s)")
+
+    def _print(self, line: str) -> None:
+        self._last_line = self._clock()
+        print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def ticking(tick: Callable[[], None], seconds: float = 0.5) -> Iterator[None]:
+    """Call `tick` again and again from a thread, since a step such as reading or compiling never calls back."""
+    over = threading.Event()
+
+    def repeat() -> None:
+        with suppress(OSError):  # The pipe's reader has gone.
+            while not over.wait(seconds):
+                tick()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
-    """Yield a progress callback. It draws a bar on a terminal, and elsewhere prints only the messages."""
-    if not sys.stderr.isatty():
-        yield lambda doing, fraction: print(doing, file=sys.stderr, flush=True) if fraction is None else None
+    """Yield a progress callback. It draws a bar on a terminal, and elsewhere prints a line now and then.
+
+    With WINDPM_PROGRESS=0, it prints only the messages.
+    """
+    wanted = os.environ.get("WINDPM_PROGRESS") != "0"
+    if not (wanted and sys.stderr.isatty()):
+        lines = ProgressLines()
+        with ticking(lines.tick) if wanted else nullcontext():
+            yield lines
         return
     from rich import progress
     from rich.console import Console
@@ -47,7 +110,7 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     text = progress.TextColumn("{task.description}", markup=False)
     columns = (text, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("reading", total=None)
+        task = bar.add_task(_FIRST_STEP, total=None)
 
         def show(doing: str, fraction: float | None) -> None:
             if fraction is None:
