@@ -58,10 +58,10 @@ def percent_at_most(share: float) -> str:
     return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
 
 
-def period_ranges(periods: Iterable[int]) -> str:
+def period_ranges(periods: Iterable[int], most: int = 12) -> str:
     """Periods, counted from 1, as in "periods 3, 20 to 22"."""
     numbers = {int(period) for period in periods}
-    return f"period{'' if len(numbers) == 1 else 's'} {listed([span(*run) for run in consecutive(numbers)])}"
+    return f"period{'' if len(numbers) == 1 else 's'} {listed([span(*run) for run in consecutive(numbers)], most)}"
 
 
 def day_range(first: date, last: date, year: int | None = None) -> str:

@@ -10,7 +10,7 @@ from windpm_core.arrays import Bools, tolerance
 from windpm_core.model.farm import Farm
 from windpm_core.model.forms import Limit, Total
 from windpm_core.model.rules import Rules, above_least, amounts, fits_alone
-from windpm_core.results.diagnosis import when
+from windpm_core.results.diagnosis import during, when
 from windpm_core.wording import counted, figure, figures_apart, listed
 
 
@@ -42,7 +42,7 @@ def _without_a_start(rules: Rules) -> Iterator[str]:
     for i, own in zip(np.flatnonzero(stuck), needed[1:].T, strict=True):
         whys = [f"{form.why} ({form.plugin})" for form, counts in zip(rules.windows, own, strict=True) if counts]
         cause = f"wherever it fits in the horizon, it {' or '.join(whys)}"
-        too_long = f"the job is too long for the horizon of {counted(farm.periods, 'period')}"
+        too_long = f"the job is too long for the horizon of {farm.naming.count(farm.periods)}"
         causes.setdefault(cause if whys else too_long, []).append(_with_row(farm, i))
     for cause, jobs in causes.items():
         yield f"{_each_of(jobs)} has no allowed start: {cause}"
@@ -82,10 +82,10 @@ def _chain_too_long(rules: Rules, in_order: list[int], predecessors: dict[int, d
             names = [farm.jobs[link] for link in reversed(chain)]
             shown = names if len(names) <= 8 else [*names[:3], f"{len(names) - 6} more", *names[-3:]]
             end = earliest_end[waits_for[i]]
-            lag = f" and the {counted(ready - end, 'free period')} between them" if ready > end else ""
+            lag = f" and the {counted(ready - end, f'free {farm.naming.unit}')} between them" if ready > end else ""
             return (
                 f"{_ordering(rules, chain[::-1])}: the chain {', '.join(shown)} does not fit: "
-                f"{names[-2]} ends in {when(farm, [end])} at the soonest, "
+                f"{names[-2]} ends {during(farm, [end], 'last')} at the soonest, "
                 f"and {_with_row(farm, i)} has no allowed start after that{lag}"
             )
         earliest_end[i] = int(ends.min())
@@ -127,7 +127,7 @@ def _overloads(farm: Farm, allowed: Bools, workable: Bools, limit: Limit) -> Ite
     rounding = 1e-12 * farm.duration.size * sum(max(part.max(), -part.min()) for part in parts)
     if needed > room[open_to_use].sum() + rounding:
         beyond = _beyond(limit, needed, limit.ceiling[open_to_use].sum())
-        yield f"summed over the {counted(open_to_use.sum(), 'period')} open to work, {beyond}"
+        yield f"summed over the {farm.naming.count(open_to_use.sum())} open to work, {beyond}"
 
 
 def _beyond_total(rules: Rules, total: Total) -> str | None:

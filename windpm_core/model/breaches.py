@@ -1,6 +1,7 @@
 """The ways in which a plan breaks a form or a black-box rule, in a planner's words."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, Total
 from windpm_core.model.plans import Breach, Outage, Schedules
-from windpm_core.wording import counted, figure, figures_apart, listed, period_ranges
+from windpm_core.wording import counted, figure, figures_apart, listed
 
 
 def form_breaches(form: Form, farm: Farm, outages: dict[str, list[Outage]], footprint: Footprint) -> Iterator[Breach]:
@@ -41,7 +42,7 @@ def black_box_breaches(rule: BatchConstraint, farm: Farm, schedule: Schedules) -
         return
     _, jobs, periods = np.nonzero(culprits)
     names = tuple(farm.jobs[i] for i in np.unique(jobs))
-    message += f" in {period_ranges(periods + 1)}: {listed(names)}"
+    message += f" {farm.naming.during(periods + 1)}: {listed(names)}"
     yield Breach(rule.name, message, amount, names, int(periods.min()) + 1)
 
 
@@ -49,18 +50,26 @@ def _outside_window(window: AllowedStarts, farm: Farm, footprint: Footprint) -> 
     fault = window.fault.load(footprint)
     for i in np.flatnonzero(fault.any(axis=1)):
         job, amount = farm.jobs[i], fault[i].sum()
-        when = period_ranges(footprint.active.period[footprint.active.job == i] + 1)
-        message = f"{job}, {_state(farm)} in {when}, {window.why} ({counted(amount, 'period')})"
+        when = farm.naming.during(footprint.active.period[footprint.active.job == i] + 1)
+        message = f"{job}, {_state(farm)} {when}, {window.why} ({farm.naming.count(amount)})"
         yield Breach(window.plugin, message, amount, (job,), int(np.flatnonzero(fault[i])[0]) + 1)
 
 
 def _beyond_limit(limit: Limit, farm: Farm, footprint: Footprint) -> Iterator[Breach]:
     uses, load = limit.load(footprint), limit.load(footprint.together())[0]
     excess = limit.excess(load)
-    for t in np.flatnonzero(excess).tolist():
-        users = tuple(farm.jobs[i] for i in np.flatnonzero(uses[:, t] != 0 if limit.is_floor else uses[:, t] > 0))
-        message = f"period {t + 1} {_beyond(limit, load[t], limit.ceiling[t])}"
-        yield Breach(limit.plugin, message + (f": {listed(users)}" if users else ""), excess[t], users, t + 1)
+    using = uses != 0 if limit.is_floor else uses > 0
+    faults = {t: _beyond(limit, load[t], limit.ceiling[t]) for t in np.flatnonzero(excess).tolist()}
+    # By date, consecutive periods with the same fault make one breach.
+    for fault, stretch in groupby(range(farm.periods), faults.get):
+        if not fault:
+            continue
+        whole = np.array(list(stretch))
+        for periods in [whole] if farm.by_date else whole[:, None]:
+            users = tuple(farm.jobs[i] for i in np.flatnonzero(using[:, periods].any(axis=1)))
+            who = f"{farm.naming.during(periods + 1)}, the plan" if farm.by_date else farm.naming.when(periods + 1)
+            message = f"{who} {fault}" + (f": {listed(users)}" if users else "")
+            yield Breach(limit.plugin, message, excess[periods].sum(), users, int(periods[0]) + 1)
 
 
 def _beyond_total(total: Total, farm: Farm, footprint: Footprint) -> Iterator[Breach]:
@@ -78,22 +87,24 @@ def _beyond(form: Limit | Total, load: float, ceiling: float) -> str:
 
 
 def _out_of_order(order: Order, farm: Farm, outages: dict[str, list[Outage]]) -> Iterator[Breach]:
+    naming = farm.naming
+    free_period = f"free {naming.unit}"
     for first, second in ((farm.jobs[i], farm.jobs[j]) for i, j in order.pairs):
         if not outages[second]:
             continue
         start = outages[second][0].start
         end = max((outage.end for outage in outages[first]), default=farm.periods)
-        free, begins = start - end - 1, f"{second} begins in period {start}"
+        free, begins = start - end - 1, f"{second} begins {naming.during(start, 'first')}"
         if free < 0:
             never = "is never done" if farm.job_table else "is never serviced"
-            state = f"is {_state(farm)} until period {end}" if outages[first] else never
-            lag = f", and {counted(order.min_lag, 'free period')} must follow" if order.min_lag else ""
+            state = f"is {_state(farm)} until {naming.when(end, 'last')}" if outages[first] else never
+            lag = f", and {counted(order.min_lag, free_period)} must follow" if order.min_lag else ""
             yield Breach(
                 order.plugin, f"{begins}, but {first} {state}{lag}", order.min_lag - free, (first, second), start
             )
         elif free != (lag_kept := max(order.min_lag, free if order.max_lag is None else min(free, order.max_lag))):
             wanted = f"at {'least' if free < lag_kept else 'most'} {lag_kept}"
-            message = f"{begins}, with {counted(free, 'free period')} after {first}; there must be {wanted}"
+            message = f"{begins}, with {counted(free, free_period)} after {first}; there must be {wanted}"
             yield Breach(order.plugin, message, abs(free - lag_kept), (first, second), start)
 
 

@@ -74,7 +74,7 @@ class Excuses:
             self._note_pairs(form, early, "these began although a job that they wait for is still to do")
         most = self.farm.periods if form.max_lag is None else form.max_lag
         if (late := self.fixed[first] & ~begun & (self.now - 1 - end[first] > most)).any():
-            lag = counted(most, "free period")
+            lag = counted(most, f"free {self.farm.naming.unit}")
             self._note_pairs(form, late, f"these can no longer begin within {lag}, and may now begin at any time")
         return attrs.evolve(form, pairs=form.pairs[~(begun | late)])
 

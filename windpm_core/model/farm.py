@@ -22,7 +22,7 @@ from windpm_core.model.labelled import Aligner, Axis, as_array, plain_name, posi
 from windpm_core.model.naming import Naming
 from windpm_core.model.quantities import column_faults, is_by_job, numbers, places, table_name, tables_of, texts
 from windpm_core.model.usage import RecordedField
-from windpm_core.wording import counted, figure, listed, unknown
+from windpm_core.wording import figure, listed, unknown
 
 _AXES: dict[str, tuple[Axis, ...]] = {"turbine": ("turbine",), "period": ("period",), "matrix": ("turbine", "period")}
 _EXPONENT = Column("exponents", "period")
@@ -322,7 +322,7 @@ class Farm:
         if refuse_negative and (short := np.flatnonzero(reserve < 0).tolist()):
             raise InputError(
                 *(
-                    f"{table_name(self, 'period')}: demand_mw in period {t + 1} is {figure(demand[t])}, "
+                    f"{table_name(self, 'period')}: demand_mw {self.naming.during(t + 1)} is {figure(demand[t])}, "
                     f"more than the {figure(supply[t])} MW of the whole farm"
                     for t in short
                 )
@@ -360,7 +360,7 @@ class Farm:
     def _overlong_jobs(self) -> Iterator[str]:
         """A jobs table is refused if a job cannot fit. Without one, the diagnosis says how long a horizon it takes."""
         for i in np.flatnonzero((self.ends > self.periods).all(axis=1))[:100].tolist() if self.job_table else ():
-            takes = counted(self.matrix("duration")[i, 0], "period")
+            takes = self.naming.count(self.matrix("duration")[i, 0])
             yield f"{self.row_of(i)}: {self.jobs[i]} cannot fit: it takes {takes}, and the horizon has {self.periods}"
 
     def _shape_faults(self) -> Iterator[str]:

@@ -31,25 +31,27 @@ class Naming:
         """A length of time: "3 periods", "3 days" or "3 weeks"."""
         return counted(periods, self.unit)
 
-    def when(self, periods: int | Iterable[int], edge: Edge | None = None) -> str:
+    def when(self, periods: int | Iterable[int], edge: Edge | None = None, most: int = 12) -> str:
         """One period or several: "periods 3, 20 to 22", or "3 January, 20 to 22 January".
 
         Args:
             periods: Their numbers.
             edge: Name only the "first" or the "last" day of a long period, as after "from" and "until".
+            most: Beyond this many stretches of time, the rest are only counted.
         """
         if not self.dates:
-            return period_ranges(_numbers(periods))
+            return period_ranges(_numbers(periods), most)
         year = self.dates[0].year if self.dates[0].year == (self.dates[-1] - timedelta(1)).year else None
-        return listed([day_range(first, last, year) for first, last in self._ranges(periods, edge)])
+        return listed([day_range(first, last, year) for first, last in self._ranges(periods, edge)], most)
 
-    def during(self, periods: int | Iterable[int], edge: Edge | None = None) -> str:
+    def during(self, periods: int | Iterable[int], edge: Edge | None = None, most: int = 12) -> str:
         """`when`, after its preposition: "in period 3", "on 26 May" or "from 26 May to 3 June"."""
         periods = _numbers(periods)
+        words = self.when(periods, edge, most)
         if not self.dates:
-            return f"in {self.when(periods)}"
+            return f"in {words}"
         ranges = self._ranges(periods, edge)
-        return f"{'from' if len(ranges) == 1 and ranges[0][0] != ranges[0][1] else 'on'} {self.when(periods, edge)}"
+        return f"{'from' if len(ranges) == 1 and ranges[0][0] != ranges[0][1] else 'on'} {words}"
 
     def _ranges(self, periods: int | Iterable[int], edge: Edge | None) -> list[tuple[date, date]]:
         ranges = [(self._day(a), self._day(b + 1) - timedelta(1)) for a, b in consecutive(_numbers(periods))]

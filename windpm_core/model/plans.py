@@ -143,9 +143,16 @@ def by_job(farm: Farm, plan: Plan) -> dict[str, list[Outage]]:
     named = (Outage(farm.jobs[farm.job_index(job)], start, end) for job, start, end in map(as_outage, plan))
     for outage in sorted(named):
         if not 1 <= outage.start <= min(outage.end, farm.periods):
+            naming, horizon = farm.naming, f"periods 1 to {farm.periods}"
+            end: object = outage.end
+            if farm.by_date:
+                end, horizon = (
+                    naming.when(outage.end, "last"),
+                    f"the horizon, {naming.when(range(1, farm.periods + 1))},",
+                )
             raise InputError(
-                f"{outage.job} runs from period {outage.start} to {outage.end}; "
-                f"an outage starts in periods 1 to {farm.periods} and ends no sooner"
+                f"{outage.job} runs from {naming.when(outage.start, 'first')} to {end}; "
+                f"an outage starts in {horizon} and ends no sooner"
             )
         outages[outage.job].append(outage)
     return outages

@@ -11,6 +11,7 @@ from windpm_core.columns import DURATION, EXPECTED, Column, Per
 from windpm_core.errors import InputError
 from windpm_core.model.jobs import KEYS, Jobs, JobTable
 from windpm_core.model.labelled import as_texts
+from windpm_core.model.naming import Naming
 from windpm_core.model.usage import Reading, record
 from windpm_core.wording import figure, listed, nearest
 
@@ -46,6 +47,8 @@ class _Farm(Protocol):
     def constants(self) -> Mapping[str, float]: ...
     @property
     def origins(self) -> Mapping[str, str]: ...
+    @property
+    def naming(self) -> Naming: ...
 
 
 def tables_of(farm: _Farm) -> dict[str, Any]:
@@ -154,7 +157,7 @@ def _turbine_faults(farm: _Farm, column: Column, *, blanks: bool) -> Iterator[st
     place, values = _given(farm, column.name, column.per)
     for i, t in np.argwhere(~(column.accepts(values) | (blanks & np.isnan(values))))[:100]:
         of = f" of {farm.turbines[i]}" if place in ("turbine", "matrix") else ""
-        when = f" in period {t + 1}" if place in ("period", "matrix") else ""
+        when = f" {farm.naming.during(t + 1)}" if place in ("period", "matrix") else ""
         yield f"{table_name(farm, place)}: '{column.name}'{of}{when} {_wrong(column, values[i, t])}"
 
 
@@ -166,7 +169,7 @@ def _job_faults(farm: _Farm, column: Column) -> Iterator[str]:
     first_jobs = {farm.job_table.rows[i]: i for i in np.flatnonzero(bad.any(axis=1))[::-1].tolist()}
     for i in sorted(first_jobs.values())[:100]:
         t = int(bad[i].argmax())
-        when = f" in period {t + 1}" if values.shape[1] > 1 else ""
+        when = f" {farm.naming.during(t + 1)}" if values.shape[1] > 1 else ""
         wrong = _wrong(column, values[i, t], _why_empty(farm, column, i) if np.isnan(values[i, t]) else "")
         yield f"{farm.job_table.rows[i]}: '{column.name}' of {farm.work.names[i]}{when} {wrong}"
 

@@ -6,6 +6,7 @@ import attrs
 
 from windpm_core.model.checking import Verdict
 from windpm_core.model.farm import Farm
+from windpm_core.model.naming import Edge
 from windpm_core.wording import consecutive, span
 
 
@@ -55,9 +56,17 @@ class Diagnosis:
 
 def when(farm: Farm, periods: Iterable[int]) -> str:
     """Periods counted from 1, in words such as "periods 20 to 22", with any dates. A long list is never cut short."""
-    numbers = {int(period) for period in periods}
-    runs = consecutive(numbers)
-    words = f"period{'' if len(numbers) == 1 else 's'} {', '.join(span(*run) for run in runs)}"
-    if farm.dates is None:
-        return words
-    return f"{words} ({', '.join(span(farm.days(first)[0], farm.days(last)[1]) for first, last in runs)})"
+    periods = list(periods)
+    return farm.naming.when(periods, most=len(periods)) + _dates_in_brackets(farm, periods)
+
+
+def during(farm: Farm, periods: Iterable[int], edge: Edge | None = None) -> str:
+    """`when`, after its preposition, as in `Naming.during`."""
+    periods = list(periods)
+    return farm.naming.during(periods, edge, most=len(periods)) + _dates_in_brackets(farm, periods)
+
+
+def _dates_in_brackets(farm: Farm, periods: list[int]) -> str:
+    if farm.dates is None or farm.by_date:
+        return ""
+    return f" ({', '.join(span(farm.days(first)[0], farm.days(last)[1]) for first, last in consecutive(periods))})"

@@ -13,6 +13,7 @@ import numpy as np
 from windpm_core.arrays import Floats
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
+from windpm_core.model.naming import Naming
 from windpm_core.tables import cells, dates, limits
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, Unit, unit_of
 from windpm_core.tables.table import Table
@@ -33,24 +34,33 @@ class Periods:
         dates: The first day of each period, if the periods have dates.
         last_day: The last day of the last period.
         hours: The usual length of a period in hours, if it is known.
+        by_date: Whether messages give dates in place of numbers, as for `Farm`.
     """
 
     count: int
     dates: tuple[date, ...] | None = None
     last_day: date | None = None
     hours: float | None = None
+    by_date: bool = False
 
     @classmethod
     def of(cls, farm: Farm) -> Self:
         """Return the periods of a farm."""
-        return cls.dated(farm.dates, farm.last_day) if farm.dates else cls(farm.periods)
+        return cls.dated(farm.dates, farm.last_day, by_date=farm.by_date) if farm.dates else cls(farm.periods)
 
     @classmethod
-    def dated(cls, days: Sequence[date], last_day: date | None = None) -> Self:
+    def dated(cls, days: Sequence[date], last_day: date | None = None, *, by_date: bool = False) -> Self:
         """Return the periods that begin on `days`. Without `last_day`, the last is as long as the one before."""
         step = _usual_step(days)
         hours = 730.5 if _monthly(days) else step * 24.0 if len(days) > 1 else None
-        return cls(len(days), tuple(days), last_day or days[-1] + timedelta(_last_step(days) - 1), hours)
+        return cls(len(days), tuple(days), last_day or days[-1] + timedelta(_last_step(days) - 1), hours, by_date)
+
+    @property
+    def naming(self) -> Naming:
+        """What messages call these periods."""
+        return Naming(
+            (*self.dates, self.last_day + timedelta(1)) if self.by_date and self.dates and self.last_day else ()
+        )
 
     def holding(self, day: date) -> int | None:
         """Return the period that contains `day`, or None if there is none. Numbers continue past the horizon."""
@@ -131,7 +141,8 @@ class Periods:
                 period = int(found[row])
                 first, last = self.dates[period - 1], lasts[period - 1]
                 if (day := table.day(texts[row])) and first < day < last:
-                    yield f"{table.where(row, column)}: {day} stands for all of period {period}, {first} to {last}"
+                    whole = f"its {self.naming.unit}" if self.by_date else f"period {period}"
+                    yield f"{table.where(row, column)}: {day} stands for all of {whole}, {first} to {last}"
                     break
 
 

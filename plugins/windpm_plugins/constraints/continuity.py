@@ -22,10 +22,11 @@ class Continuity(Constraint):
             down: set[int] = set()
             for _, start, end in outages:
                 if start - 1 in down:
-                    message = f"{job} begins anew in period {start}, while already down"
+                    message = f"{job} begins anew {farm.naming.during(start, 'first')}, while already down"
                     yield Breach(self.name, message, 1, (job,), start)
                 elif down and start not in down and len(down) < farm.duration[i, min(down) - 1]:
-                    message = f"{job} pauses after period {max(down)} and resumes in period {start}"
+                    pause, resumption = farm.naming.when(max(down), "last"), farm.naming.during(start, "first")
+                    message = f"{job} pauses after {pause} and resumes {resumption}"
                     yield Breach(self.name, message, start - 1 - max(down), (job,), start)
                 down.update(range(start, min(end, farm.periods) + 1))
 

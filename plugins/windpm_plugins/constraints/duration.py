@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from windpm_core import Breach, Constraint, Farm, Plan, by_job, counted, hookimpl
+from windpm_core import Breach, Constraint, Farm, Plan, by_job, hookimpl
 
 
 @attrs.frozen
@@ -25,8 +25,8 @@ class Duration(Constraint):
             late = max((outage.end for outage in outages), default=0) - farm.periods
             if down != needed or late > 0:
                 state = "under way" if farm.job_table else "down"
-                message = f"{job} is {state} for {counted(down, 'period')} and needs {needed}"
-                message += f"; it runs {counted(late, 'period')} past the horizon" if late > 0 else ""
+                message = f"{job} is {state} for {farm.naming.count(down)} and needs {needed}"
+                message += f"; it runs {farm.naming.count(late)} past the horizon" if late > 0 else ""
                 yield Breach(self.name, message, abs(down - needed) or late, (job,), first)
 
 

@@ -22,8 +22,10 @@ class Necessity(Constraint):
             if not outages:
                 yield Breach(self.name, f"{job} is never {'done' if farm.job_table else 'serviced'}", 1, (job,))
             elif len(outages) > 1:
-                starts = ", ".join(str(outage.start) for outage in outages)
-                message = f"{job} begins {len(outages)} times, in periods {starts}"
+                starts = (farm.naming.when(start, "first") if farm.by_date else str(start) for _, start, _ in outages)
+                message = (
+                    f"{job} begins {len(outages)} times, {'on' if farm.by_date else 'in periods'} {', '.join(starts)}"
+                )
                 yield Breach(self.name, message, len(outages) - 1, (job,), outages[1].start)
 
 

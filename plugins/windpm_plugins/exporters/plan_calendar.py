@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 
 from windpm_core import Exporter, Farm, Outage, Result, hookimpl
-from windpm_core.wording import listed, period_ranges
+from windpm_core.wording import listed
 
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 _last_sequence = 0
@@ -56,9 +56,9 @@ class PlanCalendar(Exporter):
 def _wording(farm: Farm, outage: Outage) -> tuple[str, str]:
     """Return an event's summary and its description."""
     turbines = [farm.turbines[turbine] for turbine in farm.stops.of_job(farm.job_index(outage.job))]
-    when = period_ranges(range(outage.start, outage.end + 1))
+    when = farm.naming.during(range(outage.start, outage.end + 1))
     summary = f"{outage.job}: maintenance of {listed(turbines, 3)}" if farm.job_table else f"Maintenance: {outage.job}"
-    return summary, f"{listed(turbines, 200)} {'is' if len(turbines) == 1 else 'are'} down in {when}."
+    return summary, f"{listed(turbines, 200)} {'is' if len(turbines) == 1 else 'are'} down {when}."
 
 
 def _text(text: str) -> object:

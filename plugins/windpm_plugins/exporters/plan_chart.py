@@ -13,7 +13,7 @@ import numpy as np
 
 from windpm_core import Exporter, Farm, Plan, Result, hookimpl
 from windpm_core.arrays import Floats, Ints
-from windpm_core.wording import figure
+from windpm_core.wording import day_range, figure
 from windpm_plugins.exporters.barred import Barred, barred
 from windpm_plugins.exporters.kinds import WORKED_COLOUR, WORKED_LABEL, kinds
 from windpm_plugins.exporters.stops import Stop, saving, stops_of
@@ -64,10 +64,11 @@ def _draw(axes: Axes, result: Result) -> None:
     """Draw a row for each turbine, sorted by start, with its outages over the forbidden periods."""
     farm, plan = result.farm, result.plan(1)
     order, stops = _earliest_first(farm, plan), stops_of(farm, plan)
-    row, edges = order.argsort(), _time_axis(axes, farm)
+    first, last = _season(farm, plan)
+    row, edges = order.argsort(), _time_axis(axes, farm, first, last)
     _draw_outages(axes, result, stops, row, edges)
     if farm.job_table:
-        axes.set_title(saving(stops), fontsize=9)
+        axes.set_title(saving(stops, farm.naming.unit), fontsize=9)
     if shared := [(row[stop.turbine], stop.start - 1, stop.end) for stop in stops if len(stop.lanes) > 1]:
         middle, spans = np.array(shared)[:, 0], edges[np.array(shared)[:, 1:]]
         style = {"facecolor": "white", "edgecolor": "#17242f", "linewidth": 1.6, "zorder": 2.5}
@@ -75,10 +76,19 @@ def _draw(axes: Axes, result: Result) -> None:
     for rule in barred(result):
         _shade(axes, rule, farm, row, edges)
     _turbine_axis(axes, [farm.turbines[i] for i in order])
-    axes.set(xlim=(edges[0], edges[-1]), axisbelow=True)
+    axes.set(xlim=(edges[first - 1], edges[last]), axisbelow=True)
     axes.grid(color="#e9eef2")
     axes.tick_params(length=0)
     axes.spines[:].set_color("#aebac4")
+
+
+def _season(farm: Farm, plan: Plan) -> tuple[int, int]:
+    """The first and the last period to show: by date, those of the plan with a margin, and otherwise all."""
+    if not farm.by_date:
+        return 1, farm.periods
+    first, last = min(outage.start for outage in plan), max(outage.end for outage in plan)
+    margin = 2 + (last - first) // 25
+    return max(first - margin, 1), min(last + margin, farm.periods)
 
 
 def _earliest_first(farm: Farm, plan: Plan) -> Ints:
@@ -140,8 +150,8 @@ def _turbine_axis(axes: Axes, names: list[str]) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
-def _time_axis(axes: Axes, farm: Farm) -> Floats:
-    """Label the time axis, and return the x coordinates of the periods' boundaries."""
+def _time_axis(axes: Axes, farm: Farm, first: int, last: int) -> Floats:
+    """Label the time axis from period `first` to `last`, and return the x coordinates of all periods' boundaries."""
     from matplotlib import dates, ticker
 
     if farm.dates is None:
@@ -151,9 +161,10 @@ def _time_axis(axes: Axes, farm: Farm) -> Floats:
     locator = dates.AutoDateLocator(minticks=3, maxticks=14)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
-    first, last = farm.dates[0], farm.days(farm.periods)[1]
-    axes.set_xlabel(f"{first} to {last}")
-    return np.asarray(dates.date2num([*farm.dates, last + timedelta(1)]))  # type: ignore[no-untyped-call]
+    days = farm.days(first)[0], farm.days(last)[1]
+    axes.set_xlabel(day_range(*days) if farm.by_date else f"{days[0]} to {days[1]}")
+    after = farm.days(farm.periods)[1] + timedelta(1)
+    return np.asarray(dates.date2num([*farm.dates, after]))  # type: ignore[no-untyped-call]
 
 
 def _shortened(name: str) -> str:

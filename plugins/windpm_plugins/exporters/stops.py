@@ -47,13 +47,13 @@ def stops_of(farm: Farm, plan: Plan) -> list[Stop]:
     return stops
 
 
-def saving(stops: list[Stop]) -> str:
-    """Say what the shared stops save, against doing each job in a stop of its own."""
+def saving(stops: list[Stop], unit: str = "period") -> str:
+    """Say what the shared stops save, against doing each job in a stop of its own. `unit` names a period."""
     if not (shared := [stop for stop in stops if len(stop.lanes) > 1]):
         return "No two jobs share a stop."
     outages = [outage for stop in shared for outage in stop.outages]
     apart, together = (sum(each.end - each.start + 1 for each in some) for some in (outages, shared))
     return (
         f"Jobs share {figure(len(shared))} of the {counted(len(stops), 'turbine stop')}. That saves "
-        f"{counted(len(outages) - len(shared), 'stop')} and {counted(apart - together, 'turbine-period')} of downtime."
+        f"{counted(len(outages) - len(shared), 'stop')} and {counted(apart - together, f'turbine-{unit}')} of downtime."
     )

@@ -10,7 +10,7 @@ from windpm.cli import options
 from windpm.cli.console import clear_errors, print_json, print_notes, print_table
 
 if TYPE_CHECKING:
-    from windpm_core import Problem, Verdict
+    from windpm_core import Breach, Farm, Problem, Verdict
 
 
 def command(
@@ -24,8 +24,6 @@ def command(
 ) -> None:
     """Validate the input, and score a plan against it."""
     with clear_errors(as_json):
-        import attrs
-
         from windpm.assembly import assemble
         from windpm_core.engines.quick_checks import quick_checks
 
@@ -43,7 +41,8 @@ def command(
         if as_json:
             document: dict[str, Any] = {"status": status, "read": _overview(setup.problem), "obstacles": obstacles}
             if verdict:
-                document |= {"values": verdict.values, "breaches": [attrs.asdict(each) for each in verdict.breaches]}
+                breaches = [_breach_record(breach, setup.problem.farm) for breach in verdict.breaches]
+                document |= {"values": verdict.values, "breaches": breaches}
             print_json(document | {"notes": notes, "written": written})
         else:
             if verdict:
@@ -59,6 +58,14 @@ def command(
         raise typer.Exit(0 if status == "ok" else 1)
 
 
+def _breach_record(breach: "Breach", farm: "Farm") -> dict[str, Any]:
+    import attrs
+
+    inside = breach.period is not None and 1 <= breach.period <= farm.periods
+    dated = {"date": farm.days(breach.period or 1)[0] if inside else None} if farm.by_date else {}
+    return attrs.asdict(breach) | dated
+
+
 def _overview(problem: "Problem") -> list[str]:
     from windpm.unused import is_descriptive, unused
     from windpm_core.wording import counted
@@ -68,7 +75,7 @@ def _overview(problem: "Problem") -> list[str]:
     dates = f", {farm.days(1)[0]} to {farm.days(farm.periods)[1]}" if farm.dates else ""
     jobs = f" with {counted(len(farm.jobs), 'job')}" if farm.job_table else ""
     return [
-        f"{len(farm.turbines)} turbines{jobs} over {farm.periods} periods{dates}",
+        f"{len(farm.turbines)} turbines{jobs} over {farm.periods} {farm.naming.unit}s{dates}",
         *(farm.history.summary if farm.history else ()),
         *([f"columns that only describe, and do not affect the plan: {', '.join(descriptive)}"] if descriptive else ()),
         f"objectives: {', '.join(objective.name for objective in problem.objectives)}",

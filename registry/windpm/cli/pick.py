@@ -69,7 +69,7 @@ def _print_refusal(refusal: "windpm.NoSuchPlan", as_json: bool) -> None:
 def _document(choice: "Choice", farm: "Farm", out: Path | None) -> dict[str, object]:
     from windpm_core.results.plan_rows import plan_rows
 
-    header, rows = plan_rows(farm, choice.plan, dated=False)
+    header, rows = plan_rows(farm, choice.plan, dated=farm.by_date)
     plan = [dict(zip(header, row, strict=True)) for row in rows]
     return {"status": "picked", "solution": choice.solution, "values": choice.values, "plan": plan, "out": out}
 
@@ -89,7 +89,10 @@ def _print_plan(plan: "list[Outage]", farm: "Farm") -> None:
     from windpm_core.results.plan_rows import plan_rows
 
     header, rows = plan_rows(farm, plan)
-    print_table([name.replace("_", " ") for name in header], [list(map(str, row)) for row in rows])
+    shown = [i for i, name in enumerate(header) if not (farm.by_date and name in ("start", "end"))]
+    if farm.by_date:
+        rows.sort(key=lambda row: row[-2:])
+    print_table([header[i].replace("_", " ") for i in shown], [[str(row[i]) for i in shown] for row in rows])
 
 
 def _amount(text: str) -> float:

@@ -12,7 +12,7 @@ from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import AllowedStarts, Limit, Order, Total
 from windpm_core.model.plans import plan_of
 from windpm_core.model.problem import Problem
-from windpm_core.results.diagnosis import Relaxation, when
+from windpm_core.results.diagnosis import Relaxation, during
 from windpm_core.wording import counted, figure, listed
 
 _AMOUNTS_PER_RESOURCE = 4
@@ -36,7 +36,9 @@ def longer_horizon(problem: Problem, possible: Bools) -> Relaxation:
     first_start = problem.past.now - 1 if problem.past else 0
     ends = (np.arange(farm.periods) + farm.matrix("duration"))[stuck, first_start:]
     amount, jobs = float(ends.min(axis=1).max() - farm.periods), _names(farm, np.flatnonzero(stuck))
-    message = f"add at least {counted(amount, 'period')} to the horizon, or shorten the work on {listed(jobs)}"
+    message = f"add at least {farm.naming.count(amount)} to the horizon, or shorten the work on {listed(jobs)}"
+    if farm.by_date:  # A site's horizon is always a year.
+        message = f"shorten the work on {listed(jobs)}, which overruns the horizon by up to {farm.naming.count(amount)}"
     return Relaxation("horizon", message, amount, turbines=jobs)
 
 
@@ -46,7 +48,7 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
         cells = footprint.active
         if (closed := window.while_active[cells.job, cells.period] == 0).any():
             periods, jobs = _numbers(cells.period[closed]), _names(farm, cells.job[closed])
-            message = f"allow work in {when(farm, periods)} on {listed(jobs)}"
+            message = f"allow work {during(farm, periods)} on {listed(jobs)}"
             yield Relaxation(window.plugin, message, float(len(periods)), periods=periods, turbines=jobs)
     edges = ("start", window.fault.at_start, footprint.first), ("end", window.fault.at_end, footprint.last)
     for verb, distance, cells in edges:
@@ -56,7 +58,9 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
         for period in np.unique(cells.period[off > 0]).tolist():
             own = (off > 0) & (cells.period == period)
             jobs = _names(farm, cells.job[own])
-            message = f"let {', '.join(jobs)} {verb} in {when(farm, [period + 1])}"
+            message = (
+                f"let {', '.join(jobs)} {verb} {during(farm, [period + 1], 'first' if verb == 'start' else 'last')}"
+            )
             yield Relaxation(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=jobs)
 
 
@@ -66,7 +70,7 @@ def _higher_ceiling(farm: Farm, limit: Limit, footprint: Footprint) -> Iterator[
     over = np.flatnonzero(excess)
     amounts = np.array([_rounded_up(amount) for amount in (excess - tolerance(limit.ceiling) / 2)[over]])
     for amount, periods in _few_groups(amounts, over):
-        message = f"{_moved_bound(limit, amount)} in {when(farm, periods)}"
+        message = f"{_moved_bound(limit, amount)} {during(farm, periods)}"
         yield Relaxation(limit.plugin, message, amount, limit.resource, periods)
 
 
@@ -98,7 +102,7 @@ def _dropped_pairs(farm: Farm, order: Order, footprint: Footprint) -> Iterator[R
             message = f"drop the rule that {pair[0]} ends before {pair[1]} begins"
             yield Relaxation(order.plugin, message, 1.0, turbines=pair)
         elif off := max(order.min_lag - free, 0 if order.max_lag is None else free - order.max_lag, 0):
-            message = f"allow {counted(free, 'free period')} between {pair[0]} and {pair[1]}"
+            message = f"allow {counted(free, f'free {farm.naming.unit}')} between {pair[0]} and {pair[1]}"
             yield Relaxation(order.plugin, message, float(off), turbines=pair)
 
 
