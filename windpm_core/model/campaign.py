@@ -49,6 +49,7 @@ class Campaign:
         resources: The fleet.
         uses: Shape (jobs, resources): True where a shift of the job takes a place of the resource.
         shift: The start and the end of the daily shift, in hours after midnight. A night shift ends after hour 24.
+        hours_on_site: By job: the hours of work in one shift, which is its length less the way there and back.
         limits: Shape (jobs, 2): the highest wind speed in m/s and wave height in m for a shift. Infinity is no limit.
         any_weather: By job: True if it is worked whatever the weather, and on days off too. That holds for an
             appointment, and for a job that states its `duration`.
@@ -64,6 +65,9 @@ class Campaign:
     resources: tuple[Resource, ...]
     uses: Bools
     shift: tuple[float, float] = (0.0, 24.0)
+    hours_on_site: Floats = attrs.Factory(
+        lambda self: np.full(len(self.shifts), self.shift[1] - self.shift[0]), takes_self=True
+    )
     limits: Floats = _for_each_job([np.inf, np.inf])
     any_weather: Bools = _for_each_job(False)
     restart: Bools = _for_each_job(False)

@@ -51,12 +51,14 @@ class Past:
         worked: The pieces of jobs that were paused, all before `now`. Unless such a job has resumed, and so has an
             outage in `begun`, its remainder is planned.
         shifts_left: On a site, by job: the shifts that it still takes. Without it, they are estimated from the outages.
+        undated: The jobs that are done, though nobody said when. They are in no plan, rule or objective.
     """
 
     now: int
     begun: tuple[Outage, ...]
     worked: tuple[Outage, ...] = ()
     shifts_left: tuple[int, ...] | None = None
+    undated: tuple[str, ...] = ()
 
     def without_worked(self, plan: Plan) -> list[Outage]:
         """A plan's outages, less the worked pieces."""

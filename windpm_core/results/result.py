@@ -53,6 +53,8 @@ class Result:
         starts: Shape (solutions, jobs), counted from 0.
         worked: The finished pieces of paused jobs, which a replan keeps in every plan. For such a job, `starts` and
             the farm's durations describe only the remainder. The front's values include the pieces.
+        undated: The jobs that a replan took as done without knowing when. No plan lists them, the front's values leave
+            them out, and their `starts` mean nothing.
         farm: The farm. Of its matrices, a stored result keeps only the durations and the power.
         forms: The forms of the constraints and of the linear objectives, which the report draws.
         gaps: By solution: the optimality gap as a share of its value, or None. Empty if the optimizer states no gaps.
@@ -75,6 +77,7 @@ class Result:
     front: Floats
     starts: Ints
     worked: tuple[Outage, ...] = ()
+    undated: tuple[str, ...] = ()
     farm: Farm
     forms: tuple[KeptForm, ...] = ()
     gaps: tuple[float | None, ...] = ()
@@ -105,7 +108,8 @@ class Result:
         Args:
             solution: Its number, from 1.
         """
-        outages = [*self.worked, *plan_of(self.farm, self.starts[self._row(solution)])]
+        last, undated = plan_of(self.farm, self.starts[self._row(solution)]), set(self.undated)
+        outages = [*self.worked, *(outage for outage in last if outage.job not in undated)]
         return sorted(outages, key=lambda outage: (self.farm.job_index(outage.job), outage.start))
 
     def values(self, solution: int) -> dict[str, float]:

@@ -113,6 +113,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
         front=values[rows],
         starts=starts[rows],
         worked=problem.past.worked if problem.past else (),
+        undated=problem.past.undated if problem.past else (),
         farm=problem.farm,
         forms=tuple(form for form in problem.forms if isinstance(form, KeptForm) and not isinstance(form, CurveShare)),
         gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),

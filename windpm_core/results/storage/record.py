@@ -79,6 +79,7 @@ class Facts:
     replays: dict[str, Replay]
     farm_id: str = ""
     worked: tuple[Outage, ...] = attrs.field(default=(), metadata=_OPTIONAL)
+    undated: tuple[str, ...] = attrs.field(default=(), metadata=_OPTIONAL)
     site: SiteFacts | None = attrs.field(default=None, metadata=_OPTIONAL)
 
 

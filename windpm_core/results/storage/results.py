@@ -58,7 +58,7 @@ def read_result(folder: Path) -> Result:
             raise ValueError("its objectives or gaps are not those of the plans")
     except (InputError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
         raise InputError(f"{folder} is damaged: {RECORD} does not fit {ARRAYS} ({error})") from None
-    rows = {FRONT: len(front), SCHEDULES: starts.size + len(front) * len(record.worked)}
+    rows = {FRONT: len(front), SCHEDULES: starts.size + len(front) * (len(record.worked) - len(record.undated))}
     notes = (*record.notes, *_notes_on_edits(folder, record, rows))
     return Result(**facts_of(attrs.evolve(record, notes=notes)), front=front, starts=starts, farm=farm, forms=forms)
 
@@ -78,10 +78,11 @@ def _write_tables(result: Result, folder: Path) -> None:
     # There may be a million rows, so each name is escaped only once, and `Result.plan` would be too slow.
     cells = [",".join(map(csv_cell, row)) for row in zip(*columns.values(), strict=True)]
     worked = sorted((farm.job_index(job), start, end) for job, start, end in result.worked)
-    schedules = Schedules.of(farm, result.starts)
+    schedules, undated = Schedules.of(farm, result.starts), set(map(farm.job_index, result.undated))
     with (folder / SCHEDULES).open("a", encoding="utf-8", newline="") as stream:
         for solution, (starts, ends) in enumerate(zip(schedules.starts + 1, schedules.ends, strict=True), 1):
             outages = sorted([*zip(range(len(cells)), starts.tolist(), ends.tolist(), strict=True), *worked])
+            outages = [outage for outage in outages if outage[0] not in undated] if undated else outages
             stream.write("".join([f"{solution},{cells[job]},{start},{end}\n" for job, start, end in outages]))
 
 
