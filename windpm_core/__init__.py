@@ -13,6 +13,7 @@ from windpm_core.interfaces import (
     BatchConstraint,
     BatchObjective,
     Constraint,
+    Dispatcher,
     Exporter,
     Objective,
     Optimizer,
@@ -25,6 +26,9 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.forms import AllowedStarts, Limit, Order, PeriodCurve, StartValue, Total
 from windpm_core.model.plans import Breach, Outage, Plan, Schedules, by_job, by_turbine
 from windpm_core.model.problem import Problem
+from windpm_core.operations.dispatcher import Day
+from windpm_core.operations.queues import Queue
+from windpm_core.operations.season import Season
 from windpm_core.results.result import Result
 from windpm_core.wording import counted
 
@@ -38,6 +42,8 @@ __all__ = [
     "Breach",
     "Column",
     "Constraint",
+    "Day",
+    "Dispatcher",
     "Exporter",
     "Farm",
     "Floats",
@@ -52,9 +58,11 @@ __all__ = [
     "Plan",
     "PluginError",
     "Problem",
+    "Queue",
     "Result",
     "Run",
     "Schedules",
+    "Season",
     "Source",
     "StartValue",
     "Total",

@@ -14,7 +14,7 @@ from windpm.discovery import Registry, installed
 from windpm.manifest import heading, manifest_file, read_manifest
 from windpm.parameters import configured, described, parameters
 from windpm.unused import unused_notes
-from windpm_core import Column, Exporter, Farm, InputError, Optimizer, Problem, Source
+from windpm_core import Column, Dispatcher, Exporter, Farm, InputError, Optimizer, Problem, Source
 from windpm_core.columns import DURATION
 from windpm_core.errors import blamed_on
 from windpm_core.interfaces import Plugin
@@ -39,6 +39,7 @@ class Setup:
         inputs: The SHA-256 of each input file, by name.
         notes: Warnings about the input, such as a column that no plugin reads.
         farm_id: Tells this farm from others in exported calendars. It is a hash of the manifest's full path.
+        dispatcher: The dispatcher that `replay` uses, if the manifest names one.
     """
 
     problem: Problem
@@ -48,6 +49,7 @@ class Setup:
     inputs: dict[str, str] = attrs.field(factory=dict)
     notes: tuple[str, ...] = ()
     farm_id: str = ""
+    dispatcher: Dispatcher | None = None
 
 
 Subject = PathLike | Setup | Problem
@@ -86,6 +88,7 @@ def assemble(
     *,
     needs_plan: bool = True,
     optimizer: Optimizer | str | None = None,
+    dispatcher: Dispatcher | str | None = None,
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
 ) -> tuple[Setup, StatedPlan]:
@@ -96,6 +99,7 @@ def assemble(
         raise InputError("expected a plan's file or its rows, found None")
     name = optimizer if isinstance(optimizer, str) else None
     if not isinstance(subject, Setup | Problem):
+        overrides = {**(overrides or {}), **({"dispatcher.use": dispatcher} if isinstance(dispatcher, str) else {})}
         setup, stated = _load(subject, overrides, name, plan, allow_local_plugins)
     elif overrides:
         raise InputError("overrides change a manifest's keys, and this is already loaded; pass them to load()")
@@ -104,11 +108,25 @@ def assemble(
         if name and name != setup.optimizer.name:
             optimizer = _optimizer(name, seed=setup.optimizer.seed, time_limit=setup.optimizer.time_limit)
         stated = _stated(plan, setup.problem.farm, setup.source)
+    setup = _with_dispatcher(setup, dispatcher)
     if optimizer is None or isinstance(optimizer, str):
         return setup, stated
     if not isinstance(optimizer, Optimizer):
         raise InputError(f"{optimizer!r} is neither an optimizer's name nor an instance of Optimizer")
     return attrs.evolve(setup, optimizer=optimizer), stated
+
+
+def dispatcher_named(name: str) -> Any:
+    """An installed dispatcher, with its default parameters."""
+    return configured(installed().find(name, "dispatcher").plugin, {}, name)
+
+
+def _with_dispatcher(setup: Setup, dispatcher: Dispatcher | str | None) -> Setup:
+    if dispatcher is None or (setup.dispatcher and setup.dispatcher.name == dispatcher):
+        return setup
+    if not isinstance(dispatcher, Dispatcher | str):
+        raise InputError(f"{dispatcher!r} is neither a dispatcher's name nor an instance of Dispatcher")
+    return attrs.evolve(setup, dispatcher=dispatcher_named(dispatcher) if isinstance(dispatcher, str) else dispatcher)
 
 
 def _load(
@@ -130,7 +148,7 @@ def _load(
     notes = _set_aside(data.setdefault("optimizer", {}), registry)
     made = _plugins(data, registry, path)
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
-    needs = _needs([*made["objective"], *made["constraint"], attitude])
+    needs = _needs([*made["objective"], *made["constraint"], attitude, *made["dispatcher"]])
     farm = _farm(source, path.parent, needs)
     stated = _stated(plan, farm, described(source))
     if plan is not None and not farm.has("planned_start", "turbine"):
@@ -142,7 +160,8 @@ def _load(
     notes += unused_notes(problem, registry, parameters(type(source)))
     inputs = _hashes([path, *local, *farm.files], path.parent)
     farm_id = hashlib.sha256(os.fsencode(os.path.normcase(path.resolve()))).hexdigest()[:32]
-    return Setup(problem, chosen, tuple(made["exporter"]), described(source), inputs, tuple(notes), farm_id), stated
+    exporters, dispatcher = tuple(made["exporter"]), next(iter(made["dispatcher"]), None)
+    return Setup(problem, chosen, exporters, described(source), inputs, tuple(notes), farm_id, dispatcher), stated
 
 
 def _with_defaults(problem: Problem) -> Setup:
@@ -184,10 +203,11 @@ def _set_aside(table: dict[str, Any], registry: Registry) -> list[str]:
 
 
 def _plugins(data: Mapping[str, Any], registry: Registry, path: Path) -> dict[str, list[Any]]:
-    made: dict[str, list[Any]] = {key: [] for key in (*DEFAULTS, "objective", "constraint", "exporter")}
+    made: dict[str, list[Any]] = {key: [] for key in (*DEFAULTS, "objective", "constraint", "dispatcher", "exporter")}
     faults: list[str] = []
     for key, plugins in made.items():
-        for table in [{"use": DEFAULTS[key]} | data.get(key, {})] if key in DEFAULTS else data.get(key, []):
+        stated = {"use": DEFAULTS[key]} | data.get(key, {}) if key in DEFAULTS else data.get(key, [])
+        for table in stated if isinstance(stated, list) else [stated]:
             given = dict(table)
             name = given.pop("use")
             try:

@@ -12,7 +12,7 @@ from windpm_core.tables import read_text
 from windpm_core.wording import unknown
 
 FORMAT = 1
-_SINGLE = ("farm", "attitude", "optimizer")
+_SINGLE = ("farm", "attitude", "optimizer", "dispatcher")
 _LISTS = ("objective", "constraint", "exporter")
 _KEYS = ("format", "plugins", *_SINGLE, *_LISTS)
 
@@ -60,6 +60,8 @@ def read_manifest(path: Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in sorted(overrides.items(), key=lambda pair: not pair[0].endswith(".use")):
         _override(data, key, copy.deepcopy(value))
     _check_layout(data, path)
+    if "use" not in data.get("dispatcher", {"use": ""}):
+        raise InputError(f'{path}: [dispatcher] needs use = "NAME"; `windpm plugins` lists the names')
     if missing := [key for key in ("farm", "objective") if not data.get(key)]:
         raise InputError(*(f"{path}: {heading(key)} is missing" for key in missing))
     return data
@@ -103,8 +105,8 @@ def _check_layout(data: Mapping[str, Any], path: Path) -> None:
 def _override(data: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key. Within a list of plugins, a part of the key is a plugin's name or its number from 1."""
     *steps, last = key.split(".")
-    if steps == ["attitude"] and last == "use" and data.get("attitude", {}).get("use") != value:
-        data["attitude"] = {}
+    if steps in (["attitude"], ["dispatcher"]) and last == "use" and data.get(steps[0], {}).get("use") != value:
+        data[steps[0]] = {}
     here: Any = data
     for step in steps:
         if isinstance(here, list):

@@ -7,6 +7,9 @@ import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
 
+LONG_ABSENCE_DAYS = 7
+"""A fleet that is away for fewer days, as over a weekend, only pauses its jobs. For this many, it has left."""
+
 
 @attrs.frozen(eq=False, kw_only=True)
 class Resource:

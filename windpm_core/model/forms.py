@@ -268,6 +268,17 @@ class StartValue(Use):
     part: str = ""
     prorated: bool = attrs.field(default=False, kw_only=True)
 
+    @staticmethod
+    def constant(farm: Farm, part: str, amount: float) -> "StartValue":
+        """A part that is the same for every plan, such as the hire of a fleet.
+
+        Args:
+            farm: The farm.
+            part: Its name.
+            amount: Its value for the whole plan.
+        """
+        return Constant(part, at_start=amount / len(farm.jobs))
+
     def for_plan(self, farm: Farm, plan: Plan) -> Self:
         """The fitted form, with a prorated `at_start` reduced for each of the plan's outages that is short."""
         if not self.prorated or self.at_start is None or (while_active := self.alone.while_active) is None:
@@ -279,6 +290,15 @@ class StartValue(Use):
             if end < min(farm.ends[i, start - 1], farm.periods) and weights.any():
                 at_start[i, start - 1] = self.at_start[i, start - 1] * weights[: end - start + 1].sum() / weights.sum()
         return attrs.evolve(self, at_start=at_start)
+
+
+class Constant(StartValue):
+    """An amount that the jobs bear in equal parts, so that engines need no constant term."""
+
+    def for_plan(self, farm: Farm, plan: Plan) -> Self:
+        """The fitted form with the amount shared among the plan's outages, which may be more or fewer than the jobs."""
+        assert self.at_start is not None
+        return attrs.evolve(self, at_start=self.at_start * len(farm.jobs) / max(len({each[:2] for each in plan}), 1))
 
 
 @attrs.frozen(eq=False, slots=False)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Floats, Ints
-from windpm_core.columns import CAN_START, MAX_JOBS, Column
+from windpm_core.columns import Column
 from windpm_core.errors import InputError, blamed_on
 from windpm_core.model.attitude import Attitude
 from windpm_core.model.constraint import BatchConstraint, Constraint
@@ -17,6 +17,7 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.forgiving import forgiving
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, PeriodCurve, StartValue, Total
 from windpm_core.model.objective import BatchObjective, Objective
+from windpm_core.model.own_rules import own_rules
 from windpm_core.model.past import Applied, Past
 from windpm_core.model.plugin import Plugin, check_takes_jobs
 from windpm_core.model.quantities import notes_on_jobs
@@ -65,7 +66,7 @@ class Problem(Rules):
                 farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
             forms = _stated(farm, self.objectives, self.constraints)
             forms = _with_objectives(past.unmoved(farm, forms, self.objectives) if past else forms, self.objectives)
-            forms = on_common_groups([*forms, *_own_rules(farm)])
+            forms = on_common_groups([*forms, *own_rules(farm, [each.name for each in self.constraints])])
         self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
         self.notes += tuple(notes_on_jobs(farm, self.readings))
         self.notes += tuple(f"{form.plugin}: {note}" for form in forms for note in form.notes(farm))
@@ -176,19 +177,6 @@ def _exponents(attitude: Attitude, farm: Farm) -> Floats:
         if exponents.shape != (farm.periods,) or not (np.isfinite(exponents) & (exponents >= 0)).all():
             raise ValueError(f"expected {farm.periods} finite exponents, each 0 or more, and got {exponents}")
     return exponents
-
-
-def _own_rules(farm: Farm) -> list[Form]:
-    """The rules that the farm's data states by itself, with no constraint."""
-    forms: list[Form] = [Order(farm.work.after, plugin="after")] if len(farm.work.after) else []
-    if farm.job_table and farm.has(MAX_JOBS.name, "period"):
-        forms.append(Limit("jobs", farm.per_period(MAX_JOBS.name), while_active=1, plugin=MAX_JOBS.name).fitted(farm))
-    if not farm.has(CAN_START.name):
-        return forms
-    if faults := list(farm.faults(CAN_START)):
-        raise InputError(*faults)
-    why = "starts when no job can start, as on a day off"
-    return [*forms, AllowedStarts(why, at_start=farm.matrix(CAN_START.name), plugin=CAN_START.name).fitted(farm)]
 
 
 def _with_objectives(forms: list[Form], objectives: Sequence[Objective]) -> list[Form]:

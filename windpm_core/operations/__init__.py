@@ -1,1 +1,1 @@
-"""Carrying a plan out at sea: the simulator, and replays through past weather."""
+"""Carrying a campaign out at sea: dispatchers, the simulator, replays, and correcting a plan by simulation."""

@@ -1,75 +1,189 @@
-"""The simulator: when each job is worked in a past year, and what that loses.
+"""The simulator: it takes a dispatcher's orders as far as the rules and the weather allow, and counts the loss."""
 
-A job begins on the first workable day, on or after its planned start, on which a team is free and the jobs that it
-waits for have ended. The turbines that it stops are then off for whole days until the job or the horizon ends. Jobs
-that wait are taken in the order of their planned starts.
-"""
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
-from windpm_core.arrays import Floats, Ints
-from windpm_core.model.groups import Groups
-from windpm_core.model.history import History
+from windpm_core.arrays import Bools, Floats, Ints, ranges
+from windpm_core.model.campaign import Campaign
+from windpm_core.model.farm import Farm
+from windpm_core.operations.queues import Queue
+from windpm_core.operations.samples import Samples
+
+if TYPE_CHECKING:
+    from windpm_core.operations.kernel import Logs, State
 
 
-def simulate(history: History, year: Ints, planned: Ints, queue: Ints, after: Ints) -> tuple[Ints, Ints]:
-    """Work through the horizon day by day, for many runs at once.
+def _kernel() -> Any:
+    from windpm_core.operations import kernel  # It imports numba, which takes half a second.
+
+    return kernel
+
+
+class Simulator:
+    """A campaign, from some day on.
 
     Args:
-        history: The past weather and the teams.
-        year: Shape (runs,): each run's year, as a position in `history.years`.
-        planned: Shape (runs, jobs): the first day on which each job may begin, counted from 0.
-        queue: The jobs, in the order in which they get a team.
-        after: Shape (pairs, 2): the first job of each pair ends before the second begins.
+        farm: A site's farm.
+        campaign: Its campaign.
+        start: The first day to simulate.
+        left: By job: the shifts that are still to work then. Appointments keep their days, whatever this says.
 
-    Returns:
-        Each job's first day and the day after its last, both of shape (runs, jobs). A job that never begins has the
-        day after the horizon as its first day. An unfinished job ends one day after that.
+    Attributes:
+        job_of_entry: The job of each entry of a log.
     """
-    runs, days = len(year), len(history.teams)
-    done_before = history.workable.cumsum(axis=1) - history.workable
-    nth_workable = np.full((len(history.years), days + 1), days)
-    rows, workable_days = np.nonzero(history.workable)
-    nth_workable[rows, done_before[rows, workable_days]] = workable_days
 
-    begin, end = np.full(planned.shape, days), np.full(planned.shape, days + 1)
-    first, busy, freed = np.zeros(runs, dtype=int), np.zeros(runs, dtype=int), np.zeros((days + 2, runs), np.int32)
-    waits_for = Groups.of_pairs((len(queue), len(queue)), *after.T)
-    for day, teams in enumerate(history.teams):
-        busy -= freed[day]
-        # Each run goes down its queue from the first job that has not begun, and passes over those that must wait.
-        run, place = np.flatnonzero(history.workable[year, day]), first.copy()
-        while len(run := run[(busy[run] < teams) & (place[run] < len(queue))]):
-            run = run[planned[run, queue[place[run]]] <= day]
-            own, begun = run, queue[place[run]]
-            done = place[run] == first[run]
-            if len(after):
-                position, earlier = waits_for.of_each(begun)
-                waits = np.bincount(position, end[run[position], earlier] > day, len(run)) > 0
-                ready = ~waits & (begin[run, begun] == days)
-                own, begun, done = run[ready], begun[ready], done & ~waits
-            last = np.minimum(done_before[year[own], day] + history.work_days[begun] - 1, days)
-            last_day = np.where(history.fixed[begun], day + history.work_days[begun] - 1, nth_workable[year[own], last])
-            begin[own, begun], end[own, begun] = day, np.minimum(last_day, days) + 1
-            freed[end[own, begun], own] += 1
-            busy[own] += 1
-            first[run] += done
-            place[run] += 1
-    return begin, end
+    def __init__(self, farm: Farm, campaign: Campaign, start: int = 0, left: Ints | None = None) -> None:
+        assert farm.history
+        self.farm, self.history, self.campaign, self.start = farm, farm.history, campaign, start
+        self.job_of_entry, step = ranges(campaign.shifts)
+        is_appointed = campaign.appointment >= 0
+        self.left = np.where(is_appointed, 0, campaign.shifts if left is None else left).astype(np.int64)
+        self._booked = np.where(is_appointed, campaign.appointment + campaign.shifts - 1, -1)
+
+        appointed, day = is_appointed[self.job_of_entry], campaign.appointment[self.job_of_entry] + step
+        is_past = np.where(appointed, day < start, step < (campaign.shifts - self.left)[self.job_of_entry])
+        self._log = np.where(is_past, -1, np.where(appointed, day, campaign.days)).astype(np.int16)
+        places = campaign.places.T.copy()
+        np.subtract.at(places, day[appointed], campaign.uses[self.job_of_entry[appointed]].astype(np.int64))
+        self.places: Ints = places.clip(0)
+
+    @cached_property
+    def rules(self) -> Any:
+        """The rules, as the kernel reads them."""
+        campaign, jobs = self.campaign, len(self.left)
+        return _kernel().Rules(
+            first_entry=np.append(0, campaign.shifts.cumsum()).astype(np.int64),
+            weather_class=np.array(self.history.weather.weather_class, dtype=np.int64),
+            restart=np.array(campaign.restart, dtype=bool),
+            may_work=np.array(campaign.may_work.T, order="C"),
+            places=self.places,
+            uses=_lists(*np.nonzero(campaign.uses), jobs),
+            waits_for=_lists(self.farm.work.after[:, 1], self.farm.work.after[:, 0], jobs),
+        )
+
+    def run_queue(self, queue: Queue, samples: Samples) -> "Outcome":
+        """Simulate a queue in each sample of the weather."""
+        kernel, campaign = _kernel(), self.campaign
+        order = self.checked(queue.order)
+        order = order[np.sort(np.unique(order, return_index=True)[1])]
+        order = order[self.left[order] > 0]
+        has_begun = self.left < campaign.shifts
+        order = order[np.where(has_begun, campaign.restart, 2)[order].argsort(kind="stable")]
+        try:
+            may_begin = np.array(np.broadcast_to(queue.may_begin, (len(self.left), campaign.days)).T, bool, order="C")
+        except ValueError:
+            shape = len(self.left), campaign.days
+            raise ValueError(f"may_begin has the shape {queue.may_begin.shape}, which does not fit {shape}") from None
+        first_day = max(self.start, int((self.rules.may_work & (may_begin | has_begun)).any(axis=1).argmax()))
+
+        logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
+        for run, log in enumerate(logs):
+            workable = np.array(samples.workable[:, run], order="C")
+            wasted[run] = kernel.work_through(
+                self.rules, self._state(), first_day, order.copy(), may_begin, workable, log
+            )
+        return Outcome(self, samples, logs, wasted)
+
+    def run_daily(self, orders: Callable[[int, int, "State"], Iterable[int] | None], samples: Samples) -> "Outcome":
+        """Simulate each sample day by day. `orders` is given the sample's position, the day and the state."""
+        logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
+        refused = 0
+        for run, log in enumerate(logs):
+            state, workable = self._state(), np.array(samples.workable[:, run], order="C")
+            for day in range(self.start, self.campaign.days):
+                state.free[:] = self.places[day]
+                if (ordered := orders(run, day, state)) is not None:
+                    jobs = self.checked(ordered)
+                    booked = jobs[self.book(state, day, jobs)]
+                    refused += len(jobs) - len(booked)
+                    wasted[run] += _kernel().work(self.rules, state, day, booked, workable, log)
+        return Outcome(self, samples, logs, wasted, refused)
+
+    def book(self, state: "State", day: int, jobs: Ints, *, each_alone: bool = False) -> Bools:
+        """Book jobs in order, and say which the rules allow. With `each_alone`, the state stays as it is."""
+        is_booked = np.zeros(len(jobs), dtype=bool)
+        _kernel().book(self.rules, state, day, jobs, is_booked, each_alone)
+        return is_booked
+
+    def checked(self, jobs: Iterable[int]) -> Ints:
+        """The positions of some jobs as an array. Compiled code would not notice one that is out of range."""
+        array = np.array(jobs if isinstance(jobs, np.ndarray) else list(jobs))
+        is_whole = array.ndim == 1 and (array.dtype.kind in "iu" or not len(array))
+        if not is_whole or ((array < 0) | (array >= len(self.left))).any():
+            found = np.array2string(array, threshold=8)
+            raise ValueError(f"expected the positions of jobs, from 0 to {len(self.left) - 1}, and found {found}")
+        return array.astype(np.int64)
+
+    def lost(self, logs: "Logs", slots: Floats) -> Floats:
+        """By run: the sum of `slots` over the time in which turbines are off."""
+        history, lost = self.history, np.zeros((len(logs), len(self.farm.turbines)))
+        seen, curve = np.full(slots.shape[2], -1), np.array(history.curve, dtype=np.int64)
+        _kernel().add_losses(self.rules, self._stopped_by, logs, self.start, slots, curve, seen, lost)
+        return np.asarray(lost @ history.efficiency)
+
+    @cached_property
+    def _stopped_by(self) -> Any:
+        return _lists(self.farm.stops.group, self.farm.stops.job, len(self.farm.turbines))
+
+    def _state(self) -> "State":
+        state: State = _kernel().State(self.left.copy(), self._booked.copy(), self.places[0].copy())
+        return state
 
 
-def loss(history: History, stops: Groups, daily: Floats, year: Ints, begin: Ints, end: Ints) -> Floats:
-    """Each run's loss: the sum of `daily`, by power curve, year and day, over the days when a turbine is off."""
-    running = np.pad(daily.cumsum(axis=2), ((0, 0), (0, 0), (1, 1)))
-    running[..., -1] = running[..., -2]
-    lost = np.zeros((len(year), len(stops)))
-    for size in np.unique(stops.sizes[stops.sizes > 0]):
-        turbines = np.flatnonzero(stops.sizes == size)
-        jobs = np.array([stops.members[turbine] for turbine in turbines])
-        begins, ends = begin[:, jobs], end[:, jobs]
-        if size > 1:  # Sorting the begins and the ends separately leaves the same days covered. Overlaps are cut off.
-            begins, ends = np.sort(begins), np.sort(ends)
-            begins[..., 1:] = np.maximum(begins[..., 1:], ends[..., :-1])
-        at = (history.curve[turbines, None], year[:, None, None])
-        lost[:, turbines] = (running[*at, ends] - running[*at, begins]).sum(axis=2)
-    return lost @ history.efficiency
+def _lists(keys: Ints, items: Ints, count: int) -> Any:
+    first = np.append(0, np.bincount(keys, minlength=count).cumsum())
+    return _kernel().Lists(first.astype(np.int64), items[keys.argsort(kind="stable")].astype(np.int64))
+
+
+@attrs.frozen(eq=False, slots=False, repr=False)
+class Outcome:
+    """What happened in some runs of the simulator.
+
+    Attributes:
+        simulator: The simulator.
+        samples: The weather of each run.
+        logs: Shape (runs, all jobs' shifts): the day of each shift. It is -1 for one that was worked before the start,
+            and the number of days in the horizon for one that is never worked.
+        wasted_trips: By run: the shifts that were ordered, and that the weather did not allow.
+        refused: The orders of all runs that broke a rule, and were not carried out.
+    """
+
+    simulator: Simulator
+    samples: Samples
+    logs: "Logs"
+    wasted_trips: Ints
+    refused: int = 0
+
+    @cached_property
+    def energy_mwh(self) -> Floats:
+        """By run: the energy lost."""
+        return self.simulator.lost(self.logs, self.samples.energy_mwh)
+
+    @cached_property
+    def revenue(self) -> Floats:
+        """By run: the revenue lost. On a site without prices, it is the energy."""
+        return self.simulator.lost(self.logs, self.samples.revenue)
+
+    @property
+    def first_days(self) -> Ints:
+        """Shape (runs, jobs): the day of each job's first shift, as in `logs`."""
+        return np.asarray(self.logs[:, self.simulator.rules.first_entry[:-1]], dtype=np.int64)
+
+    @property
+    def last_days(self) -> Ints:
+        """Shape (runs, jobs): the day of each job's last shift, as in `logs`."""
+        return np.asarray(self.logs[:, self.simulator.rules.first_entry[1:] - 1], dtype=np.int64)
+
+    @property
+    def late_shifts(self) -> Ints:
+        """By run: the shifts that are worked after their job's deadline, or never."""
+        return np.asarray((self.logs > self.simulator.campaign.deadline[self.simulator.job_of_entry]).sum(axis=1))
+
+    @property
+    def chance_late(self) -> Floats:
+        """By job: the share of the runs in which it ends after its deadline, or never."""
+        return np.asarray((self.last_days > self.simulator.campaign.deadline).mean(axis=0))

@@ -2,6 +2,9 @@
 
 import attrs
 
+CAMPAIGN = "back to back"
+"""The label of the replay that a result compares its plans with."""
+
 
 @attrs.frozen
 class Spread:

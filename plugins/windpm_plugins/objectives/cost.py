@@ -16,7 +16,7 @@ _PLAIN = ("equipment", "infrastructure", "monitoring", "adjustment", "crm")
 
 @attrs.frozen
 class Cost(Objective):
-    """What the outages cost: `cost` given whole, or the sum of seven components.
+    """What the outages cost: `cost` given whole, or the sum of seven components. Any `fleet_cost` is added.
 
     Args:
         vessel_fixed: Paid once for each vessel of each outage, whatever its length, in the farm's currency.
@@ -34,6 +34,7 @@ class Cost(Objective):
             Column(f"{part}_cost", "both", "number", about="per period in maintenance", optional=True)
             for part in _PLAIN
         ),
+        Column("fleet_cost", "period", about="the hire of crews and vessels, used or idle", optional=True),
         *(attrs.evolve(column, optional=True) for column in (*CREWS, VESSELS, HELICOPTERS)),
     )
     vessel_fixed: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
@@ -42,12 +43,14 @@ class Cost(Objective):
     def forms(self, farm: Farm) -> Iterator[StartValue]:
         inputs = self._inputs(farm)
         given = [name for names in inputs.values() for name in names]
+        if is_hired := farm.has("fleet_cost", "period"):
+            yield StartValue.constant(farm, "fleet", farm.per_period("fleet_cost").sum())
         if farm.has("cost"):
             if given:
                 raise InputError(f"'cost' is given whole and also by its components ({', '.join(given)}); keep one")
             yield StartValue(while_active=farm.matrix("cost"))
             return
-        if not given:
+        if not (given or is_hired):
             raise InputError("'cost' is missing: give it as a matrix, column or constant, or give its components")
         if inputs["manpower"]:
             wages = (
@@ -59,7 +62,8 @@ class Cost(Objective):
         yield from (StartValue(part, while_active=farm.matrix(f"{part}_cost")) for part in _PLAIN if inputs[part])
 
     def notes(self, farm: Farm) -> Iterator[str]:
-        if not farm.has("cost") and (zero := [part for part, names in self._inputs(farm).items() if not names]):
+        inputs = self._inputs(farm)
+        if any(inputs.values()) and (zero := [part for part, names in inputs.items() if not names]):
             yield f"these components have no input and are zero: {', '.join(zero)}"
 
     def _inputs(self, farm: Farm) -> dict[str, list[str]]:

@@ -7,37 +7,49 @@ import typer
 
 import windpm
 from windpm.cli import options
-from windpm.cli.console import clear_errors, print_json, print_notes, print_table
+from windpm.cli.console import clear_errors, print_json, print_notes, print_table, progress_bar
 
 if TYPE_CHECKING:
     from windpm_core.results.replays import Replay
 
 
 def command(
-    plan: Annotated[Path, typer.Option(metavar="FILE", help="The plan to replay.")],
     manifest: options.Manifest = None,
     example: options.Example = None,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to replay.")] = None,
+    dispatcher: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="What picks each day's jobs, such as back-to-back. With a plan: follow-plan."
+        ),
+    ] = None,
     years: Annotated[
         str | None,
         typer.Option(metavar="FIRST-LAST", help="Such as 2010-2020, or all. By default, those not planned on."),
+    ] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the year, job and date of every shift worked.")
     ] = None,
     settings: options.Settings = None,
     allow_local_plugins: options.AllowLocalPlugins = False,
     as_json: options.Json = False,
 ) -> None:
-    """Run a plan through a site's past weather."""
+    """Run a plan or a dispatcher through a site's past weather."""
     with clear_errors(as_json):
         import attrs
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
-        setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
-        replay = windpm.replay(setup, plan, years=years)
+        overrides = {**(overrides or {}), **({"dispatcher.use": dispatcher} if dispatcher else {})}
+        with progress_bar() as progress:
+            setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
+            replay = windpm.replay(setup, plan, years=years, log=log, progress=progress)
         notes = [*setup.notes, *setup.problem.farm.notes, *replay.notes]
         print_notes(notes)
         if as_json:
             print_json({"status": "ok", "years": replay.years} | attrs.asdict(replay) | {"notes": notes})
         else:
             _print(replay, setup.problem.farm.noun)
+            print(*[f"\nThe shifts are in {log}\n"] * bool(log), end="")
 
 
 def _print(replay: "Replay", noun: str) -> None:
@@ -47,20 +59,36 @@ def _print(replay: "Replay", noun: str) -> None:
         return [f"{value:,.0f}" for value in (energy, revenue) if value is not None]
 
     money = [f"revenue lost ({replay.currency})" if replay.currency else "revenue lost"] if replay.revenue else []
-    header = ["weather of", "energy lost (MWh)", *money, "finished"]
+    header = ["weather of", "energy lost (MWh)", *money, "finished", "late shifts"]
     rows = [
-        [str(each.year), *losses(each.energy_mwh, each.revenue), each.finish or f"{each.unfinished} unfinished"]
+        [
+            str(each.year),
+            *losses(each.energy_mwh, each.revenue),
+            each.finish or f"{each.unfinished} unfinished",
+            str(each.late_shifts or ""),
+        ]
         for each in replay.by_year
     ]
     rows.append([""] * len(header))
     for label, finish in (("mean", ""), ("P50", replay.finish_p50), ("P90", replay.finish_p90)):
         energy, revenue = (getattr(spread, label.lower(), None) for spread in (replay.energy_mwh, replay.revenue))
-        rows.append([label, *losses(energy or 0.0, revenue), "unfinished" if finish is None else finish])
+        rows.append([label, *losses(energy or 0.0, revenue), "unfinished" if finish is None else finish, ""])
+    shown = len(header) - (not any(each.late_shifts for each in replay.by_year))
     seen = "" if replay.overlap else ", none of which was planned on"
-    print(f"Replayed through {year_ranges(replay.years)}{seen}\n")
-    print_table(header, rows)
+    print(f"Replayed through {year_ranges(replay.years)}{seen}")
+    print(f"Dispatched by {replay.dispatcher}{f': {replay.about}' if replay.about else ''}\n")
+    print_table(header[:shown], [row[:shown] for row in rows])
     print("\nP90 is the bad case: nine years in ten lose no more, and finish no later.")
     if replay.deadlines:
         print()
-        risks = [[risk.turbine, risk.deadline, f"{risk.chance:.0%}"] for risk in replay.deadlines]
-        print_table([noun, "deadline", "chance of missing it"], risks)
+        print_table([noun, "deadline", "chance of missing it"], _risks(replay))
+
+
+def _risks(replay: "Replay") -> list[list[str]]:
+    """A row for the jobs that have the same deadline and the same chance of missing it."""
+    from windpm_core.wording import listed
+
+    alike: dict[tuple[str, str], list[str]] = {}
+    for risk in sorted(replay.deadlines, key=lambda risk: (risk.deadline, -risk.chance)):
+        alike.setdefault((risk.deadline, f"{risk.chance:.0%}"), []).append(risk.turbine)
+    return [[listed(jobs, 3), *figures] for figures, jobs in alike.items()]

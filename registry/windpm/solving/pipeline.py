@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from windpm.interrupts import stopping_on_ctrl_c
+from windpm.solving.sites import with_replays
 from windpm_core.arrays import Ints
 from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.errors import InputError, PluginError, blamed_on
@@ -14,7 +15,7 @@ from windpm_core.model.past import CurveShare
 from windpm_core.model.plans import Plan, by_job, nearest_allowed
 from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
-from windpm_core.operations.replay import with_replays
+from windpm_core.operations.facts import site_facts
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import best_rows
 from windpm_core.results.result import KeptForm, Measure, Result
@@ -53,7 +54,7 @@ def find_front(
 
             result = with_bound(problem, result, run)
     if problem.farm.history and len(result.front):
-        result = with_replays(problem, result)
+        result = with_replays(problem, result, run)
     return attrs.evolve(
         result,
         stop_reason="interrupted" if run.interrupted else result.stop_reason,
@@ -117,6 +118,7 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
         farm=problem.farm,
         forms=tuple(form for form in problem.forms if isinstance(form, KeptForm) and not isinstance(form, CurveShare)),
         gaps=tuple(run.gaps.get(tuple(row)) for row in starts[rows].tolist()) if run.gaps else (),
+        site=site_facts(problem.farm),
         notes=problem.notes,
         effort=dict(run.effort),
     )

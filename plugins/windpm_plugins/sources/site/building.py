@@ -9,15 +9,19 @@ import numpy as np
 from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.columns import CAN_START, MAX_JOBS, MAX_TURBINES
+from windpm_core.model.campaign import Campaign
 from windpm_core.model.history import History
 from windpm_core.model.labelled import as_texts
 from windpm_core.model.usage import record, recording
+from windpm_core.operations import estimates
 from windpm_core.tables import Spelling
 from windpm_core.tables.farms import named_by
 from windpm_core.tables.unread_sheets import unread_sheets
-from windpm_plugins.sources.site import jobs
-from windpm_plugins.sources.site.climate import Climate, climate_of
-from windpm_plugins.sources.site.horizon import Horizon, seasonal_mean, shifted_copies
+from windpm_core.wording import listed
+from windpm_plugins.sources.site.campaign import campaign_of, farm_name
+from windpm_plugins.sources.site.climate import climate_of
+from windpm_plugins.sources.site.horizon import Horizon, horizon_of, seasonal_mean
+from windpm_plugins.sources.site.inputs.job_columns import by_row
 from windpm_plugins.sources.site.inputs.layout import read_given
 from windpm_plugins.sources.site.inputs.power_curves import PowerCurve, read_curve
 from windpm_plugins.sources.site.inputs.prices import read_prices
@@ -25,6 +29,7 @@ from windpm_plugins.sources.site.inputs.weather import read_weather
 from windpm_plugins.sources.site.keys import idle_keys, is_stated, without_value
 from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
+from windpm_plugins.sources.site.shifts import stated_durations
 from windpm_plugins.sources.site.summary import advice, summary_lines
 
 # The quantities that are made from one key each, for the plugins to read.
@@ -42,13 +47,13 @@ class _Roster:
     """When teams are available, whatever the weather.
 
     Args:
-        teams: Shape (periods,), the number of teams.
+        teams: Shape (periods,), the number of teams. None if only resources limit the jobs.
         closed: Shape (periods,), True where the user closes the period.
         working: Shape (days,), True on the working days of the week.
-        is_open: Shape (days,), True on a working day that has a team and is not closed.
+        is_open: Shape (days,), True on a working day that is not closed.
     """
 
-    teams: Floats
+    teams: Floats | None
     closed: Bools
     working: Bools
     is_open: Bools
@@ -58,11 +63,10 @@ def build(site: Settings, folder: Path, needs: Sequence[Column]) -> Farm:
     """Read the site's files, and add the quantities derived from them to the data that the user gives."""
     with recording() as readings:
         reader = Reader(folder, Spelling(decimal=site.decimal, day_first=site.day_first, encoding=site.encoding))
-        horizon = Horizon(site.year, 7 if site.period == "week" else 1)
+        horizon = horizon_of(site)
         price, currency = read_prices(site, reader, horizon)
         given = _with_distances(read_given(site, reader, horizon, needs, currency))
         farm = _derived(site, reader, horizon, given, price, needs)
-        reader.notes += jobs.overridden_hours(given)
     # The site reads the demand only to pass it on.
     used = {f"{each.place}:{each.name}" for each in readings if each.name != "demand_mw"}
     notes = [
@@ -83,32 +87,36 @@ def _derived(
     site: Settings, reader: Reader, horizon: Horizon, given: Farm, price: Floats | None, needs: Sequence[Column]
 ) -> Farm:
     """Derive the power, the durations and the losses from the weather."""
-    price, work_days = _daily_price(given, horizon, price), jobs.days_needed(site, given, horizon)
+    price, roster = _daily_price(given, horizon, price), _roster(site, given, horizon)
+    teams = None if roster.teams is None else horizon.by_day(roster.teams).astype(np.int64)
+    campaign = campaign_of(site, reader, given, horizon, teams, roster.is_open)
     if price is None and any(need.name == "price" and not need.optional for need in needs):
         raise InputError("[farm] has no prices; set prices = 60 for one price per MWh, or name a file")
     curves, curve = _power_curves(site, reader, given)
-    climate = climate_of(site, reader, horizon, read_weather(site, reader), curves)
-
-    roster = _roster(site, given, horizon)
+    climate = climate_of(site, reader, horizon, read_weather(site, reader, campaign), curves, campaign)
+    teams = np.full(campaign.days, len(given.jobs)) if teams is None else teams.clip(0, len(given.jobs))
     history = History(
+        name=farm_name(site, reader.folder),
         years=tuple(climate.years),
         planned_years=tuple(climate.planned_years),
-        workable=(climate.workable == 1) & roster.is_open,
+        workable=climate.workable & roster.is_open & (teams > 0),
         energy_mwh=climate.energy_mwh,
         curve=curve,
         efficiency=1 - given.per_turbine("losses", site.losses),
-        work_days=work_days,
-        fixed=~np.isnan(jobs.stated_durations(given)),
-        teams=horizon.by_day(np.minimum(roster.teams, len(given.jobs))).astype(np.int64),
+        work_days=campaign.shifts,
+        fixed=campaign.any_weather,
+        teams=teams,
         price=price,
+        campaign=campaign,
+        weather=climate.in_shifts,
     )
-    chance = _workable_chance(site, climate)
-    matrices = _matrices(site, given, horizon, climate, history, chance, roster.is_open)
-    by_period = _period_columns(site, given, horizon, roster, chance, price)
+    _check_weather_allows(given, history)
+    matrices = _matrices(site, given, horizon, history)
+    by_period = _period_columns(site, given, horizon, roster, climate.chance, price)
     by_job = _job_columns(site, given, history)
-    by_period |= _rates(site, given, horizon, roster.working)
-    reader.summary += summary_lines(site, history, chance, matrices["duration"], by_period["closed"])
-    reader.notes += advice(site, given, history, chance, by_period, needs)
+    by_period |= _rates(site, given, horizon, roster.working) | _fleet_cost(given, horizon, campaign)
+    reader.summary += summary_lines(site, history, climate.chance, matrices["duration"], by_period["closed"])
+    reader.notes += advice(site, given, history, climate.chance, by_period, needs)
     history = attrs.evolve(history, summary=tuple(dict.fromkeys(reader.summary)))
     return _combined(site, given, history, matrices, by_job, by_period)
 
@@ -143,58 +151,44 @@ def _power_curves(site: Settings, reader: Reader, given: Farm) -> tuple[list[Pow
 
 
 def _roster(site: Settings, given: Farm, horizon: Horizon) -> _Roster:
-    teams = given.per_period((MAX_JOBS if given.job_table else MAX_TURBINES).name, site.teams)
+    name = (MAX_JOBS if given.job_table else MAX_TURBINES).name
+    has_teams = site.teams is not None or given.has(name, "period")
+    teams = given.per_period(name, site.teams or len(given.jobs)) if has_teams else None
     closed = given.per_period("closed", 0) != 0
     working = np.isin([day.weekday() for day in horizon.days], site.weekdays)
-    return _Roster(teams, closed, working, is_open=working & (horizon.by_day(teams * ~closed) > 0))
+    return _Roster(teams, closed, working, is_open=working & (horizon.by_day(closed.astype(float)) == 0))
 
 
-def _workable_chance(site: Settings, climate: Climate) -> Floats:
-    """Return each day's probability of workable weather, estimated from the planned years."""
-    # A season without data keeps its edges: smoothing neither opens its days nor closes those beside it.
-    seen = np.where(climate.never_known, np.nan, climate.workable[climate.planned])
-    chance = np.nan_to_num(seasonal_mean(seen, site.smoothing_days)) * ~climate.never_known
-    if not chance.any():
+def _check_weather_allows(given: Farm, history: History) -> None:
+    """Refuse the jobs whose limits the weather keeps on none of their days, in any planning year."""
+    campaign, chance = history.campaign, history.weather.chance[history.weather.weather_class]
+    if not (campaign.any_weather.all() or chance[~campaign.any_weather].any()):
         raise InputError("no day of the weather record is workable; check max_wave_m, max_wind_ms and the units")
-    return chance
+    own_days = campaign.may_work & (np.arange(campaign.days) <= campaign.deadline[:, None])
+    barred = np.flatnonzero(own_days.any(axis=1) & ~(chance * own_days).any(axis=1)).tolist()
+    if given.job_table and barred:
+        raise InputError(
+            *(
+                f"{row}: no day allows {listed([given.jobs[job] for job in jobs])}: in the planning years, the weather "
+                "never kept its max_wind_ms and max_wave_m for a whole shift on the days when it may be worked"
+                for row, jobs in by_row(given, barred)
+            )
+        )
 
 
-def _matrices(
-    site: Settings, given: Farm, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
-) -> dict[str, Floats]:
+def _matrices(site: Settings, given: Farm, horizon: Horizon, history: History) -> dict[str, Floats]:
     """Derive `power_mw` by turbine and period, and `duration` and, with prices, `expected_loss` by job and period."""
-    energy = climate.energy_mwh[:, climate.planned]
+    energy = history.energy_mwh[:, history.planned]
     by_curve = np.array([horizon.means(seasonal_mean(daily, site.smoothing_days)) / 24 for daily in energy])
-    power = by_curve[history.curve] * history.efficiency[:, None]
-    lengths, length = np.unique(history.work_days, return_inverse=True)
-    duration = np.array([jobs.durations(horizon, chance * is_open, days) for days in lengths])[length]
-    stated = jobs.stated_durations(given)[:, None]
-    matrices = {"power_mw": power, "duration": np.where(np.isnan(stated), duration, stated)}
+    edges, stated = np.append(horizon.first_days, len(horizon.days)), stated_durations(given)[:, None]
+    duration = estimates.durations(history, edges, hurried=given.job_table is not None)
+    matrices = {
+        "power_mw": by_curve[history.curve] * history.efficiency[:, None],
+        "duration": np.where(np.isnan(stated) | (history.campaign.appointment[:, None] >= 0), duration, stated),
+    }
     if history.price is not None:
-        matrices["expected_loss"] = _expected_loss(site, given, horizon, climate, history, chance, is_open)
+        matrices["expected_loss"] = estimates.expected_losses(history, given.stops, edges)
     return matrices
-
-
-def _expected_loss(
-    site: Settings, given: Farm, horizon: Horizon, climate: Climate, history: History, chance: Floats, is_open: Bools
-) -> Floats:
-    """Derive what each job would lose by itself, for each start, on all the turbines that it stops."""
-    assert history.price is not None
-    # Only the weather is shifted to get more samples. Weekends, closures and prices keep their dates.
-    seen, max_shift = climate.workable[climate.planned], site.smoothing_days
-    workable = shifted_copies(np.where(np.isnan(seen), chance > 0.5, seen), max_shift).astype(bool) & is_open
-    turbine, job = given.stops.group, given.stops.job
-    # Stops with the same power curve and the same work share one calculation.
-    work = np.column_stack([history.curve[turbine], history.work_days[job], history.fixed[job]])
-    kinds, kind = np.unique(work, axis=0, return_inverse=True)
-    expected = np.zeros(given.shape)
-    for number, (curve, days, is_fixed) in enumerate(kinds):
-        revenue = shifted_copies(climate.energy_mwh[curve, climate.planned], max_shift) * history.price
-        losses = jobs.expected_losses(workable | bool(is_fixed), revenue, days)[horizon.first_days]
-        own = kind.ravel() == number
-        efficiency = np.bincount(job[own], history.efficiency[turbine[own]], len(expected))
-        expected[efficiency > 0] += efficiency[efficiency > 0, None] * losses
-    return expected
 
 
 def _period_columns(
@@ -205,11 +199,12 @@ def _period_columns(
     columns: dict[str, Floats] = {
         "workable": workable,
         "closed": (roster.closed | (workable < site.min_workable)).astype(float),
-        "max_turbines": roster.teams,
         "demand_mw": given.per_period("demand_mw", site.demand_mw),
     }
     if given.job_table:
-        columns |= {"max_jobs": roster.teams, "max_turbines": given.per_period("max_turbines", len(given.turbines))}
+        columns["max_turbines"] = given.per_period("max_turbines", len(given.turbines))
+    if roster.teams is not None:
+        columns[(MAX_JOBS if given.job_table else MAX_TURBINES).name] = roster.teams
     can_start = (horizon.sums(roster.working.astype(float)) > 0) * given.per_period(CAN_START.name, 1)
     if not can_start.all() or given.has(CAN_START.name):
         columns[CAN_START.name] = can_start
@@ -245,6 +240,14 @@ def _rates(site: Settings, given: Farm, horizon: Horizon, working: Bools) -> dic
     if "wage_vessel" in rates and not (site.team_size or given.has("crew_vessel", "turbine")):
         raise InputError("technician_day_rate needs team_size in [farm], or crew_vessel in the layout")
     return rates
+
+
+def _fleet_cost(given: Farm, horizon: Horizon, campaign: Campaign) -> dict[str, Floats]:
+    """Derive the column that `cost` reads, if any resource is paid for. The user's own `fleet_cost` is added to it."""
+    if not any(each.day_rate or each.mobilisation for each in campaign.resources):
+        return {}
+    hire = horizon.sums(np.sum([each.cost_by_day for each in campaign.resources], axis=0))
+    return {"fleet_cost": hire + given.per_period("fleet_cost", 0)}
 
 
 def _combined(

@@ -1,0 +1,175 @@
+"""The compiled core of the simulator. docs/campaign.md numbers the rules.
+
+A run's log has an entry for each shift of each job: the day on which it is worked, `BEFORE` if that was before the
+run began, or the number of days in the horizon if it is never worked.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.jit import entry, inlined
+
+BEFORE = -1
+Logs = NDArray[np.int16]
+
+
+class Lists(NamedTuple):
+    """A list for each key: that of key k is `items[first[k] : first[k + 1]]`."""
+
+    first: Ints
+    items: Ints
+
+
+class Rules(NamedTuple):
+    """A campaign's rules as arrays.
+
+    Attributes:
+        first_entry: By job, and once more at the end: where its shifts begin in a log.
+        weather_class: By job.
+        restart: By job.
+        may_work: Shape (days, jobs): True from the job's release, where its fleet is there and the day is not off.
+        places: Shape (days, resources): those that the appointments leave.
+        uses: By job: its resources.
+        waits_for: By job: the jobs in its `after`.
+    """
+
+    first_entry: Ints
+    weather_class: Ints
+    restart: Bools
+    may_work: Bools
+    places: Ints
+    uses: Lists
+    waits_for: Lists
+
+
+class State(NamedTuple):
+    """How far a run has come.
+
+    Attributes:
+        left: By job: the shifts that are still to work.
+        booked: By job: the last day for which a shift was booked, or -1. For a finished job, that is its last shift.
+        free: By resource: the places that are still free today.
+    """
+
+    left: Ints
+    booked: Ints
+    free: Ints
+
+
+@inlined
+def _may_book(rules: Rules, state: State, job: int, day: int) -> bool:
+    """Rules 1 to 3, apart from the weather."""
+    if state.left[job] == 0 or state.booked[job] >= day or not rules.may_work[day, job]:
+        return False
+    for at in range(rules.uses.first[job], rules.uses.first[job + 1]):
+        if state.free[rules.uses.items[at]] == 0:
+            return False
+    for at in range(rules.waits_for.first[job], rules.waits_for.first[job + 1]):
+        earlier = rules.waits_for.items[at]
+        if state.left[earlier] > 0 or state.booked[earlier] >= day:
+            return False
+    return True
+
+
+@inlined
+def _book(rules: Rules, state: State, job: int, day: int) -> None:
+    state.booked[job] = day
+    for at in range(rules.uses.first[job], rules.uses.first[job + 1]):
+        state.free[rules.uses.items[at]] -= 1
+
+
+@inlined
+def _work(rules: Rules, state: State, job: int, day: int, workable: Bools, log: Logs) -> bool:
+    """Work a booked shift if the weather, by class and day, allows it."""
+    if not workable[rules.weather_class[job], day]:
+        return False
+    log[rules.first_entry[job + 1] - state.left[job]] = day
+    state.left[job] -= 1
+    return True
+
+
+@entry
+def book(rules: Rules, state: State, day: int, jobs: Ints, is_booked: Bools, each_alone: bool) -> None:
+    """Book the jobs in order, as far as the rules allow. With `each_alone`, only say which could be booked."""
+    for at in range(len(jobs)):
+        is_booked[at] = _may_book(rules, state, jobs[at], day)
+        if is_booked[at] and not each_alone:
+            _book(rules, state, jobs[at], day)
+
+
+@entry
+def work(rules: Rules, state: State, day: int, jobs: Ints, workable: Bools, log: Logs) -> int:
+    """Work the booked jobs. Returns the wasted trips."""
+    wasted = 0
+    for job in jobs:
+        wasted += not _work(rules, state, job, day, workable, log)
+    return wasted
+
+
+@entry
+def work_through(
+    rules: Rules, state: State, first_day: int, queue: Ints, may_begin: Bools, workable: Bools, log: Logs
+) -> int:
+    """Run a `Queue` to the end of the horizon. Returns the wasted trips.
+
+    `queue` is changed. Its jobs that have begun stand at its front, and finished jobs leave it.
+    """
+    wasted, count = 0, len(queue)
+    for day in range(first_day, len(rules.places)):
+        for resource in range(len(state.free)):
+            state.free[resource] = rules.places[day, resource]
+        kept = 0
+        for at in range(count):
+            job = queue[at]
+            is_new = log[rules.first_entry[job]] == len(rules.places)
+            if (not is_new or may_begin[day, job]) and _may_book(rules, state, job, day):
+                _book(rules, state, job, day)
+                wasted += not _work(rules, state, job, day, workable, log)
+            if state.left[job] > 0:
+                queue[kept] = job
+                if is_new and log[rules.first_entry[job]] == day:
+                    _move_up(rules, queue, kept, log)
+                kept += 1
+        count = kept
+    return wasted
+
+
+@inlined
+def _move_up(rules: Rules, queue: Ints, at: int, log: Logs) -> None:
+    """Move a job that has just begun past those that have not, and if it keeps a turbine off, past those that restart."""
+    job = queue[at]
+    while at > 0:
+        other = queue[at - 1]
+        if log[rules.first_entry[other]] < len(rules.places) and (rules.restart[job] or not rules.restart[other]):
+            break
+        queue[at] = other
+        at -= 1
+    queue[at] = job
+
+
+@entry
+def add_losses(
+    rules: Rules, stopped_by: Lists, logs: Logs, start: int, slots: Floats, curve: Ints, seen: Ints, lost: Floats
+) -> None:
+    """Rule 5: add to `lost`, by run and turbine, the `slots` of the turbine's curve in which it is off.
+
+    `seen` is scratch space by slot, filled with -1. Time before the day `start` is not counted.
+    """
+    days, mark = len(rules.places), 0
+    for run in range(len(logs)):
+        for turbine in range(len(curve)):
+            mark += 1
+            for at in range(stopped_by.first[turbine], stopped_by.first[turbine + 1]):
+                job = stopped_by.items[at]
+                final = rules.first_entry[job + 1] - 1
+                for shift in range(rules.first_entry[job], final + 1):
+                    day = logs[run, shift]
+                    # Without a restart, the turbine stays off until the job's next shift or the horizon's end.
+                    end = 2 * day + 1 if rules.restart[job] or shift == final else 2 * logs[run, shift + 1]
+                    for slot in range(2 * max(day, start), min(end, 2 * days)):
+                        if seen[slot] != mark:
+                            seen[slot] = mark
+                            lost[run, turbine] += slots[curve[turbine], run, slot]
