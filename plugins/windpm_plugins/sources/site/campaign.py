@@ -12,12 +12,20 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.campaign import Campaign, Resource
 from windpm_core.wording import listed, unknown
 from windpm_plugins.sources.site.campaign_settings import JobType, matching
+from windpm_plugins.sources.site.conflicts import conflicts
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.fleet import read_fleet
 from windpm_plugins.sources.site.inputs.job_columns import by_row, days_by_job, numbers, texts
 from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
-from windpm_plugins.sources.site.shifts import days_needed, overridden_hours, stated_durations
+from windpm_plugins.sources.site.shifts import (
+    days_needed,
+    hours_on_site,
+    overridden_hours,
+    stated_durations,
+    unneeded_service_hours,
+)
+from windpm_plugins.sources.site.summary import campaign_lines
 
 _Uses = tuple[str, ...] | None
 
@@ -51,7 +59,7 @@ def campaign_of(
     if faults:
         raise InputError(*faults)
 
-    dates = _dates(given, horizon)
+    dates = _dates(reader, given, horizon)
     is_own = dates["appointment"] < 0
     any_weather = ~is_own | ~np.isnan(stated_durations(given))
     uses = np.array([[each.name in (own or ()) for each in fleet] for own in needs], dtype=bool)
@@ -66,6 +74,7 @@ def campaign_of(
         resources=tuple(fleet),
         uses=uses,
         shift=site.shift_span,
+        hours_on_site=hours_on_site(site, given, is_own),
         limits=np.where(any_weather[:, None], np.inf, _limits(site, given, types)),
         any_weather=any_weather,
         restart=np.where(np.isnan(restart), [each.restart for each in types], restart == 1),
@@ -75,23 +84,26 @@ def campaign_of(
     )
     if not given.job_table:
         return campaign
+    if faults := list(conflicts(campaign, given, horizon)):
+        raise InputError(*faults)
     if teams is None:
         reader.notes += _unlimited(site, given, [job for job, own in enumerate(needs) if own is None and is_own[job]])
-    reader.notes += (*overridden_hours(given), *_idle(site, campaign, names))
+    reader.notes += (*overridden_hours(given), *unneeded_service_hours(site, given, by_type))
+    reader.notes += _idle(site, given, campaign, names)
+    reader.summary += campaign_lines(campaign, names, horizon, given.currency)
     return attrs.evolve(campaign, on_time=site.on_time)
 
 
 def _type_names(site: Settings, given: Farm, faults: list[str]) -> list[str]:
-    """Return each job's type as the manifest spells it, or "" if it has none."""
+    """Return each job's type, or "" if it has none."""
     if not site.job_types:
         return [""] * len(given.jobs)
     if given.job_table and "type" not in given.job_table.columns:
         faults.append(f"{given.origins['job']}: has no column 'type', to give each job one of [farm.job_types]")
     cells = texts(given, "type")
-    known = {cell: matching(cell, site.job_types) for cell in set(cells)}
-    for row, jobs in by_row(given, [job for job, cell in enumerate(cells) if cell and not known[cell]]):
+    for row, jobs in by_row(given, [job for job, cell in enumerate(cells) if cell and cell not in site.job_types]):
         faults.append(f"{row}: {unknown('type', cells[jobs[0]], site.job_types)}")
-    return [known[cell] or "" for cell in cells]
+    return cells
 
 
 def _uses(site: Settings, given: Farm, types: Sequence[JobType], faults: list[str]) -> list[_Uses]:
@@ -120,7 +132,7 @@ def _split(cell: str, site: Settings) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _dates(given: Farm, horizon: Horizon) -> dict[str, Ints]:
+def _dates(reader: Reader, given: Farm, horizon: Horizon) -> dict[str, Ints]:
     """Return the days of each job's release, deadline and appointment. Only a site with jobs has its own."""
     dates = {}
     for name, column, default in (
@@ -128,7 +140,7 @@ def _dates(given: Farm, horizon: Horizon) -> dict[str, Ints]:
         ("deadline", "deadline", len(horizon.days) - 1),
         ("appointment", "start", -1),
     ):
-        days = days_by_job(given, column, horizon) if given.job_table else np.full(len(given.jobs), np.nan)
+        days = days_by_job(reader, given, column, horizon) if given.job_table else np.full(len(given.jobs), np.nan)
         dates[name] = np.nan_to_num(days, nan=default).astype(np.int64)
     return dates
 
@@ -159,8 +171,13 @@ def _unlimited(site: Settings, given: Farm, jobs: Sequence[int]) -> Iterator[str
     )
 
 
-def _idle(site: Settings, campaign: Campaign, types: Sequence[str]) -> Iterator[str]:
-    """Yield a note on the types and the resources that no job has."""
+def _idle(site: Settings, given: Farm, campaign: Campaign, types: Sequence[str]) -> Iterator[str]:
+    """Yield a note on the types and the resources that no job has, and on limits that cannot apply."""
+    for key in ("max_wind_ms", "max_wave_m"):
+        if jobs := np.flatnonzero(campaign.any_weather & ~np.isnan(numbers(given, key))).tolist():
+            names = listed([given.jobs[job] for job in jobs])
+            cause = "a start or a duration holds in any weather"
+            yield f"{given.row_of(jobs[0])}: '{key}' has no effect for {names}, since {cause}"
     if idle := [name for name in site.job_types if name not in {*types, *site.ignore}]:
         yield f"[farm.job_types]: no job has the type {listed(idle)}"
     for each, is_used in zip(campaign.resources, campaign.uses.any(axis=0), strict=True):

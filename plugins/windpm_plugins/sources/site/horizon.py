@@ -48,7 +48,7 @@ class Horizon:
     @cached_property
     def periods(self) -> Periods:
         """The periods, as tables refer to them."""
-        return Periods.dated([self.days[day] for day in self.first_days], self.days[-1])
+        return Periods.dated([self.days[day] for day in self.first_days], self.days[-1], by_date=True)
 
     def same_days(self, year: int) -> Ints:
         """For each planned day, return the day with the same date in the season that begins in `year`.

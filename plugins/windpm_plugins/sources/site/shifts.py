@@ -6,6 +6,8 @@ import numpy as np
 
 from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.model.quantities import places, table_name
+from windpm_core.model.usage import record
 from windpm_core.wording import listed
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.job_columns import by_row, numbers
@@ -57,6 +59,18 @@ def overridden_hours(given: Farm) -> Iterator[str]:
             yield f"{given.row_of(both[0])}: '{name}' has no effect for {names}, since '{winner}' is given too"
 
 
+def unneeded_service_hours(site: Settings, given: Farm, by_type: Floats) -> Iterator[str]:
+    """Yield a note on each `service_hours` of the farm or its turbines, if `hours` leave no job that takes it."""
+    has_hours = ~np.isnan(by_type) | ~np.isnan(numbers(given, "hours"))
+    needs_none = has_hours | ~np.isnan(stated_durations(given)) | ~np.isnan(numbers(given, "service_hours"))
+    if has_hours.any() and needs_none.all() and "service_hours" not in site.ignore:
+        stated = places(given, "service_hours", "turbine")
+        for place in stated:
+            record(place, "service_hours")
+        for where in ["[farm]"] * bool(site.service_hours) + [table_name(given, place) for place in stated]:
+            yield f"{where}: 'service_hours' has no effect, since every job has its own hours or those of its type"
+
+
 def _hours(site: Settings, given: Farm, by_type: Floats, derived: Bools) -> Floats:
     """Return each job's hours: its own, or else those of its type, its turbine or the farm."""
     hours = by_type
@@ -72,14 +86,20 @@ def _hours(site: Settings, given: Farm, by_type: Floats, derived: Bools) -> Floa
     return np.where(np.isnan(hours), usual, hours)
 
 
-def _shifts(site: Settings, given: Farm, hours: Floats, derived: Bools, travels: Bools) -> Floats:
-    """Return the shifts of the jobs in `derived`."""
-    on_site = np.full(len(hours), site.shift_span[1] - site.shift_span[0])
-    if site.vessel_speed_kn:
+def hours_on_site(site: Settings, given: Farm, travels: Bools) -> Floats:
+    """Return each job's hours of work in a shift. A job that states its duration has the whole shift."""
+    on_site = np.full(len(given.jobs), site.shift_span[1] - site.shift_span[0], dtype=float)
+    if site.vessel_speed_kn and (derived := np.isnan(stated_durations(given))).any():
         if not given.has("distance_km", "turbine"):
             raise InputError("vessel_speed_kn needs a distance: set port in [farm], or give distance_km")
-        on_site -= travels * 2 * given.per_job("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
-    has_hours = ~np.isnan(numbers(given, "hours"))
+        way = 2 * given.per_job("distance_km") / (site.vessel_speed_kn * _KM_PER_NAUTICAL_MILE)
+        on_site -= (travels & derived) * way
+    return on_site
+
+
+def _shifts(site: Settings, given: Farm, hours: Floats, derived: Bools, travels: Bools) -> Floats:
+    """Return the shifts of the jobs in `derived`."""
+    on_site = hours_on_site(site, given, travels)
     missing = (
         "neither the job nor a type gives hours" if site.job_types else "neither duration nor service_hours is given"
     )
@@ -88,8 +108,7 @@ def _shifts(site: Settings, given: Farm, hours: Floats, derived: Bools, travels:
         for wrong, cause in (
             (np.isnan(hours), missing),
             (on_site <= 0, "the way from port and back takes the whole shift"),
-            ((hours == 0) & ~has_hours, "service_hours is 0"),
-            ((hours == 0) & has_hours, "hours is 0"),
+            (hours == 0, "service_hours is 0"),
         )
         for row, jobs in by_row(given, np.flatnonzero(wrong & derived).tolist())
     ]:

@@ -1,13 +1,16 @@
 """What the user is told about a derived farm: a summary of its figures, and advice on the manifest."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
 from windpm_core import Column, Farm
 from windpm_core.arrays import Floats, Ints
+from windpm_core.model.campaign import Campaign, Resource
 from windpm_core.model.history import History
-from windpm_core.wording import counted, year_ranges
+from windpm_core.wording import counted, figure, listed, span, year_ranges
+from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.settings import Settings
 
 
@@ -25,6 +28,51 @@ def summary_lines(site: Settings, history: History, chance: Floats, duration: Fl
         f"closed: {counted(int(closed.sum()), site.period)}",
         *_job_lengths(site, history, duration),
     ]
+
+
+def campaign_lines(campaign: Campaign, types: Sequence[str], horizon: Horizon, currency: str) -> Iterator[str]:
+    """Describe the jobs by type, their dates, and the fleet with its dates and its cost."""
+    kinds = np.array(types)
+    for name in dict.fromkeys(types) if any(types) else ():
+        own = kinds == name
+        used = [each.name for each in compress(campaign.resources, campaign.uses[own].any(axis=0))]
+        restarts = "restarted between shifts" if campaign.restart[own].all() else "off throughout"
+        yield (
+            f"{f'type {name}' if name else 'no type'}: {counted(own.sum(), 'job')} of "
+            f"{_span(campaign.shifts[own], 'shift')}, {f'with {listed(used)}' if used else 'with no resource'}; "
+            + ("some restarted between shifts" if np.ptp(campaign.restart[own] * 1) else restarts)
+        )
+    dated = {
+        "release": campaign.release > 0,
+        "deadline": campaign.deadline < campaign.days - 1,
+        "appointment": campaign.appointment >= 0,
+    }
+    if counts := [counted(jobs.sum(), name) for name, jobs in dated.items() if jobs.any()]:
+        yield f"dates that always hold: {', '.join(counts)}"
+    fleet = [each for each in campaign.resources if each.is_stated]
+    yield from (f"resource {each.name}: {_presence(each, horizon)}{_terms(each, currency)}" for each in fleet)
+    if cost := sum(each.cost_by_day.sum() for each in fleet):
+        yield f"the fleet costs {_money(cost, currency)}, used or idle"
+
+
+def _presence(resource: Resource, horizon: Horizon) -> str:
+    """Describe a resource's units, as in "2 from 2027-04-01 to 2027-06-30, 1 on 2027-07-01"."""
+    firsts = np.flatnonzero(np.diff(resource.units, prepend=-1))
+    spells = [
+        f"{resource.units[first]} {'on' if first == last else 'from'} {span(horizon.days[first], horizon.days[last])}"
+        for first, last in zip(firsts, np.append(firsts[1:], len(horizon.days)) - 1, strict=True)
+        if resource.units[first]
+    ]
+    return listed(spells, 4) or "never there"
+
+
+def _terms(resource: Resource, currency: str) -> str:
+    cost = resource.cost_by_day.sum()
+    return f"; each serves {resource.serves} jobs" * (resource.serves > 1) + f"; {_money(cost, currency)}" * bool(cost)
+
+
+def _money(amount: float, currency: str) -> str:
+    return f"{figure(amount)} {currency}".strip()
 
 
 def _job_lengths(site: Settings, history: History, duration: Floats) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from itertools import compress
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from windpm_core.tables.farms import declared_columns
 from windpm_plugins.constraints.deadline import Deadline
 from windpm_plugins.constraints.release import Release
 from windpm_plugins.sources.site.horizon import Horizon
+from windpm_plugins.sources.site.parsing.files import Reader
 from windpm_plugins.sources.site.settings import Settings
 
 DATES = tuple(attrs.evolve(need, optional=True) for need in (*Release.needs, *Deadline.needs))
@@ -27,7 +29,6 @@ TYPE_KEYS = (
     Column("max_wave_m", "turbine", optional=True, blanks=True),
     Column("max_wind_ms", "turbine", optional=True, blanks=True),
 )
-_EXACT = "{} (day)"
 
 
 def own_columns(site: Settings) -> list[Column]:
@@ -36,18 +37,25 @@ def own_columns(site: Settings) -> list[Column]:
 
 
 def read_dates(
-    table: Table, needs: Sequence[Column], dated: Sequence[Column], horizon: Horizon
+    reader: Reader,
+    table: Table,
+    rows: Sequence[str],
+    needs: Sequence[Column],
+    dated: Sequence[Column],
+    horizon: Horizon,
 ) -> tuple[list[Column], dict[str, Floats]]:
-    """Read those of a table's columns that are `dated`: its releases, deadlines and starts.
+    """Read those of a table's columns that are `dated`, and keep their exact days in the reader under `rows`.
 
     Returns:
-        The needs with those columns as text, so that they are not parsed again. And each such column twice: in periods
-        under its name, as plugins read it, and in days from 0 for `days_by_job`.
+        The needs with those columns as text, so that they are not parsed again; and the columns in periods, as plugins
+        read them.
     """
     names, columns = {need.name for need in dated}, {}
     for name, at in declared_columns(table, "turbine", needs).items():
         if name in names:
-            columns[name], columns[_EXACT.format(name)] = _periods_and_days(table, at, name, horizon)
+            columns[name], days = _periods_and_days(table, at, name, horizon)
+            stated = ~np.isnan(columns[name])
+            reader.days.setdefault(name, {}).update(zip(compress(rows, stated), days[stated].tolist(), strict=True))
     return [attrs.evolve(need, kind="label", blanks=True) if need.name in names else need for need in needs], columns
 
 
@@ -61,10 +69,12 @@ def _periods_and_days(table: Table, column: int, name: str, horizon: Horizon) ->
             days[row] = (day - first).days
             if (day < first and name != "release") or (day > last and not is_end):
                 table.refuse(row, column, f"a date in the horizon, {first} to {last}")
-    # The other cells are period numbers, empty, or faults.
-    others = table.only(np.isnan(days))
+        elif dates.possible_days(text):
+            table.refuse_day(row, column, "a date")
+            days[row] = 0
+    # The other cells are period numbers, empty, or neither.
     found = np.searchsorted(horizon.first_days, days.clip(0), side="right").astype(float)
-    found[np.isnan(days)] = periods.read(others, column, blanks=True, last=is_end)
+    found[np.isnan(days)] = periods.read(table.only(np.isnan(days)), column, blanks=True, last=is_end)
     if not is_end:
         table.refuse(found > periods.count, column, f"a date, or a period up to {periods.count}")
     if (late := np.flatnonzero((days >= len(horizon.days)) | (found > periods.count)).tolist()) and is_end:
@@ -73,17 +83,12 @@ def _periods_and_days(table: Table, column: int, name: str, horizon: Horizon) ->
     return found, days
 
 
-def days_by_job(given: Farm, name: str, horizon: Horizon) -> Floats:
+def days_by_job(reader: Reader, given: Farm, name: str, horizon: Horizon) -> Floats:
     """Return each job's release, deadline or start as a day from 0, cut to the horizon, or NaN if it has none."""
-    exact = _EXACT.format(name)
-    record("turbine", exact)
-    if name == START.name:
-        period, days = numbers(given, name), numbers(given, exact)
-    else:
-        period, days = given.per_job(name, np.nan), numbers(given, exact)
-        if exact in given.turbine_columns:
-            inherited = np.append(given.turbine_columns[exact], np.nan)[given.work.turbine]
-            days = np.where(np.isnan(numbers(given, name)), inherited, days)
+    period = numbers(given, name) if name == START.name else given.per_job(name, np.nan)
+    exact = reader.days.get(name, {})
+    by_turbine = [*(exact.get(turbine, np.nan) for turbine in given.turbines), np.nan]
+    days = np.array([exact.get(given.row_of(job), by_turbine[own]) for job, own in enumerate(given.work.turbine)])
     edges = horizon.first_days + (horizon.lengths - 1 if name == "deadline" else 0)
     whole = np.interp(period, np.arange(1, len(edges) + 1), edges)
     return np.asarray(np.where(np.isnan(days), whole, days).clip(0, len(horizon.days) - 1))

@@ -16,10 +16,11 @@ from windpm_core.model.jobs import JobTable
 from windpm_core.model.quantities import places
 from windpm_core.tables import Periods, Table, check_farm_size, farm_columns, turbine_names
 from windpm_core.tables.conversions import mixed_currencies
-from windpm_core.tables.farms import headings_of, known_constants
+from windpm_core.tables.farms import declared_columns, headings_of, known_constants
 from windpm_core.tables.headings import TURBINE_NAMES, unit_of
 from windpm_core.tables.jobs import TurbinesTable, job_headings, read_jobs, with_blanks
 from windpm_core.wording import counted, listed
+from windpm_plugins.sources.site.campaign_settings import matching
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.distances import distance_line, implausible_distances, port_distances
 from windpm_plugins.sources.site.inputs.job_columns import DATES, START, own_columns, read_dates
@@ -77,7 +78,8 @@ def read_given(site: Settings, reader: Reader, horizon: Horizon, needs: Sequence
     jobs = None
     if job_rows is not None:
         origins["job"] = job_rows.place
-        jobs = _read_jobs(job_rows, layout, horizon, by_job, currency, [*by_period, *constants])
+        jobs = _read_jobs(reader, job_rows, layout, horizon, by_job, currency, [*by_period, *constants])
+        jobs = _with_types_respelt(site, jobs)
     farm = Farm(
         turbines,
         periods.count,
@@ -118,9 +120,8 @@ def _read_layout(
     check_farm_size(table.place, len(turbines), horizon.periods.count)
     losses = _losses(table)
     _check_service_unit(table)
-    wanted, dates = read_dates(
-        table, [need for need in needs if need.name != "losses"], DATES if site.jobs else (), horizon
-    )
+    wanted = [need for need in needs if need.name != "losses"]
+    wanted, dates = read_dates(reader, table, turbines, wanted, DATES if site.jobs else (), horizon)
     columns = farm_columns(table, "turbine", wanted, horizon.periods, skip={key}, currency=currency) | losses | dates
     from_keys = {}
     if site.port and "distance_km" not in columns:
@@ -130,17 +131,35 @@ def _read_layout(
 
 
 def _read_jobs(
-    table: Table, layout: TurbinesTable, horizon: Horizon, needs: Sequence[Column], currency: str, others: Sequence[str]
+    reader: Reader,
+    table: Table,
+    layout: TurbinesTable,
+    horizon: Horizon,
+    needs: Sequence[Column],
+    currency: str,
+    others: Sequence[str],
 ) -> JobTable:
     """Read the jobs table. Unlike the layout, it may give a `duration`."""
     _check_service_unit(table)
     _check_service_unit(table, "hours")
-    needs, dates = read_dates(table, needs, (*DATES, START), horizon)
+    rows = [f"{table.place}, row {number}" for number in table.row_numbers]
+    needs, dates = read_dates(reader, table, rows, needs, (*DATES, START), horizon)
     # An empty `restart` takes the type's.
     jobs = read_jobs(table, layout, [DURATION, *needs], horizon.periods, currency, [*others, "restart"])
+    for name, column in declared_columns(table, "turbine", needs).items():
+        if name in ("hours", "max_wave_m", "max_wind_ms"):
+            table.refuse(jobs.columns[name] == 0, column, "a number above 0")
     table.check()
     _refuse_derived({table.place: jobs.columns.keys() - {DURATION.name}})
-    return jobs.with_columns(**dates)
+    return JobTable.of(jobs.columns | dates, rows)
+
+
+def _with_types_respelt(site: Settings, jobs: JobTable) -> JobTable:
+    """Spell each job's type as the manifest does, so that the results show one name for it."""
+    if not (site.job_types and "type" in jobs.columns):
+        return jobs
+    spelt = {cell: matching(cell, site.job_types) or cell for cell in set(jobs.columns["type"].tolist())}
+    return jobs.with_columns(type=[spelt[cell] for cell in jobs.columns["type"].tolist()])
 
 
 def _read_periods_table(

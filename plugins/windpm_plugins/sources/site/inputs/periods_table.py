@@ -13,7 +13,6 @@ from windpm_core.arrays import Floats
 from windpm_core.tables import Periods, Table, farm_columns
 from windpm_core.tables.headings import DATE_NAMES, PERIOD_NAMES, unit_of
 from windpm_core.tables.periods import LAST_DAY_NAMES, period_number
-from windpm_core.wording import period_ranges
 
 FIRST_NAMES = (*DATE_NAMES, "from", "date_from", "from_date")
 LAST_NAMES = (*LAST_DAY_NAMES, "to", "date_to", "to_date", "until", "end")
@@ -52,7 +51,7 @@ def period_columns(
         if has_default and values.dtype.kind != "U" and np.isnan(values).any():
             values[np.isnan(values)] = constants.get(name, 0)
             filled.add(name)
-    for fault in _unfilled(table.place, columns, needs):
+    for fault in _unfilled(table.place, periods, columns, needs):
         table.fault(fault)
     table.check()
     return columns, filled
@@ -120,6 +119,11 @@ def _check_numbering(table: Table, column: int, periods: Periods, found: Floats)
     """Refuse numbers that count weeks or months where the site's periods are shorter, or days where they are weeks."""
     if not all(period_number(text) == number for text, number in zip(table.columns[column], found, strict=True)):
         return
+    if (first_day := (periods.dates or ())[0]) != date(first_day.year, 1, 1):
+        table.notes.append(
+            f"{table.place}: '{table.headings[column].text}' counts from first_day, {first_day}, "
+            "and not from New Year; to be sure, give the rows dates"
+        )
     is_whole_year = len(found) in _COARSER_COUNTS and sorted(found) == list(range(1, len(found) + 1))
     has_months = table.find("month") not in (None, column) and len(found) < periods.count
     if has_months or _names_longer_periods(table, column, periods) or (is_whole_year and len(found) < periods.count):
@@ -157,10 +161,12 @@ def _by_period(
     return np.asarray(np.append(values, "" if is_text else np.nan)[rows])
 
 
-def _unfilled(place: str, columns: Mapping[str, NDArray[Any]], needs: Sequence[Column]) -> Iterator[str]:
+def _unfilled(
+    place: str, periods: Periods, columns: Mapping[str, NDArray[Any]], needs: Sequence[Column]
+) -> Iterator[str]:
     for name in dict.fromkeys(need.name for need in needs if need.per != "turbine" and not need.blanks):
         if name in columns and columns[name].dtype.kind != "U" and (empty := np.isnan(columns[name])).any():
             yield (
-                f"{place}: gives no '{name}' for {period_ranges(np.flatnonzero(empty) + 1)}; "
+                f"{place}: gives no '{name}' for {periods.naming.when(np.flatnonzero(empty) + 1)}; "
                 f"list every period, or set the usual value as {name} = ... in [farm.constants]"
             )

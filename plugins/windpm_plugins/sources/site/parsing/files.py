@@ -25,6 +25,8 @@ class Reader:
         notes: The warnings so far.
         summary: The lines that `windpm check` prints to say what was read and derived.
         data_files: The files of weather, prices and power curves read so far.
+        days: For `release`, `deadline` and `start`: the exact day, by the turbine or the jobs table's row that gives
+            it. A farm holds only their periods. The day is NaN where the user gives a period's number.
     """
 
     folder: Path
@@ -34,6 +36,7 @@ class Reader:
     notes: list[str] = attrs.field(factory=list)
     summary: list[str] = attrs.field(factory=list)
     data_files: list[DataFile] = attrs.field(factory=list)
+    days: dict[str, dict[str, float]] = attrs.field(factory=dict)
 
     def table(self, name: str, expect: Iterable[str | None], sheet: str) -> Table:
         """Read the table at the path `name`, which must have rows. `sheet` is the sheet to prefer in a workbook."""
