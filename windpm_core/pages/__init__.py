@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windpm_core.errors import WindpmError
-from windpm_core.wording import counted, figure, listed
+from windpm_core.wording import counted, figure, listed, year_ranges
 
 if TYPE_CHECKING:
     import jinja2
@@ -62,7 +62,7 @@ def _environment(folder: Path) -> "jinja2.Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(figure=figure, counted=counted, listed=listed)
+    environment.filters.update(figure=figure, counted=counted, listed=listed, year_ranges=year_ranges)
     return environment
 
 

@@ -48,6 +48,9 @@ class SiteFacts:
         fleet: The crews and vessels.
         shifts: By job: the shifts that it takes.
         appointments: The positions of the jobs that are someone else's appointments.
+        restarts: The positions of the jobs whose turbines run between their shifts.
+        days_off: The days on which nobody works, as ISO dates.
+        any_weather: The positions of the jobs that go on in any weather, and on days off too.
     """
 
     name: str
@@ -56,3 +59,6 @@ class SiteFacts:
     fleet: tuple[Hire, ...]
     shifts: tuple[int, ...]
     appointments: tuple[int, ...] = ()
+    restarts: tuple[int, ...] = ()
+    days_off: tuple[str, ...] = ()
+    any_weather: tuple[int, ...] = ()

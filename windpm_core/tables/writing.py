@@ -48,13 +48,18 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
     Raises:
         OSError: If the file cannot be written.
     """
+    workbook_of(sheets).save(path)
+
+
+def workbook_of(sheets: Mapping[str, Sheet]) -> Any:
+    """Return the openpyxl workbook that `write_workbook` would save."""
     from openpyxl import Workbook
 
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, (header, rows) in sheets.items():
         _fill_sheet(book.create_sheet(name), chain([header], rows))
-    book.save(path)
+    return book
 
 
 def write_farm(farm: Farm, folder: Path) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections import Counter
 import attrs
 
 from windpm_core import Farm
+from windpm_core.model.labelled import as_texts
 
 # Neither red nor amber, which mark breaches and the user's own plan.
 _COLOURS = ("#1668a5", "#1b9a74", "#b5589b", "#6bb4e0", "#a3a82f", "#6a4bbf")
@@ -16,7 +17,7 @@ _SEPARATORS = r"[-\s_:./]+"
 
 @attrs.frozen
 class Kind:
-    """Jobs that have the same name, apart from their turbine's.
+    """Jobs that have the same name, apart from their turbine's, or on a site the same type.
 
     Args:
         label: The text for the legend.
@@ -31,10 +32,7 @@ class Kind:
 
 def kinds(farm: Farm) -> list[Kind]:
     """Return the kinds, the one with the most bars first. If the colours run out, the rarest kinds share one."""
-    labels = [
-        _label(job, "" if own < 0 else farm.turbines[own])
-        for job, own in zip(farm.jobs, farm.work.turbine.tolist(), strict=True)
-    ]
+    labels = [own or stem for own, stem in zip(job_types(farm), job_stems(farm), strict=True)]
     ranked = [label for label, _ in Counter(labels[job] for job in farm.stops.job.tolist()).most_common()]
     found = [
         Kind(label, colour, [job for job, own in enumerate(labels) if own == label])
@@ -43,6 +41,18 @@ def kinds(farm: Farm) -> list[Kind]:
     rare = set(ranked[len(_COLOURS) :])
     rest = [job for job, own in enumerate(labels) if own in rare]
     return [*found, Kind(min(rare) if len(rare) == 1 else "Other jobs", _OTHER_COLOUR, rest)] if rest else found
+
+
+def job_types(farm: Farm) -> list[str]:
+    """Return the type of each job of a site, or "" if it has none. A layout's column `type` means something else."""
+    types = farm.job_table.columns.get("type") if farm.job_table and farm.by_date else None
+    return [""] * len(farm.jobs) if types is None else as_texts(types).tolist()
+
+
+def job_stems(farm: Farm) -> list[str]:
+    """Return each job's name without its turbine's."""
+    turbines = [*farm.turbines, ""]
+    return [_label(job, turbines[own]) for job, own in zip(farm.jobs, farm.work.turbine.tolist(), strict=True)]
 
 
 def _label(job: str, turbine: str) -> str:

@@ -91,7 +91,7 @@ def test_replays_stand_beside_the_plain_campaign(tmp_path):
     text = words(attrs.evolve(solved(small_problem(small_farm(1, 2, cost=1))), replays=replays), tmp_path)
     assert "Back to back 33,841 33,000 39,000 2,000,000 1,900,000 2,400,000 1 Aug 2027 unfinished" in text
     assert "Back to back: every team from 26 May." in text
-    assert "missed by A (4 Jul 2027) in 25% of the years" in text
+    assert "A due 4 July 2027: missed in 25% of years" in text
     assert text.count("2010 was also planned on") == 1
 
 

@@ -1,6 +1,7 @@
 """The report in Chromium, offline. Every step waits until the page says that it has drawn the expected plan."""
 
 import os
+import re
 import shutil
 import time
 from contextlib import contextmanager
@@ -14,13 +15,15 @@ from support import cli
 from support.awkward import NAMES, awkward_manifest, solved
 from support.building import named, small_farm, small_problem
 from support.bundled import REPAIR, SERVICES, SWITCHGEAR, bundled_problem
-from windpm_core import Constraint, Limit, Outage, StartValue, Total
+from support.site_results import replay_of, site_result
+from windpm_core import AllowedStarts, Constraint, Limit, Outage, StartValue, Total
 from windpm_core.model.checking import check_plan
 from windpm_core.model.footprint import Footprint
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import scaled
 from windpm_core.results.replays import Replay, ReplayedYear, Spread
+from windpm_core.results.result import Measure
 from windpm_plugins.exporters.stops import saving, stops_of
 
 PATIENCE_S = 240
@@ -202,7 +205,7 @@ def test_one_objective_shows_the_plan_alone_with_its_bound_and_replays(browser, 
         assert not page.locator("#front, #slider, #reserve").count()
         assert sorted(page.evaluate(GANTT)) == [["A", 1.5, 1], ["B", 1.5, 1]]
         assert "No plan can beat it in cost by more than 2.5%." in page.text_content("#plan-remarks")
-        assert page.locator("#replay-chart .legendtext").all_text_contents() == ["Best", "Back to back"]
+        assert page.locator("#replay-chart .legendtext").all_text_contents() == ["The plan", "Back to back"]
 
 
 def test_without_a_plan_the_nearest_one_is_drawn(browser, tmp_path):
@@ -273,3 +276,53 @@ def test_jobs_share_stops_and_the_sums_are_pythons(browser, tmp_path):
         summaries = page.locator(".limit p").all_text_contents()
         assert summaries[1] == "In the whole plan: 3 of 3, with a floor of 2"
         assert summaries[-1] == "Under the floor in 1 period"
+
+
+def test_a_sites_page_has_its_figures_on_the_first_screen_and_dates_throughout(browser, tmp_path):
+    result = site_result()
+    front = {
+        "objectives": (*result.objectives, Measure("cost", maximise=False)),
+        "front": np.array([[1.0, 9], [2, 5], [4, 4.5], [9, 4]]),
+        "starts": result.starts + np.array([[9], [0], [5], [20]]),
+        "notes": tuple(f"note {number}" for number in range(30)),
+        "undated": ("service-A1",),
+    }
+    late = AllowedStarts("late", at_end=np.arange(120) < [[120], [120], [80], [80], [80], [120]], plugin="deadline")
+    forms = (late.fitted(result.farm), Limit("teams", 9, while_active=1, plugin="resources").fitted(result.farm))
+    result = attrs.evolve(result, forms=forms, **front)
+    others = dict.fromkeys(result.highlights(), replay_of([7000] * 5))
+    result = attrs.evolve(result, replays=others | result.replays | {"compromise": result.replays["best"]})
+    windpm.save(result, tmp_path)
+
+    with report_in(browser, tmp_path) as page:
+        wait_until_drawn(page, 2)
+        assert page.title() == "North <i>Bank: maintenance plans"
+        assert page.locator("#summary").evaluate("(card) => card.getBoundingClientRect().bottom") < 800
+        assert page.locator(".tiles .figure:visible").first.text_content() == "1,200 MWh"
+        # The chart begins on 9 June and has 18 days, of which service-B1 takes five from the second.
+        track, bar = (
+            page.locator(each).first.bounding_box() for each in (".crew:visible", '[title^="service-B1"]:visible')
+        )
+        assert np.divide([bar["x"] - track["x"], bar["width"]], track["width"] / 18) == pytest.approx([1, 5], abs=0.01)
+        assert page.evaluate("document.getElementById('gantt').layout.xaxis.range") == [
+            "2027-06-09T00:00",
+            "2027-06-27T00:00",
+        ]
+        assert {"<b>lift", "P90 finish 25 June"} <= set(page.locator("#gantt .legendtext").all_text_contents())
+        tips = page.locator(".chart").evaluate_all("(charts) => charts.flatMap((c) => c.data.map((t) => t.hovertext))")
+        assert "Too late (deadline): 20 Jul 2027 to 28 Aug 2027" in str(tips)
+        assert "service-A1" not in str(tips)
+        assert not re.search(r"[Pp]eriod", str(tips) + page.inner_text("body"))
+
+        page.press(".tabs [data-plan='4']", "Enter")
+        assert page.locator(".tiles .figure:visible").first.text_content() == "7,000 MWh"
+        page.fill("#number", "3")
+        wait_until_drawn(page, 3)
+        assert "has not been simulated" in page.inner_text("#summary")
+        assert not page.locator(".tiles:visible, .timeline:visible").count()
+
+        page.set_viewport_size({"width": 375, "height": 700})
+        page.press(".tabs [data-plan='2']", "Enter")
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+        page.emulate_media(media="print")
+        assert page.locator(".signature:visible").count() == 1

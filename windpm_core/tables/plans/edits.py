@@ -16,7 +16,7 @@ from windpm_core.wording import listed
 
 # A picked workbook keeps its outages as they were on this sheet.
 PICKED_SHEET, PICKED_HEADER = "as picked", ("turbine", "picked_start", "picked_end")
-OBJECTIVES_SHEET = "objectives"
+OBJECTIVES_SHEET, BY_DATE_SHEET = "objectives", "by date"
 
 
 def edited_spans(

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -20,20 +21,26 @@ from windpm_core.results.plan_rows import name_columns
 from windpm_core.tables import csv_cell
 from windpm_plugins.exporters.barred import barred
 from windpm_plugins.exporters.kinds import WORKED_COLOUR, WORKED_LABEL, kinds
-from windpm_plugins.exporters.report.prose import label, lag
+from windpm_plugins.exporters.report.crew_chart import Season
+from windpm_plugins.exporters.report.named_plans import replayed
+from windpm_plugins.exporters.report.prose import is_estimate, label, lag
 
 Data = dict[str, Any]
 
 
-def payload(result: Result) -> Data:
-    """Return the object that the scripts know as `data`."""
+def payload(result: Result, seasons: Mapping[int | str, Season]) -> Data:
+    """Return the object that the scripts know as `data`. A site has `seasons`, by the key of each named plan."""
     result = attrs.evolve(result, forms=tuple(on_common_groups(result.forms)))
-    return _farm_data(result.farm) | _plan_data(result) | _form_data(result)
+    site = {"seasons": {key: season._asdict() for key, season in seasons.items()}} if result.farm.by_date else None
+    return _farm_data(result.farm) | _plan_data(result) | _form_data(result) | {"site": site}
 
 
 def _farm_data(farm: Farm) -> Data:
     """Describe the turbines, jobs and periods, with their durations, power and demand."""
     names = name_columns(farm)
+    has_demand = _has_numbers(farm, DEMAND)
+    # Without a reserve to show, the chart of a site's power would be a second figure for its loss.
+    has_power = _has_numbers(farm, POWER) and (not farm.by_date or (has_demand and farm.per_period("demand_mw").any()))
     return {
         "turbines": farm.turbines,
         "has_jobs": bool(farm.job_table),
@@ -44,10 +51,11 @@ def _farm_data(farm: Farm) -> Data:
         "name_columns": list(names),
         "cells": [",".join(map(csv_cell, row)) for row in zip(*names.values(), strict=True)],
         "periods": farm.periods,
+        "unit": farm.naming.unit,
         "edges": _edges(farm),
         "duration": _packed(farm.duration),
-        "power": _packed(farm.turbine_matrix("power_mw")) if _has_numbers(farm, POWER) else None,
-        "demand": farm.per_period("demand_mw").tolist() if _has_numbers(farm, DEMAND) else None,
+        "power": _packed(farm.turbine_matrix("power_mw")) if has_power else None,
+        "demand": farm.per_period("demand_mw").tolist() if has_demand else None,
     }
 
 
@@ -55,38 +63,49 @@ def _plan_data(result: Result) -> Data:
     """Describe the front, its plans and their replays, and the baseline and nearest plans."""
     others = {"baseline": result.baseline, "nearest": result.diagnosis and result.diagnosis.nearest}
     return {
-        "objectives": [attrs.asdict(measure) | {"label": label(measure)} for measure in result.objectives],
+        "objectives": [
+            attrs.asdict(measure) | {"label": label(result, measure), "is_estimate": is_estimate(result, measure)}
+            for measure in result.objectives
+        ],
         "front": result.front.tolist(),
         "starts": _packed(result.starts),
         "worked": {"label": WORKED_LABEL, "colour": WORKED_COLOUR, "outages": _outages(result.farm, result.worked)},
+        "undated": [result.farm.job_index(job) for job in result.undated],
         "highlights": result.highlights(),
         "gaps": result.gaps,
         "bound": result.bound and attrs.asdict(result.bound),
         "others": {key: _verdict(verdict, result) for key, verdict in others.items() if verdict},
-        "replays": {
-            name: [(year.year, year.energy_mwh) for year in replay.by_year] for name, replay in result.replays.items()
-        },
+        "replays": [
+            {
+                "name": each.name,
+                "key": each.key,
+                "years": [(year.year, year.energy_mwh) for year in each.replay.by_year],
+            }
+            for each in replayed(result)
+            if each.replay
+        ],
     }
 
 
 def _form_data(result: Result) -> Data:
     """Describe the forms: forbidden periods, orders, totals, limits, and the parts of each objective."""
     groups = next((form.groups for form in result.forms if isinstance(form, Use) and form.groups), None)
+    # The chart by crew shows the fleet's use, but only for the plans that have a name.
+    by_crew = result.site and len(result.front) == 1 and not result.baseline
+    bounded = [form for kind in (Total, Limit) for form in result.forms if isinstance(form, kind)]
     return {
         "groups": groups and _groups(groups),
         "barred": [attrs.asdict(rule, value_serializer=_array_as_list) for rule in barred(result)],
         "orders": [
-            {"plugin": form.plugin, "pairs": form.pairs.tolist(), "lag": lag(form)}
+            {"plugin": form.plugin, "pairs": form.pairs.tolist(), "lag": lag(result.farm, form)}
             for form in result.forms
             if isinstance(form, Order) and len(form.pairs)
         ],
-        "limits": [
-            _limit(form, result.farm) for kind in (Total, Limit) for form in result.forms if isinstance(form, kind)
-        ],
+        "limits": [_limit(form, result.farm) for form in bounded if not (by_crew and form.plugin == "resources")],
         "breakdowns": [
             {"objective": column, "parts": parts}
             for column, measure in enumerate(result.objectives)
-            if (parts := _parts(result, measure.name))
+            if not is_estimate(result, measure) and (parts := _parts(result, measure.name))
         ],
     }
 

@@ -2,7 +2,8 @@
 
 // The outages of the user's plan that a solution does not have.
 function givenUp(plan) {
-  const differs = ({ job, start, stop }) => plan.scheduled[job].start !== start || plan.scheduled[job].stop !== stop;
+  const own = firstOutages(plan.scheduled);
+  const differs = ({ job, start, stop }) => own.has(job) && (own.get(job).start !== start || own.get(job).stop !== stop);
   return plan.solution && yourPlan ? yourPlan.scheduled.filter(differs) : [];
 }
 
@@ -10,7 +11,9 @@ function givenUp(plan) {
 const OWN_RULES = data.jobs.map(() => []);
 for (const { label, by_job } of data.barred) {
   const ranges = data.jobs.map(() => []);
-  for (const [job, start, stop] of by_job) ranges[job].push(stop - start > 1 ? `${start + 1} to ${stop}` : stop);
+  for (const [job, start, stop] of by_job) {
+    ranges[job].push(data.site ? daysName({ start, stop }) : stop - start > 1 ? `${start + 1} to ${stop}` : stop);
+  }
   ranges.forEach((own, job) => {
     const more = own.length > 4 ? ` and ${own.length - 4} more` : "";
     if (own.length) OWN_RULES[job].push(`${plain(label)}: ${own.slice(0, 4).join(", ")}${more}`);

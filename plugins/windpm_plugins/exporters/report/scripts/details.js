@@ -41,6 +41,9 @@ function remarks(plan) {
     const rivals = data.objectives.length > 1 ? "No plan that is as good otherwise" : "No plan";
     said.push(`${rivals} can beat it in ${data.bound.objective}${room ? ` by more than ${atMost(room)}` : ""}.`);
   } else if (gap) said.push(`It is proven to be within ${atMost(gap)} of optimal.`);
+  if (said.length > 1 && data.objectives.some(({ is_estimate }) => is_estimate)) {
+    said.push("That refers to the search's estimate of the loss.");
+  }
   if (yourPlan) {
     const before = firstOutages(yourPlan.scheduled);
     const moved = plan.scheduled.filter(({ job, start }) => before.has(job) && before.get(job).start !== start);
@@ -51,8 +54,10 @@ function remarks(plan) {
 
 function describe(plan) {
   const strategies = data.front.length > 1 ? strategiesOf(plan.solution) : [];
-  byId("plan-name").textContent = plan.name + (strategies.length ? `: ${strategies.join(", ")}` : "");
-  const figures = data.objectives.map(({ label }, column) => {
+  const name = plan.name + (data.site ? " by turbine" : "");
+  byId("plan-name").textContent = name + (strategies.length ? `: ${strategies.join(", ")}` : "");
+  const figures = data.objectives.flatMap(({ label, is_estimate }, column) => {
+    if (is_estimate) return [];
     const value = plan.values[column] === null ? "unknown" : figure(plan.values[column]);
     return element("div", {}, [element("dt", {}, label), element("dd", {}, value), ...againstYours(plan, column)]);
   });
@@ -70,7 +75,7 @@ function turbinesOf(job) {
   return own === undefined ? counted(stopped.length, "turbine") : `${own} and ${figure(stopped.length - 1)} more`;
 }
 
-// Two tables, which stand side by side where there is room. With the jobs' names there is only room for one.
+// Two tables, which stand side by side where there is room. With the jobs' names and periods, only one fits.
 function listOutages(plan) {
   if (!byId("outage-list").open) return;
   const rows = rowsOf(plan);
@@ -83,9 +88,11 @@ function listOutages(plan) {
     data.jobs[job] + (worked ? " (done part)" : ""),
     ...(data.has_jobs ? [turbinesOf(job)] : []),
   ];
-  const header = [...data.name_columns.map(capitalised), "Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
+  const times = data.site ? ["Not before", "Expected end"] : ["Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
+  const header = [...data.name_columns.map(capitalised), ...times];
+  const numbers = ({ start, stop }) => (data.site ? [] : [start + 1, stop]);
   const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map(dayName) : []);
-  const half = data.has_jobs ? Infinity : Math.max(Math.ceil(outages.length / 2), 10);
+  const half = data.has_jobs && !data.site ? Infinity : Math.max(Math.ceil(outages.length / 2), 10);
   const tables = [outages.slice(0, half), outages.slice(half)]
     .filter((part) => part.length)
     .map((part) =>
@@ -102,7 +109,7 @@ function listOutages(plan) {
         element(
           "tbody",
           {},
-          part.map((outage) => tableRow(...names(outage), outage.start + 1, outage.stop, ...days(outage))),
+          part.map((outage) => tableRow(...names(outage), ...numbers(outage), ...days(outage))),
         ),
       ]),
     );

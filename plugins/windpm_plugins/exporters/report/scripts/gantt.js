@@ -54,12 +54,13 @@ function nameZoomedRows(rows) {
 async function drawGantt(plan) {
   const rows = rowsOf(plan);
   const named = rows.size <= MOST_NAMES;
-  const [margin, thinnest, thickest] = data.has_jobs ? [170, 13, 34] : [90, 10, 26];
+  const [margin, thinnest, thickest] = data.has_jobs ? [170, data.site ? 9 : 13, 34] : [90, 10, 26];
   const traces = [
     ...outageBars(plan, rows),
     givenUpBars(plan, rows),
     ...data.barred.flatMap((rule) => [...shading(rule, rows), dueMarks(rule, rows)]),
     ...data.orders.map((order) => orderLinks(order, plan, rows)),
+    ...(data.site ? finishLines(plan, rows) : []),
   ];
   const chart = await plot(
     byId("gantt"),
@@ -69,7 +70,7 @@ async function drawGantt(plan) {
       barmode: "overlay",
       hovermode: "closest",
       showlegend: true,
-      uirevision: byId("find").value + "|",
+      uirevision: byId("find").value + "|" + (data.site ? plan.key : ""),
       xaxis: timeAxis(),
       yaxis: turbineAxis(rows),
     },

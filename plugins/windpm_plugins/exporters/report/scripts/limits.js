@@ -22,7 +22,7 @@ function limitSummary(limit, load, states) {
   const said = (phrases) =>
     Object.entries(phrases)
       .filter(([state]) => states.includes(state))
-      .map(([state, phrase]) => `${phrase} in ${counted(states.filter((each) => each === state).length, "period")}`)
+      .map(([state, phrase]) => `${phrase} in ${counted(states.filter((each) => each === state).length, data.unit)}`)
       .join("; ");
   const [ceiling, floor] = [limit.ceiling.values, limit.floor?.values];
   const tightest = leastAt(
@@ -33,7 +33,7 @@ function limitSummary(limit, load, states) {
   return capitalised(
     said({ over: "over the ceiling", under: "under the floor" }) ||
       said({ full: "at the ceiling", least: "at the floor" }) ||
-      `tightest in period ${tightest + 1}: ${againstBounds(load[tightest], limit, tightest)}`,
+      `tightest ${data.site ? during(tightest) : `in period ${tightest + 1}`}: ${againstBounds(load[tightest], limit, tightest)}`,
   );
 }
 

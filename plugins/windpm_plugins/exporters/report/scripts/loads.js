@@ -13,8 +13,8 @@ function drawReserve(plan) {
   const reserve = demand && PERIODS.map((period) => running[period] - demand[period]);
   const worst = leastAt(reserve || lost.map((power) => -power));
   byId("reserve-summary").textContent = demand
-    ? `The reserve is lowest in ${PERIOD_NAMES[worst]}: ${rounded(reserve[worst])} MW over a demand of ${rounded(demand[worst])} MW.`
-    : `Maintenance takes most in ${PERIOD_NAMES[worst]}: ${rounded(lost[worst])} of ${rounded(fullPower[worst])} MW.`;
+    ? `The reserve is lowest ${during(worst)}: ${rounded(reserve[worst])} MW over a demand of ${rounded(demand[worst])} MW.`
+    : `Maintenance takes most ${during(worst)}: ${rounded(lost[worst])} of ${rounded(fullPower[worst])} MW.`;
 
   const figures = {
     "Whole farm": fullPower,
@@ -90,13 +90,13 @@ function drawBreakdown({ objective, parts }, number, plan) {
 }
 
 function drawReplays() {
-  const traces = Object.entries(data.replays).map(([label, years]) => ({
-    name: plain(capitalised(label)),
+  const traces = data.replays.map(({ name, key, years }) => ({
+    name: plain(name),
     x: years.map(([year]) => year),
     y: years.map(([, energy]) => energy),
     mode: "lines+markers",
     yhoverformat: ",.0f",
-    ...(!(label in data.highlights) && { line: { color: "#6b7785", dash: "dash" } }),
+    ...(!key && { line: { color: "#6b7785", dash: "dash" } }),
   }));
   return plot(byId("replay-chart"), traces, {
     height: 260,

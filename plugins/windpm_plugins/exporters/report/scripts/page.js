@@ -20,6 +20,7 @@ function choose(key) {
     if (chosen.solution) byId("slider").value = leftToRight().indexOf(key) + 1;
     byId("slider").setAttribute("aria-valuetext", chosen.name);
   }
+  showPartsOf(chosen);
   describe(chosen);
   draw();
 }

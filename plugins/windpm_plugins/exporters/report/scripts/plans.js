@@ -30,6 +30,8 @@ const percent = (share) => `${figure(Number((100 * share).toPrecision(3)))}%`;
 
 const NOUN = data.has_jobs ? "job" : "turbine";
 const stoppedBy = (job) => data.stops.of_job[job];
+const UNDATED = new Set(data.undated);
+const DATED_JOBS = [...data.jobs.keys()].filter((job) => !UNDATED.has(job));
 const WORKED = data.worked.outages.map((outage) => ({ ...outage, worked: true }));
 
 // `scheduled` leaves out the worked pieces of paused jobs, since the forms hold their share as a constant.
@@ -43,7 +45,7 @@ function planOf(key) {
   if (other) {
     return { ...other, key, name: key === "baseline" ? "Your plan" : "The nearest plan", ...withWorked(other.outages) };
   }
-  const outages = data.jobs.map((_, job) => {
+  const outages = DATED_JOBS.map((job) => {
     const start = data.starts(key - 1, job);
     return { job, start, stop: start + data.duration(job, start) };
   });

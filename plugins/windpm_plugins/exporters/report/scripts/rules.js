@@ -39,7 +39,7 @@ function dueMarks({ due }, rows) {
     x: shown.map(({ stop }) => edgePlace(stop)),
     y: shown.map(({ row }) => row),
     hovertext: shown.map(
-      ({ stop, names }) => `<b>${names.join("<br>")}</b><br>due by the end of ${PERIOD_NAMES[stop - 1] ?? "no period"}`,
+      ({ stop, names }) => `<b>${names.join("<br>")}</b><br>due by the end of ${PERIOD_NAMES[stop - 1] ?? `no ${data.unit}`}`,
     ),
     hoverinfo: "text",
     mode: "markers",

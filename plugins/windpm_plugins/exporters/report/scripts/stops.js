@@ -39,10 +39,13 @@ const isShared = ({ lanes }) => lanes.length > 1;
 function saving(stops) {
   const shared = stops.filter(isShared);
   if (!shared.length) return "No two jobs share a stop.";
+  const share = `Jobs share ${figure(shared.length)} of the ${counted(stops.length, "turbine stop")}.`;
+  // On a site, the bars are not the downtime: the weather and restarts decide that.
+  if (data.site) return share;
   const outages = shared.flatMap(({ lanes }) => lanes.flat());
   const [apart, together] = [outages, shared].map((some) => sum(some.map(({ start, stop }) => stop - start)));
   return (
-    `Jobs share ${figure(shared.length)} of the ${counted(stops.length, "turbine stop")}. That saves ` +
+    `${share} That saves ` +
     `${counted(outages.length - shared.length, "stop")} and ${counted(apart - together, "turbine-period")} of downtime.`
   );
 }

@@ -17,16 +17,20 @@ const firstDay = ({ start }) => new Date(edge(start));
 const lastDay = ({ stop }) => new Date(edge(stop) - DAY);
 const dayName = (day) => `${day.getUTCDate()} ${MONTHS[day.getUTCMonth()]} ${day.getUTCFullYear()}`;
 
+const daysName = (stretch) => [...new Set([firstDay(stretch), lastDay(stretch)].map(dayName))].join(" to ");
+
 function stretchName(stretch) {
+  if (data.site) return daysName(stretch);
   const { start, stop } = stretch;
   const periods = stop - start > 1 ? `periods ${start + 1} to ${stop}` : `period ${stop}`;
-  if (!data.edges) return periods;
-  return `${periods} (${[...new Set([firstDay(stretch), lastDay(stretch)].map(dayName))].join(" to ")})`;
+  return data.edges ? `${periods} (${daysName(stretch)})` : periods;
 }
 
 const PERIOD_NAMES = PERIODS.map((period) => stretchName({ start: period, stop: period + 1 }));
+const during = (period) => `${!data.site ? "in" : data.unit === "day" ? "on" : "from"} ${PERIOD_NAMES[period]}`;
 
 function timeAxis(compact = false) {
+  if (data.site) return { ...seasonAxis(chosen), ...(compact && { nticks: 5 }) };
   const range = [edgePlace(0), edgePlace(data.periods)];
   if (!data.edges) {
     return { type: "linear", range, title: { text: compact ? "" : "period" }, ...(data.periods < 12 && { dtick: 1 }) };
