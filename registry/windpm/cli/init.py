@@ -14,7 +14,7 @@ from windpm.cli.shells import shell_command
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the copy goes. No file is overwritten.")],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="A bundled example, such as starter, jobs, site or farm50.")
+        str, typer.Option(metavar="NAME", help="A bundled example, such as starter, campaign, site or farm50.")
     ] = "starter",
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Put the tables in one workbook, a sheet each.")] = False,
     as_json: options.Json = False,

@@ -13,6 +13,8 @@ from windpm_core.tables import read_table, read_text, write_workbook
 from windpm_core.wording import listed, unknown
 
 _WORKBOOK = "farm.xlsx"
+# A file that a manifest shares with another example, as in ../site/curve.csv.
+_SHARED = re.compile(r"\.\./[\w-]+/([\w.-]*\w)")
 
 
 def names() -> list[str]:
@@ -24,7 +26,7 @@ def example(name: str) -> Path:
     """Find a bundled example. To edit one, copy it with `init`.
 
     Args:
-        name: The example's name, such as "starter", "site", "farm50" or "paper-study".
+        name: The example's name, such as "starter", "campaign", "site", "farm50" or "paper-study".
 
     Returns:
         The path of its manifest, or of its study file if it is a study.
@@ -58,6 +60,7 @@ def init(folder: str | os.PathLike[str], name: str = "starter", *, xlsx: bool = 
         staged = Path(scratch, name)
         # Work on a writable copy, since an installed example may be read-only.
         _copy(source.parent, staged)
+        _bring_shared(source, staged)
         if xlsx:
             _into_workbook(staged)
         if taken := [file.as_posix() for file in _files(staged) if _would_change(folder / file, staged / file)]:
@@ -79,6 +82,15 @@ def _copy(source: Path, target: Path) -> None:
         if not (target / file).exists():
             (target / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source / file, target / file)
+
+
+def _bring_shared(manifest: Path, staged: Path) -> None:
+    """Add the files of other examples that a manifest names to its copy, so that the copy stands alone."""
+    text = read_text(manifest)
+    for shared in _SHARED.finditer(text):
+        shutil.copyfile(manifest.parent / shared[0], staged / shared[1])
+    if _SHARED.search(text):
+        (staged / manifest.name).write_text(_SHARED.sub(r"\1", text), encoding="utf-8")
 
 
 def _would_change(old: Path, new: Path) -> bool:
