@@ -19,7 +19,8 @@ _DESCRIPTIVE = {
     *("string", "row", "substation", "substationid"),
     *("year", "month", "week", "weekday"),
 }
-# A turbine has these whether or not anyone works on it.
+# A site reads these columns from its jobs table.
+_OF_SITE_JOBS = ("hours", "uses", "restart", "max_wave_m", "max_wind_ms", "start")
 _Declared = list[tuple[type[Plugin], Column]]
 
 
@@ -45,7 +46,7 @@ def unused_notes(problem: Problem, registry: Registry, source_keys: Collection[s
         if name in farm.from_keys:
             names_by_cause.setdefault(("[farm]", cause), []).append(farm.from_keys[name])
         elif cause or not is_descriptive(name):
-            cause = cause or _misplaced(name, source_keys) or _misspelt(problem, declared, place, name)
+            cause = cause or _misplaced(farm, place, name, source_keys) or _misspelt(problem, declared, place, name)
             names_by_cause.setdefault((table_name(farm, place), cause), []).append(name)
     for (where, cause), names in names_by_cause.items():
         quoted = listed([f"'{name}'" for name in names], most=40)
@@ -148,7 +149,12 @@ def _unlisted(problem: Problem, declared: _Declared, place: str, name: str) -> s
     return ""
 
 
-def _misplaced(name: str, source_keys: Collection[str]) -> str:
+def _misplaced(farm: Farm, place: str, name: str, source_keys: Collection[str]) -> str:
+    if "job_types" in source_keys and farm.job_table:
+        if place != "job" and any(map(heading(name).closeness, _OF_SITE_JOBS)):
+            return f"; it is read only from {table_name(farm, 'job')}"
+        if place == "job" and (match := nearest(name, _OF_SITE_JOBS, cutoff=0.75)):
+            return f"; is it meant to be '{match}'?"
     if any(heading(name).closeness(key) for key in source_keys):
         return "; that can be set only for the whole farm, as a key of [farm]"
     return ""

@@ -25,6 +25,7 @@ def command(
     """Validate the input, and score a plan against it."""
     with clear_errors(as_json):
         from windpm.assembly import assemble
+        from windpm.plain_tables import left_out
         from windpm_core.engines.quick_checks import quick_checks
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
@@ -35,6 +36,7 @@ def command(
         obstacles = quick_checks(setup.problem)
         written = windpm.write_tables(setup, write) if write else None
         notes = [*setup.notes, *setup.problem.notes, *stated.notes, *(verdict.notes if verdict else ())]
+        notes += left_out(setup) if write else ()
         status = "breaches" if verdict and verdict.breaches else "infeasible" if obstacles else "ok"
 
         print_notes(notes)

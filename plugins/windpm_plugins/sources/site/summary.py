@@ -83,7 +83,8 @@ def _job_lengths(site: Settings, history: History, duration: Floats) -> Iterator
             f"which is {_span(fitting, site.period)} with the waiting" if fitting.size else "more than the year has"
         )
     if len(stated):
-        yield f"stated durations, whatever the weather: {counted(len(stated), 'job')} of {_span(stated, site.period)}"
+        what = "appointments and stated durations" if (history.campaign.appointment >= 0).any() else "stated durations"
+        yield f"{what}, whatever the weather: {counted(len(stated), 'job')} of {_span(stated, site.period)}"
 
 
 def advice(
@@ -103,7 +104,12 @@ def advice(
         key = "max_turbines" if given.job_table else "teams"
         yield f'{key} has no effect on the plan; add [[constraint]] with use = "period" to keep to it'
     if "max_turbines" in needed and given.job_table and not given.has("max_turbines"):
-        yield "the constraint period has no effect: with jobs, teams always holds, and no max_turbines is given"
+        holds = "the resources always hold" if site.resources else "teams always holds"
+        yield f"the constraint period has no effect: with jobs, {holds}, and no max_turbines is given"
+    if any(each.day_rate for each in history.campaign.resources):
+        for key, name in (("vessel_day_rate", "vessel_trip_cost"), ("technician_day_rate", "wage_vessel")):
+            if name in needed and name in by_period and key not in site.ignore:
+                yield f"[farm]: '{key}' is paid on top of the resources' day_rate; leave it out if that covers it"
     if "closed" not in needed and np.any(by_period["closed"]):
         yield 'the plan may work in closed periods; add [[constraint]] with use = "weather" to keep out'
 
