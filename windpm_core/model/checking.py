@@ -44,14 +44,16 @@ class Verdict:
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
     """Score a plan and list its breaches. Its outages may be missing, doubled, split or of the wrong length.
 
-    The worked pieces of the problem's past count once, whether or not the plan lists them.
+    The worked pieces of the problem's past count once, whether or not the plan lists them. Its undated jobs are
+    not missed.
     """
     farm, whole, past = problem.farm, problem.whole, problem.past or Past(1, ())
     outages = {job: past.without_worked(own) for job, own in by_job(farm, plan).items()}
     rest = tuple(outage for own in outages.values() for outage in own)
     plan = tuple(outage for own in by_job(farm, (*past.worked, *rest)).values() for outage in own)
     footprint = footprint_of(whole.farm, plan)
-    schedules = _as_schedules(farm, outages)
+    stand_ins = {each.job: [each] for each in past.held[len(past.begun) :]}
+    schedules = _as_schedules(farm, outages | stand_ins)
 
     values = {}
     for goal in problem.goals:
@@ -82,9 +84,10 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
             breaches = [*(breach for breach in breaches if breach not in missing), undated]
     if schedules:
         breaches += [breach for rule in problem.batch_rules for breach in black_box_breaches(rule, farm, schedules)]
+    breaches = [each for each in breaches if not each.jobs or any(job not in stand_ins for job in each.jobs)]
     rank = {constraint.name: position for position, constraint in enumerate(problem.constraints)}
     breaches.sort(key=lambda breach: rank.get(breach.plugin, len(rank)))
-    return Verdict(plan, values, tuple(breaches), tuple(_notes(problem, outages, breaches)))
+    return Verdict(plan, values, tuple(breaches), tuple(_notes(problem, outages | stand_ins, breaches)))
 
 
 def _breaches_of_the_past(problem: Problem, constraint: Constraint) -> list[Breach]:

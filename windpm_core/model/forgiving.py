@@ -71,12 +71,12 @@ class Forgiving(BatchConstraint):
 
 def forgiving(rule: BatchConstraint, farm: Farm, past: Past) -> BatchConstraint:
     """The rule as it holds after `past`. `farm` has the real lengths of the outages that have begun."""
-    if not past.begun:
+    if not past.held:
         return rule
-    first, begun = past.now - 1, np.array([farm.job_index(outage.job) for outage in past.begun])
+    first, begun = past.now - 1, np.array([farm.job_index(outage.job) for outage in past.held])
     rest = np.setdiff1d(np.arange(len(farm.jobs)), begun)
     starts = np.empty(len(farm.jobs), dtype=np.int64)
-    starts[begun] = [outage.start - 1 for outage in past.begun]
+    starts[begun] = [outage.start - 1 for outage in past.held]
     starts[rest] = np.linspace(first, farm.periods - 1, len(rest))
     with_past, best = _least_offending(rule, farm, np.stack([starts, Schedules.of(farm, starts).ends[0]]), rest, first)
     without_past = _least_offending(rule, farm, best, begun, 0)[0]

@@ -9,10 +9,11 @@ import attrs
 
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
+from windpm_core.model.naming import Naming
 from windpm_core.model.past import Past
 from windpm_core.model.pieces import periods_in, remainder, share_left
 from windpm_core.model.plans import Outage, by_job
-from windpm_core.wording import counted, listed, period_ranges, span
+from windpm_core.wording import listed, span
 
 JobStatus = Literal["done", "under way", "paused", "not started", "cancelled", "unknown", ""]
 
@@ -125,7 +126,7 @@ def progress_of(plan: StatedPlan, farm: Farm, now: int) -> Progress:
         InputError: A status contradicts its periods, or a job's rows contradict each other or its duration.
     """
     by_job(farm, plan.outages)  # Refuses outages that cannot be.
-    faults = [entry.fault(cause) for entry in plan.entries if (cause := _contradiction(entry, now))]
+    faults = [entry.fault(cause) for entry in plan.entries if (cause := _contradiction(entry, now, farm.naming))]
     begun, ahead = defaultdict(list), []
     further: dict[str, str] = {}
     for entry in plan.entries:
@@ -133,7 +134,7 @@ def progress_of(plan: StatedPlan, farm: Farm, now: int) -> Progress:
             begun[entry.outage.job].append(entry)
         else:
             ahead.append(entry.outage)
-            further[entry.outage.job] = f"it has a further outage in {period_ranges(_periods(entry.outage, farm))}"
+            further[entry.outage.job] = f"it has a further outage {farm.naming.during(_periods(entry.outage, farm))}"
     for name, row, cancelled in plan.left_out:
         if not cancelled or (name in begun and share_left(farm, [entry.outage for entry in begun[name]])):
             further[name] = f"row {row} {'is cancelled' if cancelled else 'has no dates'}"
@@ -149,9 +150,10 @@ def progress_of(plan: StatedPlan, farm: Farm, now: int) -> Progress:
     past = Past(now, tuple(job.outages[-1] for job in fixed), tuple(piece for job in jobs for piece in job.worked))
     done = sum(job.begun[-1].is_done(now) for job in fixed)
     counts = [f"{done} done", f"{len(fixed) - done} under way", *[f"{len(paused)} paused"] * bool(paused)]
-    count = f"from period {now}: {', '.join(counts)}, {len(farm.jobs) - len(fixed) - len(paused)} to plan"
-    notes = [count, *_notes_on_statuses(plan.entries, now), *_notes_on_short_jobs(fixed, farm)]
-    notes += [*_notes_on_cut_pieces(jobs, now), *_notes_on_remainders(paused, ahead, farm, now)]
+    first = farm.naming.when(now, "first")
+    count = f"from {first}: {', '.join(counts)}, {len(farm.jobs) - len(fixed) - len(paused)} to plan"
+    notes = [count, *_notes_on_statuses(plan.entries, now, first), *_notes_on_short_jobs(fixed, farm)]
+    notes += [*_notes_on_cut_pieces(jobs, now, farm.naming), *_notes_on_remainders(paused, ahead, farm, now)]
     return Progress(past, [*past.worked, *past.begun, *ahead], notes)
 
 
@@ -159,17 +161,20 @@ def _periods(outage: Outage, farm: Farm) -> range:
     return range(outage.start, min(outage.end, farm.periods) + 1)
 
 
-def _contradiction(entry: Entry, now: int) -> str | None:
+def _contradiction(entry: Entry, now: int, naming: Naming) -> str | None:
     """Say why a status cannot be honoured. Work may have begun or ended early in period `now` itself."""
     _, start, end = entry.outage
-    fix = f"and you replan from period {now}; correct its status or its dates"
+    starts, ends = naming.during(start, "first"), naming.during(end, "last")
+    fix = f"and you replan from {naming.when(now, 'first')}; correct its status or its dates"
     match entry.status:
         case "done" if end > now:
-            return f"is marked done, but it ends in period {end} {fix}"
+            return f"is marked done, but it ends {ends} {fix}"
         case "under way" | "paused" if start > now:
-            return f"is marked {entry.status}, but it starts in period {start} {fix}"
+            return f"is marked {entry.status}, but it starts {starts} {fix}"
         case "under way" if end < now:
-            return f"is still under way in period {now}, but was to end in period {end}; give the end that you expect"
+            return (
+                f"is still under way {naming.during(now, 'first')}, but was to end {ends}; give the end that you expect"
+            )
         case "unknown" if start < now:
             return "may or may not have begun, as its status is unknown; write 'done', 'under way' or 'not started'"
     return None
@@ -177,24 +182,26 @@ def _contradiction(entry: Entry, now: int) -> str | None:
 
 def _faults(job: _Job, further: str | None, farm: Farm) -> Iterator[str]:
     """Say why a job's entries cannot be taken as they are. `further` tells of its row that is still to plan."""
-    last = job.begun[-1]
+    last, naming = job.begun[-1], farm.naming
     for earlier, later in pairwise(job.begun):
         if later.outage.start <= earlier.outage.end:
             yield later.fault(
-                f"begins again in period {later.outage.start}, but its outage from period {earlier.outage.start} "
-                f"lasts until {earlier.outage.end}; give each piece the periods in which it was worked"
+                f"begins again {naming.during(later.outage.start, 'first')}, but its outage from "
+                f"{naming.when(earlier.outage.start, 'first')} lasts until "
+                f"{naming.when(earlier.outage.end, 'last').removeprefix('period ')}; "
+                f"give each piece the {naming.unit}s in which it was worked"
             )
             return
     if further and last.status != "paused" and not last.is_done(job.now):
         yield last.fault(
-            f"is under way until period {last.outage.end}, but {further}; mark it 'paused' to have its remainder "
-            "planned, or keep one row with the end that you expect"
+            f"is under way until {naming.when(last.outage.end, 'last')}, but {further}; mark it 'paused' to have its "
+            "remainder planned, or keep one row with the end that you expect"
         )
     elif job.goes_on and not share_left(farm, pieces := job.worked if last.status == "paused" else job.outages):
         sign, fix = ("is paused", "mark it 'done'") if not further else (f"has begun and {further}", "delete that row")
         yield last.fault(
-            f"{sign}, but nothing is left of it after {counted(periods_in(pieces), 'period')} of work; "
-            f"end it with the last period that was worked, raise its duration, or {fix}"
+            f"{sign}, but nothing is left of it after {naming.count(periods_in(pieces))} of work; "
+            f"end it with the last {naming.unit} that was worked, raise its duration, or {fix}"
         )
     else:
         for entry in job.begun:
@@ -212,10 +219,10 @@ def _doubt(begun: Entry, now: int, *, is_piece: bool) -> str | None:
     return None
 
 
-def _notes_on_statuses(entries: Sequence[Entry], now: int) -> Iterator[str]:
+def _notes_on_statuses(entries: Sequence[Entry], now: int, first: str) -> Iterator[str]:
     due = [entry for entry in entries if entry.outage.start < now]
     if late := [entry.outage.job for entry in due if entry.status == "not started"]:
-        yield f"due before period {now} but not started, and so planned again: {listed(late)}"
+        yield f"due before {first} but not started, and so planned again: {listed(late)}"
     unmarked = list(dict.fromkeys(entry.outage.job for entry in due if not entry.status))
     if unmarked and any(entry.status for entry in entries):
         yield f"without a status, and taken to have gone as their dates say: {listed(unmarked)}"
@@ -226,7 +233,7 @@ def _notes_on_short_jobs(fixed: Sequence[_Job], farm: Farm) -> Iterator[str]:
     for job in fixed:
         if job.begun[-1].status != "done" and share_left(farm, job.outages):
             worked, left = periods_in(job.outages), remainder(farm, job.outages)[job.outages[-1].start - 1]
-            short.append(f"{job.name} ({worked} of {counted(worked + left, 'period')})")
+            short.append(f"{job.name} ({worked} of {farm.naming.count(worked + left)})")
     if short:
         yield (
             f"shorter than the work takes: {listed(short, len(short))}; the rest is neither planned nor counted, so "
@@ -235,11 +242,11 @@ def _notes_on_short_jobs(fixed: Sequence[_Job], farm: Farm) -> Iterator[str]:
         )
 
 
-def _notes_on_cut_pieces(jobs: Sequence[_Job], now: int) -> Iterator[str]:
+def _notes_on_cut_pieces(jobs: Sequence[_Job], now: int, naming: Naming) -> Iterator[str]:
     if cut := [job.name for job in jobs if job.goes_on and job.outages[-1].end >= now]:
         yield (
-            f"paused, with dates that reach period {now}, and taken to have been worked in all their periods before "
-            f"it: {listed(cut)}; if the work stopped sooner, give that end"
+            f"paused, with dates that reach {naming.when(now, 'first')}, and taken to have been worked in all their "
+            f"{naming.unit}s before it: {listed(cut)}; if the work stopped sooner, give that end"
         )
 
 
@@ -251,7 +258,7 @@ def _notes_on_remainders(paused: Sequence[_Job], ahead: Sequence[Outage], farm: 
         lengths = remainder(farm, job.worked)[now - 1 :]
         fitting = [length for start, length in enumerate(lengths.tolist(), now - 1) if start + length <= farm.periods]
         left = span(min(fitting or lengths), max(fitting or lengths))
-        parts.append(f"{job.name} ({counted(periods_in(job.worked), 'period')} worked, {left} left)")
+        parts.append(f"{job.name} ({farm.naming.count(periods_in(job.worked))} worked, {left} left)")
     yield (
         f"the remainder is planned for {listed(parts, len(parts))}; during the pause, the turbine counts as running "
         "and the crew as free"

@@ -11,9 +11,15 @@ from windpm.cli.console import clear_errors, progress_bar
 
 
 def command(
-    plan: Annotated[Path, typer.Option(metavar="FILE", help="The plan so far, with past work as it really went.")],
     start: Annotated[str, typer.Option("--from", metavar="PERIOD", help="The first open period, or a date in it.")],
     manifest: options.Manifest = None,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The plan so far, with past work as it really went.")
+    ] = None,
+    progress: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A site's work so far: job,date for each shift, or status or hours_left."),
+    ] = None,
     example: options.Example = None,
     out: options.Out = Path("result"),
     changes: Annotated[bool, typer.Option("--changes", help="Add the objective of moving few jobs.")] = False,
@@ -29,7 +35,9 @@ def command(
     with clear_errors(as_json):
         from windpm.cli.summary import finish
 
-        with progress_bar() as progress:
+        if plan is None and progress is None:
+            raise windpm.InputError("give the plan so far with --plan, or a site's progress with --progress")
+        with progress_bar() as on_progress:
             result = windpm.replan(
                 options.manifest_path(manifest, example),
                 plan,
@@ -42,6 +50,7 @@ def command(
                 bound=bound,
                 out=out,
                 progress=progress,
+                on_progress=on_progress,
                 allow_local_plugins=allow_local_plugins,
             )
         finish(result, out, as_json)

@@ -1,6 +1,8 @@
 """Solving, checking and planning again, from a manifest or from objects."""
 
+import os
 from collections.abc import Mapping
+from datetime import date
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
 from windpm_core.model.plans import Plan
 from windpm_core.model.plugin import check_takes_jobs
+from windpm_core.tables.progress.rows import holds_progress
 
 
 def plugin(name: str, /, **parameters: Any) -> Any:
@@ -109,9 +112,11 @@ def check(
 
 def replan(
     subject: Subject,
-    plan: Plan | PathLike,
-    start: int | str,
+    plan: Plan | PathLike | None,
+    start: int | str | date,
     *,
+    progress: Any = None,
+    on_progress: Progress | None = None,
     changes: bool = False,
     optimizer: Optimizer | str | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -123,26 +128,47 @@ def replan(
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`.
         plan: The plan so far, as a file or as (job, start, end) rows. A file may give each job's `status`.
+            With a campaign's `progress`, it is only compared with, and may be None. Progress given here is recognised.
         start: The first period to plan, counted from 1, or a date in it. Outages that began earlier stay as they are.
             Of a job that is paused, or that has a further row to come, the remainder is planned.
+        progress: For a site: the work done before `start`, as a file or a DataFrame. It has `job` and `date`, with a
+            row for each shift, or `job` with `status` or `hours_left`. A callable is taken as `on_progress`.
+        on_progress: The callback that `solve` calls `progress`.
         changes: Add the objective `changes`, which counts the jobs whose start moves.
         optimizer: As in `solve`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
-        **options: `seed`, `time_limit`, `bound`, `out` and `progress`, as in `solve`.
+        **options: `seed`, `time_limit`, `bound` and `out`, as in `solve`.
 
     Returns:
         As `solve` does. One of its notes counts the jobs that are done, under way, paused and still to plan.
 
     Raises:
         InputError: A status contradicts the job's dates, a job's pieces overlap, or nothing is left of a paused job.
+            Or the progress contradicts the jobs, or the farm is not a site.
     """
+    if callable(progress):
+        progress, on_progress = None, on_progress or progress
+    if plan is None and progress is None:
+        raise InputError("expected a plan's file or its rows, found None; a site may give its progress instead")
+    is_progress = progress is None and holds_progress(Path(plan) if isinstance(plan, str | os.PathLike) else plan)
     setup, stated = assemble(
-        subject, plan, optimizer=optimizer, overrides=overrides, allow_local_plugins=allow_local_plugins
+        subject,
+        None if is_progress else plan,
+        needs_plan=False,
+        optimizer=optimizer,
+        overrides=overrides,
+        allow_local_plugins=allow_local_plugins,
     )
+    if is_progress and setup.problem.farm.history:
+        plan, progress = None, plan
+    elif is_progress:
+        setup, stated = assemble(setup, plan)
+    if changes and plan is None and not setup.problem.farm.has("planned_start", "turbine"):
+        raise InputError("changes are counted from an earlier plan; give that plan beside the progress")
     added = [plugin("changes")] if changes and all(goal.name != "changes" for goal in setup.problem.goals) else []
-    setup, baseline = for_replanning(setup, stated, start, added)
-    return solve(setup, baseline=baseline, **options)
+    setup, baseline = for_replanning(setup, stated, start, added, progress)
+    return solve(setup, baseline=None if plan is None else baseline, progress=on_progress, **options)
 
 
 def _with_settings(optimizer: Optimizer, seed: object, time_limit: object) -> Optimizer:

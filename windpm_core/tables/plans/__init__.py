@@ -13,6 +13,7 @@ from windpm_core.arrays import Floats
 from windpm_core.columns import DURATION
 from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
+from windpm_core.model.naming import Naming
 from windpm_core.model.plans import Outage
 from windpm_core.model.progress import Entry, JobStatus, LeftOut, StatedPlan
 from windpm_core.tables import cells, dates
@@ -21,16 +22,14 @@ from windpm_core.tables.farms import read_quantity
 from windpm_core.tables.files import GUESSED_ENCODING
 from windpm_core.tables.headings import JOB_NAMES, TURBINE_NAMES
 from windpm_core.tables.periods import Periods, period_number
-from windpm_core.tables.plans.edits import OBJECTIVES_SHEET, PICKED_SHEET, edited_spans
-from windpm_core.tables.plans.names import JobIndex
+from windpm_core.tables.plans.edits import BY_DATE_SHEET, OBJECTIVES_SHEET, PICKED_SHEET, edited_spans
+from windpm_core.tables.plans.names import VAGUE_NAMES, JobIndex
 from windpm_core.tables.plans.statuses import read_remarks, read_statuses, status_column
 from windpm_core.tables.reading import read_table
 from windpm_core.tables.table import Spelling, Table
 from windpm_core.tables.unread_sheets import unread_sheets
 from windpm_core.wording import listed, nearest
 
-# Beside a column of jobs, these headings more likely mean a work order than a turbine.
-_VAGUE = ("id", "name", "unit")
 _START = ("start", "start_period", "first_period", "begin", "from")
 _END = ("end", "end_period", "last_period", "finish", "to", "until")
 _FIRST_DAY = ("first_day", "start_date")
@@ -41,6 +40,7 @@ _TELLING_WORDS = re.compile(
     r"(?<![a-z])(actuals?|start(ed)?|begin|end(ed|e)?|finish(ed)?|(first|last).?day|status|done|complet(ed?|ion)|"
     r"progress|remaining|left|paused|cancell?ed)(?![a-z])"
 )
+_CALENDARS = (".ics", ".ical")
 _MAX_FAULTS = 30
 
 
@@ -67,26 +67,39 @@ def read_plan(path: Path, farm: Farm) -> list[Outage]:
 
 def read_stated_plan(path: Path, farm: Farm, timezone: str | None = None) -> StatedPlan:
     """Read a plan with its statuses and notes. `timezone` is the site's, for a calendar that states none."""
-    if path.suffix.lower() in (".ics", ".ical"):
+    if path.suffix.lower() in _CALENDARS:
         from windpm_core.tables.plans.calendars import read_stated_calendar
 
         return read_stated_calendar(path, farm, timezone)
-    expect = (*(JOB_NAMES if farm.job_table else ()), *TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
-    # A wrong encoding shows as an unknown turbine, so it needs no note.
-    table = read_table(path, expect, sheets=("plan", "schedule"), spelling=Spelling(encoding=GUESSED_ENCODING))
+    table = _plan_table(path, by_job=bool(farm.job_table))
     if (solution := table.find("solution")) is not None and (count := len(set(table.columns[solution]) - {""})) > 1:
         raise InputError(f"{table.place}: holds {count} solutions, not one plan; choose one with `windpm pick`")
     columns = _columns(table, farm)
     _note_unread(table, columns)
     # The farm's source names the unread sheets of its own workbooks.
     if not any(table.file.resolve() == Path(file).resolve() for file in farm.files):
-        table.notes += unread_sheets([table], (OBJECTIVES_SHEET, PICKED_SHEET))
+        table.notes += unread_sheets([table], (BY_DATE_SHEET, OBJECTIVES_SHEET, PICKED_SHEET))
     statuses = read_statuses(table, columns.status)
     wanted = np.array([status != "cancelled" for status in statuses], dtype=bool)
     if cancelled := [" on ".join(filter(None, names)) for names in compress(_names(table, columns), ~wanted)]:
         table.notes.append(f"{table.place}: cancelled, and so left out: {listed(cancelled)}")
     entries = _entries(table.only(wanted), columns, list(compress(statuses, wanted)), farm)
     return StatedPlan(tuple(entries.values()), tuple(table.notes), _left_out(table, columns, statuses, entries, farm))
+
+
+def has_starts(source: Path | Table) -> bool:
+    """Whether a file or a table gives starts, as every plan does."""
+    if isinstance(source, Table):
+        return source.find(*_START, *_FIRST_DAY) is not None
+    return source.suffix.lower() in _CALENDARS or any(
+        has_starts(_plan_table(source, by_job=by)) for by in (True, False)
+    )
+
+
+def _plan_table(path: Path, *, by_job: bool) -> Table:
+    expect = (*(JOB_NAMES if by_job else ()), *TURBINE_NAMES, *_START, *_END, *_FIRST_DAY, *_LAST_DAY)
+    # A wrong encoding shows as an unknown turbine, so it needs no note.
+    return read_table(path, expect, sheets=("plan", "schedule"), spelling=Spelling(encoding=GUESSED_ENCODING))
 
 
 def parse_period(text: str, farm: Farm) -> int:
@@ -100,13 +113,16 @@ def parse_period(text: str, farm: Farm) -> int:
         return farm.period_of(day)
     if days:
         raise InputError(f"'{text}' is ambiguous: it may be {days[0]} or {days[1]}; write it as year-month-day")
+    if farm.by_date:
+        first, last = farm.days(1)[0], farm.days(farm.periods)[1]
+        raise InputError(f"'{text}' is not a date; expected one from {first} to {last}")
     dated = f", or a date such as {farm.dates[0]}" if farm.dates else ""
     raise InputError(f"'{text}' is not a period; expected a number from 1 to {farm.periods}{dated}")
 
 
 def _columns(table: Table, farm: Farm) -> _Columns:
     if (job := table.find(*JOB_NAMES) if farm.job_table else None) is not None:
-        turbine = table.find(*(name for name in TURBINE_NAMES if name not in _VAGUE))
+        turbine = table.find(*(name for name in TURBINE_NAMES if name not in VAGUE_NAMES))
     else:
         turbine = table.require(*(JOB_NAMES if farm.job_table else ()), *TURBINE_NAMES)
     start = table.require(*(_START if table.find(*_START) is not None else (*_START, *_FIRST_DAY)))
@@ -150,7 +166,8 @@ def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], far
         ~dated & ~paused & (begun | ~np.isnan(ends)), columns.start, "a start, as the job has an end or has begun"
     )
     horizon = f", which ends on {farm.days(farm.periods)[1]}" if farm.dates else ""
-    table.refuse(starts > farm.periods, columns.start, f"a start in periods 1 to {farm.periods}{horizon}")
+    within = "the horizon" if farm.by_date else f"periods 1 to {farm.periods}"
+    table.refuse(starts > farm.periods, columns.start, f"a start in {within}{horizon}")
     table.check()
     names = [farm.jobs[i] for i in jobs]
     if undated := list(compress(names, ~dated)):
@@ -160,7 +177,7 @@ def _entries(table: Table, columns: _Columns, statuses: Sequence[JobStatus], far
     if columns.end is not None:
         open_ended = np.array([status in ("under way", "paused", "not started") for status in statuses], dtype=bool)
         ends = np.where(np.isnan(ends) & open_ended, usual, ends)
-        _refuse_bad_ends(table, columns.end, starts, ends)
+        _refuse_bad_ends(table, columns.end, starts, ends, farm.naming)
     elif columns.duration is not None:
         ends[dated] = starts[dated] + _durations(table.only(dated), columns.duration, farm) - 1
     else:
@@ -208,10 +225,11 @@ def _spans(table: Table, columns: _Columns, jobs: list[int], statuses: Sequence[
         if column is None or day_column is None:
             continue
         for row in np.flatnonzero(np.abs(numbered - dated)[:, side] > 0).tolist():
+            says, other = (farm.naming.when(int(each[row, side])) for each in (numbered, dated))
             table.fault(
-                f"{table.where(row, column)}: says period {numbered[row, side]:.0f}, but "
-                f"{table.columns[day_column][row]} in '{table.headings[day_column].text}' is in period "
-                f"{dated[row, side]:.0f}; make them agree, or drop one"
+                f"{table.where(row, column)}: says {says}, but {table.columns[day_column][row]} in "
+                f"'{table.headings[day_column].text}' is {'not then' if farm.by_date else f'in {other}'}; "
+                "make them agree, or drop one"
             )
     return np.where(np.isnan(numbered), dated, numbered)
 
@@ -230,14 +248,14 @@ def _durations(table: Table, column: int, farm: Farm) -> Floats:
     return np.minimum(read_quantity(table, column, DURATION, periods, factor), 1e9)
 
 
-def _refuse_bad_ends(table: Table, column: int, starts: Floats, ends: Floats) -> None:
+def _refuse_bad_ends(table: Table, column: int, starts: Floats, ends: Floats, naming: Naming) -> None:
     """Record a fault for each end that is missing or too early."""
     for row in np.flatnonzero(~np.isnan(starts) & ~(ends >= starts)).tolist():
         if table.columns[column][row]:
-            end = "has no last day" if np.isnan(ends[row]) else f"ends in period {ends[row]:.0f}"
+            end = "has no last day" if np.isnan(ends[row]) else f"ends {naming.during(int(ends[row]), 'last')}"
             table.fault(
-                f"{table.place}, row {table.row_numbers[row]}: starts in period {starts[row]:.0f} and {end}; "
-                "expected an end no sooner than the start"
+                f"{table.place}, row {table.row_numbers[row]}: starts {naming.during(int(starts[row]), 'first')} "
+                f"and {end}; expected an end no sooner than the start"
             )
         else:
             table.refuse(row, column, "an end, unless the job is marked 'under way' or 'not started'")

@@ -8,6 +8,8 @@ from windpm_core.tables import cells
 from windpm_core.tables.farms import TurbineIndex
 from windpm_core.wording import listed, unknown
 
+# Beside a column of jobs, these headings more likely mean a work order than a turbine.
+VAGUE_NAMES = ("id", "name", "unit")
 _END_OF_NAME = re.compile(r"[\s:;,(]|$")
 _LONGEST_NAME = 300
 

@@ -9,7 +9,7 @@ from windpm_core.tables.headings import normalised
 from windpm_core.tables.table import Table
 from windpm_core.wording import listed
 
-_NAMES = ("status", "job_status", "work_status", "outage_status", "work_order_status", "state", "progress")
+STATUS_NAMES = ("status", "job_status", "work_status", "outage_status", "work_order_status", "state", "progress")
 _SPELLINGS: dict[JobStatus, str] = {
     "done": "done, complete, completed, finished, closed, closed out, comp, erledigt, fertig, abgeschlossen",
     "under way": "under way, in progress, started, begun, ongoing, running, active, wip, inprg, in arbeit, begonnen",
@@ -40,7 +40,7 @@ _PHRASES: dict[JobStatus, str] = {
 
 def status_column(table: Table, free: Sequence[int]) -> int | None:
     """Find the status column by its heading, or else as the only one of the `free` columns that holds statuses."""
-    named = table.find(*_NAMES)
+    named = table.find(*STATUS_NAMES)
     # A column `state` may give the state in which the farm lies.
     if named is not None and (table.headings[named].stem != "state" or _holds_statuses(table, named)):
         return named
@@ -58,7 +58,7 @@ def read_statuses(table: Table, column: int | None) -> list[JobStatus]:
     if column is None:
         return [""] * len(table)
     texts = table.columns[column]
-    statuses = [_status(text, table.headings[column].text) for text in texts]
+    statuses = [status_of(text, table.headings[column].text) for text in texts]
     if rows := [row for row, status in enumerate(statuses) if status == "unknown"]:
         words = listed(list(dict.fromkeys(cells.described(texts[row]) for row in rows)))
         table.notes.append(
@@ -92,8 +92,8 @@ def remarks_in(text: str, source: str) -> list[Remark]:
 
 def _holds_statuses(table: Table, column: int) -> bool:
     heading = table.headings[column].text
-    texts = [text for text in table.columns[column] if _status(text, heading)]
-    known = sum(_status(text, heading) != "unknown" for text in texts)
+    texts = [text for text in table.columns[column] if status_of(text, heading)]
+    known = sum(status_of(text, heading) != "unknown" for text in texts)
     if _is_about_status(heading):
         return 2 * known > len(texts)
     return known == len(texts) and any(_plain_status(text, heading) != "unknown" for text in texts)
@@ -118,10 +118,11 @@ def _answer(text: str, heading: str) -> JobStatus:
 def _plain_status(text: str, heading: str) -> JobStatus:
     """Read a cell that need not be a status. A vague word or a percentage counts only if the heading supports it."""
     is_vague = "%" in text or cells.possible_numbers(text) or _VAGUE.fullmatch(normalised(text))
-    return "unknown" if is_vague and not _is_about_status(heading) else _status(text, heading)
+    return "unknown" if is_vague and not _is_about_status(heading) else status_of(text, heading)
 
 
-def _status(text: str, heading: str) -> JobStatus:
+def status_of(text: str, heading: str) -> JobStatus:
+    """Read one cell of a status column."""
     share = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(%?)", text)
     # A bare 1 may be all of the work or a hundredth of it.
     if share and (share[2] or (text != "1" and _IN_PERCENT.search(heading.casefold()))):

@@ -1,0 +1,45 @@
+"""A pandas DataFrame as a table, so that one reader serves files and frames."""
+
+from datetime import date, datetime
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windpm_core.tables.cells import WorkbookNumber, WorkbookText
+from windpm_core.tables.headings import heading
+from windpm_core.tables.table import Spelling, Table
+
+
+def frame_table(frame: Any, place: str) -> Table:
+    """The frame's cells as a workbook would hold them, without its empty rows. Rows count from 1.
+
+    A named index is a column too. `place` names the frame in messages.
+    """
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [_cells(column) for _, column in frame.items()]
+    headings = [heading(str(name).strip()) for name in frame.columns]
+    table = Table(Path(), place, headings, list(columns), range(1, len(frame) + 1), [], Spelling(), True)
+    filled = np.fromiter(map(any, zip(*columns, strict=True)), dtype=bool)
+    return table if len(frame) == filled.sum() else table.only(filled)
+
+
+def _cells(column: Any) -> list[str]:
+    """Convert each distinct value once. A missing value has the code -1, and so gets the last text."""
+    try:
+        codes, values = column.factorize()
+    except TypeError:  # A cell holds a list, or the like.
+        codes, values = column.astype(str).factorize()
+    texts = [*map(_cell, values.tolist()), ""]
+    return [texts[code] for code in codes.tolist()]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return WorkbookText(value.strip())
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    # pandas makes 7.0 of a job called 7 if another cell is empty.
+    return WorkbookNumber(f"{float(value):.15g}") if isinstance(value, Real) and type(value) is not bool else str(value)
