@@ -123,6 +123,10 @@ def _table_hook(cls: type) -> Callable[[Any, type], Any]:
         if not isinstance(given, Mapping):
             raise ValueError(f"expected a table with the keys {', '.join(fields)}, found {given!r}")
         faults = [unknown("key", key, fields) for key in given if key not in fields]
+        tables = (key for key in given if key in fields and get_origin(fields[key].type) is dict)
+        faults += (
+            f"{key}: expected a table, found {given[key]!r}" for key in tables if not hasattr(given[key], "items")
+        )
         required = [key for key, field in fields.items() if field.default is attrs.NOTHING]
         if faults := faults + [f"the key '{key}' is missing" for key in required if key not in given]:
             raise InputError(*faults)

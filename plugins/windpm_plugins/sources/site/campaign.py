@@ -180,6 +180,6 @@ def _idle(site: Settings, given: Farm, campaign: Campaign, types: Sequence[str])
             yield f"{given.row_of(jobs[0])}: '{key}' has no effect for {names}, since {cause}"
     if idle := [name for name in site.job_types if name not in {*types, *site.ignore}]:
         yield f"[farm.job_types]: no job has the type {listed(idle)}"
-    for each, is_used in zip(campaign.resources, campaign.uses.any(axis=0), strict=True):
-        if each.is_stated and not is_used and each.name not in site.ignore:
+    for each, uses in zip(campaign.resources, campaign.uses.T, strict=True):
+        if each.is_stated and not uses.any() and each.name not in site.ignore:
             yield f"[farm.resources]: no job uses {each.name}" + ", but it is paid for" * bool(each.cost_by_day.any())

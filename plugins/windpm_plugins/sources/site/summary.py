@@ -10,7 +10,7 @@ from windpm_core.arrays import Floats, Ints
 from windpm_core.model.campaign import Campaign, Resource
 from windpm_core.model.history import History
 from windpm_core.wording import counted, figure, listed, span, year_ranges
-from windpm_plugins.sources.site.horizon import Horizon
+from windpm_plugins.sources.site.horizon import Horizon, horizon_of
 from windpm_plugins.sources.site.settings import Settings
 
 
@@ -78,7 +78,10 @@ def _money(amount: float, currency: str) -> str:
 def _job_lengths(site: Settings, history: History, duration: Floats) -> Iterator[str]:
     derived, stated = duration[~history.fixed], duration[history.fixed]
     if len(derived):
-        fitting = derived[np.arange(derived.shape[1]) + derived <= derived.shape[1]]
+        fits = np.arange(derived.shape[1]) + derived <= derived.shape[1]
+        if site.resources:  # Nobody starts a job months before its vessel comes.
+            fits &= history.campaign.has_fleet[~history.fixed][:, horizon_of(site).first_days]
+        fitting = derived[fits]
         yield f"a job takes {_span(history.work_days[~history.fixed], 'workable day')}, " + (
             f"which is {_span(fitting, site.period)} with the waiting" if fitting.size else "more than the year has"
         )

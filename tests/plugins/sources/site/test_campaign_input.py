@@ -132,6 +132,10 @@ def test_later_rows_of_the_calendar_win_and_ranges_are_cut_to_the_horizon(read):
     assert read(calendar=rows).resources[0].units.tolist() == expected.tolist()
 
 
+def test_a_calendar_may_have_no_rows(read):
+    assert read(calendar="\n").places.tolist() == read().places.tolist()
+
+
 def test_the_jobs_and_the_calendar_may_be_sheets(read, tmp_path):
     sheets = {
         "Calendar": (["Resource", "First day", "Last day", "Units"], [["team", date(2027, 4, 2), date(2027, 4, 2), 9]]),
@@ -180,6 +184,7 @@ def team(**keys):
         ({"jobs": None}, "job_types needs a table of jobs"),
         ({"jobs": None, "resources": None, "job_types": None}, "the key 'teams' is missing"),
         ({"resources": None, "job_types": {"service": {"hours": 1}}}, "the key 'teams' is missing"),
+        ({"resources": ["team"]}, "resources: expected a table, found ['team']"),
         ({"on_time": 90}, "'on_time' must be <= 1"),
         ({"name": 1.5}, "farm: name: expected a text"),
         ({"job_types": {"service": {"uses": ["taem"]}}}, "service.uses: unknown resource 'taem'; did you mean 'team'?"),

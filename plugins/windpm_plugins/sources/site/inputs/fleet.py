@@ -27,7 +27,8 @@ _REMARKS = ("comment", "comments", "note", "notes", "remark", "remarks", "reason
 
 def read_fleet(site: Settings, reader: Reader, horizon: Horizon) -> list[Resource]:
     """Return the stated resources. A row of the calendar overrides the manifest, and the rows above it."""
-    units, faults = {}, []
+    units: dict[str, Ints] = {}
+    faults: list[str] = []
     for name, hire in site.resources.items():
         first, last = stated_day(hire.since, site.day_first), stated_day(hire.to, site.day_first, last=True)
         units[name] = np.zeros(len(horizon.days), dtype=np.int64)
@@ -35,7 +36,8 @@ def read_fleet(site: Settings, reader: Reader, horizon: Horizon) -> list[Resourc
             f"[farm]: resources.{name}: {cause}" for cause in _put(units[name], horizon, first, last, hire.count)
         )
     if site.calendar:
-        table = reader.table(site.calendar, [name for names in _HEADINGS for name in names], "calendar")
+        headings = [name for names in _HEADINGS for name in names]
+        table = reader.table(site.calendar, headings, "calendar", needs_rows=False)
         _apply_calendar(site, table, horizon, units)
         reader.summary.append(f"{table.file.name}: {counted(len(table), 'row')} of the calendar")
         faults += table.faults

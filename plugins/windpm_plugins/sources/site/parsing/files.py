@@ -38,11 +38,11 @@ class Reader:
     data_files: list[DataFile] = attrs.field(factory=list)
     days: dict[str, dict[str, float]] = attrs.field(factory=dict)
 
-    def table(self, name: str, expect: Iterable[str | None], sheet: str) -> Table:
-        """Read the table at the path `name`, which must have rows. `sheet` is the sheet to prefer in a workbook."""
+    def table(self, name: str, expect: Iterable[str | None], sheet: str, *, needs_rows: bool = True) -> Table:
+        """Read the table at the path `name`. `sheet` is the sheet to prefer in a workbook."""
         path = resolve_path(self.folder, name)
         table = read_table(path, filter(None, expect), sheets=[sheet], spelling=self.spelling)
-        if not len(table):
+        if needs_rows and not len(table):
             raise InputError(f"{table.place}: has no rows under its header")
         self.files.append(table.file)
         self.tables.append(table)
