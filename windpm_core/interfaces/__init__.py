@@ -1,8 +1,8 @@
 """Every kind of plugin, and the hook that registers them.
 
 Objectives, constraints and attitudes are parts of a problem, so `windpm_core.model` defines them. Dispatchers belong
-to the simulator, in `windpm_core.operations`. Sources, optimizers and exporters work on a whole farm, problem or result,
-and are defined here.
+to the simulator, in `windpm_core.operations`. Sources, optimizers and exporters work on a whole farm, problem or
+result, and are defined here.
 """
 
 from windpm_core.interfaces.exporter import Exporter

@@ -71,12 +71,12 @@ class Campaign:
     hours_on_site: Floats = attrs.Factory(
         lambda self: np.full(len(self.shifts), self.shift[1] - self.shift[0]), takes_self=True
     )
-    limits: Floats = _for_each_job([np.inf, np.inf])
-    any_weather: Bools = _for_each_job(False)
-    restart: Bools = _for_each_job(False)
-    release: Ints = _for_each_job(0)
+    limits: Floats = attrs.field(default=_for_each_job([np.inf, np.inf]))
+    any_weather: Bools = attrs.field(default=_for_each_job(False))
+    restart: Bools = attrs.field(default=_for_each_job(False))
+    release: Ints = attrs.field(default=_for_each_job(0))
     deadline: Ints = attrs.Factory(lambda self: np.full(len(self.shifts), self.days - 1), takes_self=True)
-    appointment: Ints = _for_each_job(-1)
+    appointment: Ints = attrs.field(default=_for_each_job(-1))
     on_time: float = 0.9
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.jit import entry, inlined
+from windpm_core.jit import entry, inlined, inner
 
 BEFORE = -1
 Logs = NDArray[np.int16]
@@ -21,6 +21,12 @@ class Lists(NamedTuple):
 
     first: Ints
     items: Ints
+
+
+def lists(keys: Ints, items: Ints, count: int) -> Lists:
+    """The lists of the keys below `count`, from pairs of a key and an item."""
+    first = np.append(0, np.bincount(keys, minlength=count).cumsum())
+    return Lists(first.astype(np.int64), items[keys.argsort(kind="stable")].astype(np.int64))
 
 
 class Rules(NamedTuple):
@@ -110,13 +116,18 @@ def work(rules: Rules, state: State, day: int, jobs: Ints, workable: Bools, log:
 
 
 @entry
-def work_through(
-    rules: Rules, state: State, first_day: int, queue: Ints, may_begin: Bools, workable: Bools, log: Logs
-) -> int:
-    """Run a `Queue` to the end of the horizon. Returns the wasted trips.
+def run_queue(
+    rules: Rules, runs: State, first_day: int, queues: Ints, may_begin: Bools, workable: Bools, logs: Logs, wasted: Ints
+) -> None:
+    """Run a `Queue` to the end of the horizon. `runs`, `queues`, `workable`, `logs` and `wasted` have a row by run."""
+    for run in range(len(logs)):
+        state = State(runs.left[run], runs.booked[run], runs.free[run])
+        wasted[run] = _run(rules, state, first_day, queues[run], may_begin, workable[run], logs[run])
 
-    `queue` is changed. Its jobs that have begun stand at its front, and finished jobs leave it.
-    """
+
+@inner
+def _run(rules: Rules, state: State, first_day: int, queue: Ints, may_begin: Bools, workable: Bools, log: Logs) -> int:
+    """The jobs that have begun stand at the front of the `queue`, and finished jobs leave it."""
     wasted, count = 0, len(queue)
     for day in range(first_day, len(rules.places)):
         for resource in range(len(state.free)):
@@ -134,12 +145,14 @@ def work_through(
                     _move_up(rules, queue, kept, log)
                 kept += 1
         count = kept
+        if count == 0:
+            break
     return wasted
 
 
 @inlined
 def _move_up(rules: Rules, queue: Ints, at: int, log: Logs) -> None:
-    """Move a job that has just begun past those that have not, and if it keeps a turbine off, past those that restart."""
+    """Move a job that has just begun past those that have not. One without `restart` passes those with it, too."""
     job = queue[at]
     while at > 0:
         other = queue[at - 1]

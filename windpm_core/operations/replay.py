@@ -57,11 +57,12 @@ class Replayer:
 
     def _notes_on_rules(self, replay: Replay, outcome: Outcome) -> Iterator[str]:
         if replay.unenforced:
-            yield f"the replay does not enforce these listed constraints, and may break them: {listed(replay.unenforced)}"
+            yield f"the replay does not enforce these constraints, and may break them: {listed(replay.unenforced)}"
         if outcome.refused:
             yield f"{self._name} ordered {counted(outcome.refused, 'shift')} against the rules; none was worked"
         if past := self._problem.past:
-            yield f"the replay begins {self._season.farm.naming.during(past.now, 'first')}; earlier losses are not counted"
+            begins = self._season.farm.naming.during(past.now, "first")
+            yield f"the replay begins {begins}; earlier losses are not counted"
 
     def _notes_on_plan(self) -> Iterator[str]:
         if self._plan is None:

@@ -1,6 +1,7 @@
 """Samples of a season's weather: past years, perhaps moved by a few days."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Self
 
 import attrs
@@ -10,7 +11,7 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.history import History
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, slots=False, repr=False)
 class Samples:
     """What a simulation needs of the weather.
 
@@ -59,7 +60,12 @@ class Samples:
         is_overnight = history.campaign.shift[1] > 24
         energy = _slots(daily, is_overnight)
         revenue = energy if history.price is None else _slots(daily * history.price, is_overnight)
-        return cls(np.ascontiguousarray(moved(workable)), energy, revenue)
+        return cls(moved(workable), energy, revenue)
+
+    @cached_property
+    def by_run(self) -> Bools:
+        """`workable`, by sample, weather class and day."""
+        return np.array(self.workable.swapaxes(0, 1), order="C")
 
     def __len__(self) -> int:
         return int(self.workable.shape[1])

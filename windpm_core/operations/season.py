@@ -1,9 +1,8 @@
 """What a dispatcher knows before the season: the work, the fleet, the plan and the planning years."""
 
-import copy
 from datetime import date, timedelta
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -66,24 +65,22 @@ class Season:
         self._planned = None
         if plan is not None:
             rest = problem.past.without_worked(plan) if problem.past else plan
-            starts = [own[0].start - 1 if own else self.farm.periods for own in by_job(self.farm, rest).values()]
-            self._planned = self._edges[starts]
+            outages = by_job(self.farm, rest).values()
+            self.follow(np.array([own[0].start - 1 if own else self.farm.periods for own in outages]))
 
     @property
     def planned(self) -> Ints | None:
-        """By job: the day of its planned start, or the number of days if the plan leaves it out. None without a plan."""
+        """By job: the day of its planned start, or the number of days if it has none. None without a plan."""
         self.has_read_plan = True
         return self._planned
 
-    def with_starts(self, starts: Ints) -> Self:
-        """The same season with another plan. It shares all that has been worked out so far.
+    def follow(self, starts: Ints) -> None:
+        """Change the plan.
 
         Args:
             starts: By job: its first period, counted from 0.
         """
-        other = copy.copy(self)
-        other._planned = self._edges[starts]
-        return other
+        self._planned = self._edges[starts]
 
     def date(self, day: int) -> date:
         """The date of a day.
@@ -132,11 +129,10 @@ class Season:
         """
         return self.score_of(self.simulator.run_queue(queue, self.as_they_were))
 
-    def score_of(self, *outcomes: Outcome) -> Score:
-        """The score of some runs. If there are several outcomes, `on_time` must hold in each of them."""
-        late = np.max([outcome.chance_late for outcome in outcomes], axis=0)
-        losses = np.concatenate([outcome.revenue + self._penalty * outcome.late_shifts for outcome in outcomes])
-        return Score(round(float((late - (1 - self.campaign.on_time)).clip(0).sum()), 9), float(losses.mean()))
+    def score_of(self, outcome: Outcome) -> Score:
+        """The score of some runs."""
+        shortfall = (outcome.chance_late - (1 - self.campaign.on_time)).clip(0).sum()
+        return Score(round(float(shortfall), 9), float((outcome.revenue + self._penalty * outcome.late_shifts).mean()))
 
     @cached_property
     def _penalty(self) -> float:

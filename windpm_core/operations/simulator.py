@@ -61,8 +61,8 @@ class Simulator:
             restart=np.array(campaign.restart, dtype=bool),
             may_work=np.array(campaign.may_work.T, order="C"),
             places=self.places,
-            uses=_lists(*np.nonzero(campaign.uses), jobs),
-            waits_for=_lists(self.farm.work.after[:, 1], self.farm.work.after[:, 0], jobs),
+            uses=_kernel().lists(*np.nonzero(campaign.uses), jobs),
+            waits_for=_kernel().lists(self.farm.work.after[:, 1], self.farm.work.after[:, 0], jobs),
         )
 
     def run_queue(self, queue: Queue, samples: Samples) -> "Outcome":
@@ -81,11 +81,9 @@ class Simulator:
         first_day = max(self.start, int((self.rules.may_work & (may_begin | has_begun)).any(axis=1).argmax()))
 
         logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
-        for run, log in enumerate(logs):
-            workable = np.array(samples.workable[:, run], order="C")
-            wasted[run] = kernel.work_through(
-                self.rules, self._state(), first_day, order.copy(), may_begin, workable, log
-            )
+        runs = kernel.State(*(np.tile(each, (len(samples), 1)) for each in self._state()))
+        queues = np.tile(order, (len(samples), 1))
+        kernel.run_queue(self.rules, runs, first_day, queues, may_begin, samples.by_run, logs, wasted)
         return Outcome(self, samples, logs, wasted)
 
     def run_daily(self, orders: Callable[[int, int, "State"], Iterable[int] | None], samples: Samples) -> "Outcome":
@@ -93,7 +91,7 @@ class Simulator:
         logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
         refused = 0
         for run, log in enumerate(logs):
-            state, workable = self._state(), np.array(samples.workable[:, run], order="C")
+            state, workable = self._state(), samples.by_run[run]
             for day in range(self.start, self.campaign.days):
                 state.free[:] = self.places[day]
                 if (ordered := orders(run, day, state)) is not None:
@@ -127,16 +125,11 @@ class Simulator:
 
     @cached_property
     def _stopped_by(self) -> Any:
-        return _lists(self.farm.stops.group, self.farm.stops.job, len(self.farm.turbines))
+        return _kernel().lists(self.farm.stops.group, self.farm.stops.job, len(self.farm.turbines))
 
     def _state(self) -> "State":
         state: State = _kernel().State(self.left.copy(), self._booked.copy(), self.places[0].copy())
         return state
-
-
-def _lists(keys: Ints, items: Ints, count: int) -> Any:
-    first = np.append(0, np.bincount(keys, minlength=count).cumsum())
-    return _kernel().Lists(first.astype(np.int64), items[keys.argsort(kind="stable")].astype(np.int64))
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

@@ -1,6 +1,8 @@
 """The plain campaign that any plan should be compared with."""
 
+from collections.abc import Iterable
 from datetime import date
+from itertools import product
 
 import attrs
 import numpy as np
@@ -13,9 +15,10 @@ _WEEK = 7
 
 @attrs.frozen
 class BackToBack(Dispatcher):
-    """From one day on, every crew begins its next job as soon as it is free. The job that is due first goes first.
+    """From one day on, every crew begins its next job as soon as it is free.
 
-    A job without `restart` is not begun if its fleet may leave before it is finished.
+    The jobs go by their due dates, or turbine by turbine if that does better in the planning years. A job without
+    `restart` is not begun if its fleet may leave before it is finished.
 
     Args:
         start: The first day of work, such as 2027-05-01. By default it is the day that does best in the planning years.
@@ -26,20 +29,30 @@ class BackToBack(Dispatcher):
     start: str | None = None
 
     def policy(self, season: Season) -> Queue:
-        order, day = np.argsort(season.due, kind="stable"), np.arange(season.campaign.days)
+        day, jobs = np.arange(season.campaign.days), np.arange(len(season.due))
+        orders = {
+            "": np.lexsort((jobs, season.due)),
+            ", turbine by turbine": np.lexsort((jobs, season.farm.work.turbine)),
+        }
+        if np.array_equal(*orders.values()):
+            orders.popitem()
 
-        def queue(first: int, why: str = "") -> Queue:
-            first_day = season.date(first)
-            about = f"every team back to back from {day_range(first_day, first_day, first_day.year)}{why}"
-            return Queue(order, may_begin=(day >= first) & season.safe_to_begin, about=about)
+        def queue(first: int, order: str) -> Queue:
+            when = day_range(season.date(first), season.date(first), season.date(first).year)
+            why = "" if self.start else f", the best single start on {year_ranges(season.years)}"
+            about = f"every team back to back from {when}{order}{why}"
+            return Queue(orders[order], may_begin=(day >= first) & season.safe_to_begin, about=about)
 
-        if self.start is not None:
-            return queue(_day_of(self.start, season))
-        days = [first for first in np.flatnonzero(season.campaign.may_work.any(axis=0)) if first >= season.start]
-        weeks = sorted(range(0, len(days), _WEEK), key=lambda at: season.score(queue(days[at])))
-        near = {first for at in weeks[:3] for first in days[max(at - _WEEK + 1, 0) : at + _WEEK]}
-        best = min(sorted(near), key=lambda first: season.score(queue(first)), default=season.start)
-        return queue(best, f", the best single start on {year_ranges(season.years)}")
+        def best(choices: Iterable[tuple[int, str]], count: int) -> list[tuple[int, str]]:
+            return sorted(sorted(choices), key=lambda choice: season.score(queue(*choice)))[:count]
+
+        has_work = season.campaign.may_work[season.campaign.appointment < 0].any(axis=0)
+        days = np.flatnonzero(has_work & (day >= season.start)).tolist()
+        days = [_day_of(self.start, season)] if self.start else days or [season.start]
+        weeks = best(product(days[::_WEEK], orders), 3)
+        return queue(
+            *best({(near, order) for first, order in weeks for near in days if abs(near - first) < _WEEK}, 1)[0]
+        )
 
 
 def _day_of(text: str, season: Season) -> int:

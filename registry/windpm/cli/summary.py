@@ -9,7 +9,7 @@ import typer
 
 from windpm.cli.console import print_json, print_notes, print_table
 from windpm_core import Result
-from windpm_core.wording import counted, figure, percent_at_most
+from windpm_core.wording import counted, figure, percent_at_most, year_ranges
 
 _STOPPED = {"finished": "", "time-limit": ", stopped by the time limit", "interrupted": ", interrupted"}
 _BREACHES_SHOWN = 10
@@ -54,8 +54,25 @@ def _print_front(result: Result) -> None:
         label = "your plan" + (f" (breaches: {len(plan.breaches)})" if plan.breaches else "")
         rows.append([label, "", *values, *[""] * bool(result.gaps)])
     print_table(header, rows)
+    if result.replays:
+        _print_replays(result)
     if result.bound:
         print(*("", *(f"{label}: {said}" for label, said in result.bound.statements.items())), sep="\n")
+
+
+def _print_replays(result: Result) -> None:
+    replays = list(result.replays.values())
+    print(f"\nThat values each job alone, in the planning years. Simulated in {year_ranges(replays[0].years)}:\n")
+    rows = [
+        [
+            label,
+            *(f"{energy:,.0f}" for energy in (each.energy_mwh.mean, each.energy_mwh.p90)),
+            *(day or "unfinished" for day in (each.finish_p50, each.finish_p90)),
+            f"{sum(year.late_shifts > 0 for year in each.by_year)} of {len(each.by_year)}",
+        ]
+        for label, each in result.replays.items()
+    ]
+    print_table(["", "mean loss (MWh)", "P90 loss", "P50 finish", "P90 finish", "years late"], rows)
 
 
 def _optimality(gap: float | None) -> str:

@@ -4,8 +4,8 @@ import attrs
 import numpy as np
 
 from windpm.interrupts import stopping_on_ctrl_c
-from windpm.solving.sites import with_replays
-from windpm_core.arrays import Ints
+from windpm.solving.sites import corrected, with_replays
+from windpm_core.arrays import Floats, Ints
 from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.errors import InputError, PluginError, blamed_on
 from windpm_core.interfaces import Optimizer
@@ -16,6 +16,8 @@ from windpm_core.model.plans import Plan, by_job, nearest_allowed
 from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
 from windpm_core.operations.facts import site_facts
+from windpm_core.operations.season import Season
+from windpm_core.operations.shortages import shortage
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import best_rows
 from windpm_core.results.result import KeptForm, Measure, Result
@@ -30,14 +32,17 @@ def find_front(
     bound: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """Search, verify the candidates, explain an empty front, and add the bound and the replays.
+    """Search, verify the candidates, explain an empty front, correct a site's plans, and add bound and replays.
 
     The arguments are those of `windpm.solve`, already read and checked.
     """
     _check_suitable(problem, optimizer)
     initial = None if baseline is None else _initial_schedule(problem, baseline)
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
-    findings = quick_checks(problem)
+    short = shortage(Season(problem)) if problem.farm.history else None
+    # The teams need not be a rule of a site without jobs, and a replan does what can still be done.
+    is_hopeless = short and problem.farm.job_table and not problem.past
+    findings = list(short.findings) if short and is_hopeless else quick_checks(problem)
 
     found = None
     with stopping_on_ctrl_c(run), blamed_on(optimizer.name):
@@ -48,7 +53,9 @@ def find_front(
 
     with stopping_on_ctrl_c(run):
         if not len(result.front) and not run.interrupted:
-            result = _explained(problem, optimizer, result, findings, candidates, run)
+            result = _explained(problem, optimizer, result, findings, candidates, run, short)
+        if problem.farm.history and len(result.front) and not run.interrupted:
+            result = _corrected(problem, optimizer, result, run)
         if bound and len(result.front) and not run.interrupted:
             from windpm_core.engines.milp.bounding import with_bound
 
@@ -124,14 +131,48 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
     )
 
 
+def _corrected(problem: Problem, optimizer: Optimizer, result: Result, run: Run) -> Result:
+    """The result with the plans that hold up in the simulator. What the optimizer has proven carries over."""
+
+    def search(narrowed: Problem) -> Ints:
+        with blamed_on(optimizer.name):
+            found = _usable(
+                problem, optimizer, [optimizer.search(narrowed, Run(optimizer.seed, run.remaining, run.initial))]
+            )[0]
+        return found[problem.evaluate(found).feasible]
+
+    schedules, notes = corrected(problem, result, search, run)
+    changed = _verified(problem, schedules, run)
+    gaps = tuple(_gap(result, values) for values in changed.front) if result.gaps else ()
+    return attrs.evolve(changed, gaps=gaps, notes=(*result.notes, *notes))
+
+
+def _gap(proven: Result, values: Floats) -> float | None:
+    """The optimality gap of a plan with these values, as far as it follows from the gaps of another result."""
+    if len(same := np.flatnonzero(np.isclose(proven.front, values, rtol=1e-11, atol=0).all(axis=1))):
+        return proven.gaps[same[0]]
+    if proven.front.size > 1 or proven.gaps[0] is None or not values[0]:
+        return None
+    return float((abs(values[0] - proven.front[0, 0]) + proven.gaps[0] * abs(proven.front[0, 0])) / abs(values[0]))
+
+
 def _explained(
-    problem: Problem, optimizer: Optimizer, result: Result, findings: list[str], candidates: Ints, run: Run
+    problem: Problem,
+    optimizer: Optimizer,
+    result: Result,
+    findings: list[str],
+    candidates: Ints,
+    run: Run,
+    short: Diagnosis | None,
 ) -> Result:
     """The result with a diagnosis. If the diagnosis finds a feasible plan, the search runs again from that."""
     from windpm_core.engines.milp.explaining import explain
 
+    if short and findings == list(short.findings):
+        return attrs.evolve(result, status="infeasible", diagnosis=short)
     outcome = explain(problem, findings, candidates, run)
     if isinstance(outcome, Diagnosis):
+        outcome = attrs.evolve(outcome, findings=(*(short.findings if short else ()), *outcome.findings))
         return attrs.evolve(result, status="infeasible" if outcome.proven else "none-found", diagnosis=outcome)
     run.initial = np.atleast_2d(outcome)
     with blamed_on(optimizer.name):

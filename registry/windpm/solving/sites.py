@@ -1,11 +1,75 @@
-"""The steps that a solve adds on a site."""
+"""The steps that a solve adds on a site: correcting the plans in the simulator, and replaying them."""
+
+from collections.abc import Callable
 
 import attrs
+import numpy as np
 
 from windpm.assembly import dispatcher_named
-from windpm_core import Problem, Result, Run
+from windpm_core import AllowedStarts, Constraint, Farm, Problem, Result, Run
+from windpm_core.arrays import Ints
+from windpm_core.operations.correcting.local_search import LocalSearch
+from windpm_core.operations.correcting.strings import along_strings
+from windpm_core.operations.correcting.trials import Trial
 from windpm_core.operations.replay import Replayer
+from windpm_core.operations.shortages import missed_deadlines
 from windpm_core.results.replays import CAMPAIGN, Replay
+from windpm_core.wording import counted
+
+# If more of a front than this is late too often, the search runs again.
+_MANY = 0.2
+
+
+@attrs.frozen(eq=False)
+class _NoLater(Constraint):
+    """Each job starts by the period in `latest`."""
+
+    name = "on_time"
+    takes_jobs = True
+    latest: Ints
+
+    def forms(self, farm: Farm) -> list[AllowedStarts]:
+        return [AllowedStarts("starts too late", at_start=np.arange(farm.periods) <= self.latest[:, None])]
+
+
+def corrected(problem: Problem, result: Result, search: Callable[[Problem], Ints], run: Run) -> tuple[Ints, list[str]]:
+    """Schedules that hold up in the simulator, to take the place of a result's, and notes on the change.
+
+    Args:
+        problem: A site's problem.
+        result: What the search found.
+        search: Runs the optimizer on a problem, and returns its feasible schedules.
+        run: The search's run, for its stop signal and progress reports.
+    """
+
+    def on_step(share: float) -> bool:
+        run.report("trying the plan in the planning years", share)
+        return run.interrupted
+
+    on_step(0)
+    trial, found = Trial(problem, dispatcher_named("follow-plan")), result.starts
+    season, shortfalls = trial.season, np.array([trial.score(starts).shortfall for starts in found])
+    if len(found) > 1 and not shortfalls.any():
+        return along_strings(problem, found), []
+    first = found[result.compromise() - 1]
+    best = LocalSearch(problem, trial, first, for_loss=len(found) == 1).improved(on_step)
+    kept, notes = best[None], []
+    if len(found) > 1:
+        kept = np.vstack([best, found])
+        if (shortfalls > 0).mean() > _MANY and not run.should_stop():
+            latest = np.zeros(season.campaign.days, dtype=np.int64)
+            np.maximum.at(latest, season.due.clip(0), best)
+            run.initial = best[None]
+            narrowed = problem.replace(constraints=[*problem.constraints, _NoLater(latest[season.due.clip(0)])])
+            kept = np.vstack([kept, search(narrowed)])
+        reached = np.array([trial.score(starts).shortfall for starts in kept])
+        kept = kept[reached <= reached.min()]
+        if dropped := int((shortfalls > reached.min()).sum()):
+            notes.append(
+                f"{counted(dropped, 'plan')} of the search finished late too often in the planning years (on_time)"
+            )
+    kept = along_strings(problem, kept)
+    return kept, [*notes, *missed_deadlines(season, trial.outcome(kept[0]).chance_late)]
 
 
 def with_replays(problem: Problem, result: Result, run: Run) -> Result:
@@ -20,5 +84,5 @@ def with_replays(problem: Problem, result: Result, run: Run) -> Result:
 def _replay(problem: Problem, replayer: Replayer) -> Replay:
     assert problem.farm.history
     years = problem.farm.history.planned_years
-    planning, _ = replayer.run((years[0], years[-1])) if years else (None, None)
-    return attrs.evolve(replayer.run()[0], planning_revenue=planning and planning.revenue and planning.revenue.mean)
+    revenue = replayer.run((years[0], years[-1]))[0].revenue
+    return attrs.evolve(replayer.run()[0], planning_revenue=revenue and revenue.mean)
