@@ -20,8 +20,10 @@ def test_a_steady_site(tmp_path):
     assert (farm.turbines, farm.periods) == (("A", "B"), 365)
     assert (farm.dates[0], farm.last_day) == (date(2027, 1, 1), date(2027, 12, 31))
     expected = {"power_mw": 10, "duration": 2, "workable": 1, "closed": 0, "max_turbines": 1, "demand_mw": 0}
-    for name, value in (expected | {"price": 50, "expected_loss": 2 * 24 * 10 * 50}).items():
+    for name, value in (expected | {"price": 50}).items():
         assert farm.matrix(name) == pytest.approx(value), name
+    # From 07:00 to 19:00 on the next day. A job does not fit on the last day.
+    assert farm.matrix("expected_loss")[:, :-1] == pytest.approx(36 * 10 * 50)
     assert {file.name for file in farm.files} == {"layout.csv", "curve.csv", "weather.csv"}
 
 
@@ -61,7 +63,7 @@ def test_rough_seasons_lengthen_jobs_and_close_periods(tmp_path):
     assert farm.per_period("workable")[160] == 0.5
     assert farm.duration[0, [0, MARCH_1 - 1, 160]].tolist() == [2, 33, 4]
     # Waiting to begin loses nothing, and waiting in mid-job does.
-    assert farm.matrix("expected_loss")[0, [MARCH_1, MARCH_1 - 1]] == pytest.approx([2 * 12_000, 33 * 12_000])
+    assert farm.matrix("expected_loss")[0, [MARCH_1, MARCH_1 - 1]] == pytest.approx([1.5 * 12_000, 32.5 * 12_000])
 
 
 def test_only_the_weather_years_shape_the_plan(tmp_path):
@@ -168,7 +170,7 @@ def test_a_periods_table_closes_staffs_and_prices(tmp_path):
         (
             {"p.csv": "period,crew\n1,4\n"},
             {"periods": "p.csv", "needs": [Column("crew", "period")]},
-            "periods 2 to 365",
+            "2 January to 31 December",
         ),
     ],
 )

@@ -7,6 +7,7 @@ import pytest
 from support.series import opened, prices_from, record, weather_from
 from support.sites import site_farm, weather
 from windpm_core import InputError
+from windpm_core.model.campaign import Campaign
 from windpm_plugins.sources.site.climate import climate_of
 from windpm_plugins.sources.site.horizon import Horizon
 from windpm_plugins.sources.site.inputs.power_curves import PowerCurve
@@ -87,14 +88,13 @@ def climate(folder, last, no_waves=(), no_wind=(), **keys):
     site, reader = opened(folder, {}, **keys)
     curve = PowerCurve(np.array([0, 25]), np.array([0, 25]))
     weather = Weather(wind.dropna(), waves.dropna(), "w.csv")
-    return climate_of(site, reader, Horizon(2027, 1), weather, [curve]), " ".join(reader.notes)
+    campaign = Campaign(shifts=np.ones(1, int), is_open=np.ones(365, bool), resources=(), uses=np.ones((1, 0), bool))
+    return climate_of(site, reader, Horizon(2027, 1), weather, [curve], campaign), " ".join(reader.notes)
 
 
 def test_a_season_under_ice_is_not_workable(tmp_path):
     found, notes = climate(tmp_path, 2021, [("2021-01", "2021-03"), ("2021-12-20", "2021-12")])
-    assert (
-        np.flatnonzero(found.workable[0]).tolist() == np.flatnonzero(~found.never_known).tolist() == [*range(90, 353)]
-    )
+    assert np.flatnonzero(found.workable[0]).tolist() == np.flatnonzero(found.chance).tolist() == [*range(90, 353)]
     assert "waves are unknown from 20 December to 31 March, as they are under sea ice" in notes
 
 

@@ -1,4 +1,7 @@
-"""A site with a jobs table. Its turbines give 10 MW at a price of 50, so a day down loses 12,000."""
+"""A site with a jobs table. Its turbines give 10 MW at a price of 50, so a day down loses 12,000.
+
+A shift lasts half a day, so a job of n shifts in a row loses n - 0.5 days.
+"""
 
 import numpy as np
 import pytest
@@ -44,7 +47,7 @@ def plan(setup, *starts):
 def test_a_job_takes_its_duration_or_else_the_nearest_hours(site):
     farm = site.problem.farm
     assert farm.duration[:, [1, 9]].tolist() == [[3, 2], [4, 3], [1, 1], [2, 2]]
-    assert (farm.matrix("expected_loss")[:, [1, 9]] / DAY).tolist() == [[3, 2], [4, 3], [1, 1], [4, 4]]
+    assert (farm.matrix("expected_loss")[:, [1, 9]] / DAY).tolist() == [[2.5, 1.5], [3.5, 2.5], [0.5, 0.5], [3, 3]]
     assert farm.per_job("vessels").tolist() == [1, 1, 1, 1]
     assert farm.history.summary[-1] == "stated durations, whatever the weather: 1 job of 2 days"
     assert [*site.notes, *notes(site.problem)] == []
@@ -61,7 +64,7 @@ def test_a_site_with_jobs_is_planned_again(tmp_path):
     result = windpm.replan(setup, [("a", 2, 2), ("b", 3, 3)], 3)
     first, second = result.plan(1)
     assert (first, second.start > 2) == (("a", 2, 2), True)
-    assert {replay.revenue.mean for replay in result.replays.values()} == {4 * DAY}
+    assert {replay.revenue.mean for replay in result.replays.values()} == {1.5 * DAY}
 
 
 def test_the_periods_table_may_limit_both(tmp_path):
@@ -72,18 +75,18 @@ def test_the_periods_table_may_limit_both(tmp_path):
 
 def test_the_plan_and_its_replay_lose_each_day_once(site):
     bundled = plan(site, 10, 10, 12, 13)
-    assert windpm.check(site, bundled).values["lost-revenue"] == pytest.approx(10 * DAY)
-    for starts, days in (((10, 10, 12, 13), 10), ((11, 12, 10, 11), 3 + 5)):
+    assert windpm.check(site, bundled).values["lost-revenue"] == pytest.approx(7.5 * DAY)
+    for starts, days in (((10, 10, 12, 13), 7.5), ((11, 12, 10, 11), 2 + 4)):
         assert windpm.replay(site, plan(site, *starts)).revenue.mean == pytest.approx(days * DAY)
 
 
 def test_a_bundle_of_short_jobs_in_one_week_loses_as_much_as_the_longer(tmp_path):
     setup = loaded(tmp_path, "job,turbine,service_hours\na,A,24\nb,A,12\n", period="week")
     apart, together = setup.problem.evaluate(np.array([[0, 1], [0, 0]])).values[:, 0]
-    assert (apart, together) == pytest.approx((3 * DAY, 2 * DAY))
+    assert (apart, together) == pytest.approx((2 * DAY, 1.5 * DAY))
     result = windpm.solve(setup)
     assert len({outage.start for outage in result.plan(1)}) == 1
-    assert [replay.revenue.mean for replay in result.replays.values()] == pytest.approx([2 * DAY] * 2)
+    assert [replay.revenue.mean for replay in result.replays.values()] == pytest.approx([1.5 * DAY] * 2)
 
 
 def test_the_written_tables_state_the_same_problem(tmp_path):
