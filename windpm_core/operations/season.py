@@ -157,7 +157,7 @@ def _without_later_years(farm: Farm) -> Farm:
 def _with_listed_dates(problem: Problem, campaign: Campaign) -> Campaign:
     """The campaign with the releases and deadlines that the problem's constraints state."""
     edges, release, deadline = first_days(problem.farm), campaign.release, campaign.deadline
-    for window in problem.windows:
+    for window in problem.whole.windows:
         if window.at_start is not None and (np.diff(window.at_start, axis=1) >= 0).all():
             release = np.maximum(release, edges[(window.at_start == 0).sum(axis=1)])
         if window.at_end is not None:
