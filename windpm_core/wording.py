@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 
@@ -38,6 +39,12 @@ def counted(count: float, noun: str) -> str:
         noun: The singular. Its plural must end in a plain s.
     """
     return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def singular(resource: str) -> str:
+    """The singular: "vessel journeys" and "turbines of group 2" lose an s, but "kg of greenhouse gas" does not."""
+    head, of, rest = resource.partition(" of ")
+    return re.sub(r"(?<=\w[^\Wsuai])(?<![sxhi]e)s\b", "", head, count=1) + of + rest
 
 
 def figure(value: float) -> str:

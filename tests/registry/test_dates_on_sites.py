@@ -9,6 +9,7 @@ import pytest
 
 import windpm
 from support import cli
+from support.building import small_problem
 from support.sites import KEYS, write_site
 from windpm_core import Farm, InputError, by_job
 
@@ -66,6 +67,22 @@ def test_periods_are_named(farm, periods, edge, words):
     assert farm.naming.during(periods, edge) == words
 
 
+def test_days_that_miss_the_same_ceiling_make_one_breach():
+    farm = Farm("ABC", 5, constants={"duration": 1, "cost": 1}, period_columns={"max_turbines": [1, 1, 0, 0, 0]})
+    plan = [("A", 1, 3), ("B", 1, 2), ("C", 2, 2), ("C", 5, 5)]
+
+    def breaches(**changes):
+        problem = small_problem(attrs.evolve(farm, dates=dated(periods=5).dates, **changes), ["cost"], ["period"])
+        return [breach.message for breach in windpm.check(problem, plan).breaches]
+
+    assert breaches(by_date=True) == [
+        "from 1 to 2 January, the plan needs up to 3 turbines down, 1 available: A, B, C",
+        "on 3 January, the plan needs 1 turbine down, 0 available: A",
+        "on 5 January, the plan needs 1 turbine down, 0 available: C",
+    ]
+    assert [message.partition(" needs")[0] for message in breaches()] == [f"period {t}" for t in (1, 2, 3, 5)]
+
+
 def test_lengths_are_counted_in_the_farms_own_unit():
     farms = dated(), dated(7, 52), dated(3, 9), dated(by_date=False)
     assert [farm.naming.count(3) for farm in farms] == ["3 days", "3 weeks", "3 periods", "3 periods"]
@@ -80,7 +97,7 @@ def test_faults_in_data_and_plans_give_dates():
         by_job(dated(), [("A", 146, 145)])
 
 
-def test_breaches_give_dates_and_equal_days_make_one(tmp_path):
+def test_breaches_give_dates(tmp_path):
     (tmp_path / "plan.csv").write_text(BAD_PLAN)
     document = json.loads(said("check", site(tmp_path), "--plan", tmp_path / "plan.csv", "--json", exit_code=1))
     assert document["breaches"][0] == {

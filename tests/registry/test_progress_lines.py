@@ -26,13 +26,17 @@ def test_a_quick_run_prints_only_its_messages(capsys):
 
 
 def test_a_step_that_never_calls_back_is_named_now_and_then(capsys):
-    assert printed(capsys, 21, {}) == ["reading (4 s)", "reading (12 s)", "reading (20 s)"]
+    assert printed(capsys, 21, {}) == [
+        "reading and preparing (4 s)",
+        "reading and preparing (12 s)",
+        "reading and preparing (20 s)",
+    ]
 
 
 def test_a_new_step_is_named_sooner_than_the_same_one_again(capsys):
     calls = {second: ("annealing", second / 20) for second in range(5, 18)} | {18: ("bounding", 0)}
     assert printed(capsys, 21, calls) == [
-        "reading (4 s)",
+        "reading and preparing (4 s)",
         "annealing: 40% (8 s)",
         "annealing: 80% (16 s)",
         "bounding (20 s)",
@@ -52,7 +56,7 @@ def test_ticks_come_while_the_block_waits_and_end_with_it():
 
 
 @pytest.mark.parametrize("command", [("solve",), ("study",), ("replan", "--plan", "plan.csv", "--from", 2)])
-@pytest.mark.parametrize(("setting", "lines"), [("", ["reading (0 s)"]), ("0", [])])
+@pytest.mark.parametrize(("setting", "lines"), [("", ["reading and preparing (0 s)"]), ("0", [])])
 def test_the_long_commands_tick_when_piped_unless_told_not_to(monkeypatch, tmp_path, command, setting, lines):
     @contextmanager
     def at_once(tick):

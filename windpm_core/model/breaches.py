@@ -1,7 +1,6 @@
 """The ways in which a plan breaks a form or a black-box rule, in a planner's words."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import AllowedStarts, Form, Limit, Order, Total
 from windpm_core.model.plans import Breach, Outage, Schedules
-from windpm_core.wording import counted, figure, figures_apart, listed
+from windpm_core.wording import counted, figure, figures_apart, listed, singular
 
 
 def form_breaches(form: Form, farm: Farm, outages: dict[str, list[Outage]], footprint: Footprint) -> Iterator[Breach]:
@@ -59,31 +58,31 @@ def _beyond_limit(limit: Limit, farm: Farm, footprint: Footprint) -> Iterator[Br
     uses, load = limit.load(footprint), limit.load(footprint.together())[0]
     excess = limit.excess(load)
     using = uses != 0 if limit.is_floor else uses > 0
-    faults = {t: _beyond(limit, load[t], limit.ceiling[t]) for t in np.flatnonzero(excess).tolist()}
-    # By date, consecutive periods with the same fault make one breach.
-    for fault, stretch in groupby(range(farm.periods), faults.get):
-        if not fault:
-            continue
-        whole = np.array(list(stretch))
-        for periods in [whole] if farm.by_date else whole[:, None]:
-            users = tuple(farm.jobs[i] for i in np.flatnonzero(using[:, periods].any(axis=1)))
-            who = f"{farm.naming.during(periods + 1)}, the plan" if farm.by_date else farm.naming.when(periods + 1)
-            message = f"{who} {fault}" + (f": {listed(users)}" if users else "")
-            yield Breach(limit.plugin, message, excess[periods].sum(), users, int(periods[0]) + 1)
+    over = np.flatnonzero(excess)
+    # By date, consecutive periods that miss the same bound make one breach.
+    is_apart = (np.diff(over) > 1) | (np.diff(limit.ceiling[over]) != 0) | (not farm.by_date)
+    for periods in np.split(over, np.flatnonzero(is_apart) + 1) if len(over) else ():
+        users, loads = tuple(farm.jobs[i] for i in np.flatnonzero(using[:, periods].any(axis=1))), load[periods]
+        who = f"{farm.naming.during(periods + 1)}, the plan" if farm.by_date else farm.naming.when(periods + 1)
+        fault = _beyond(limit, farm, loads.max(), limit.ceiling[periods[0]], varies=bool(np.ptp(loads)))
+        message = f"{who} {fault}" + (f": {listed(users)}" if users else "")
+        yield Breach(limit.plugin, message, excess[periods].sum(), users, int(periods[0]) + 1)
 
 
 def _beyond_total(total: Total, farm: Farm, footprint: Footprint) -> Iterator[Breach]:
     load = total.load(footprint.together()).sum()
     if excess := float(total.excess(load)):
-        yield Breach(total.plugin, f"the whole plan {_beyond(total, load, float(total.ceiling))}", excess)
+        yield Breach(total.plugin, f"the whole plan {_beyond(total, farm, load, float(total.ceiling))}", excess)
 
 
-def _beyond(form: Limit | Total, load: float, ceiling: float) -> str:
+def _beyond(form: Limit | Total, farm: Farm, load: float, ceiling: float, *, varies: bool = False) -> str:
+    """With `varies`, `load` is the worst of several."""
+    resource = singular(form.resource) if farm.by_date and abs(load) == 1 else form.resource
     if form.is_floor:
         used, least = figures_apart(-load, -ceiling)
-        return f"uses {used} {form.resource}, and must use at least {least}"
+        return f"uses {'as little as ' * varies}{used} {resource}, and must use at least {least}"
     needed, available = figures_apart(load, ceiling)
-    return f"needs {needed} {form.resource}, {available} available"
+    return f"needs {'up to ' * varies}{needed} {resource}, {available} available"
 
 
 def _out_of_order(order: Order, farm: Farm, outages: dict[str, list[Outage]]) -> Iterator[Breach]:

@@ -24,7 +24,9 @@ class Explicit(Attitude):
             raise InputError(f"exponents lists {len(self._exponents)} values, and the farm has {farm.periods} periods")
         for period, exponent in enumerate(self._exponents, 1):
             if not 0 <= exponent < np.inf:
-                raise InputError(f"exponents has {exponent} for period {period}; expected a finite number, 0 or more")
+                raise InputError(
+                    f"exponents has {exponent} for {farm.naming.when(period)}; expected a finite number, 0 or more"
+                )
         return np.array(self._exponents, dtype=float)
 
 

@@ -38,6 +38,8 @@ def barred(result: Result) -> Iterator[Barred]:
     """Yield the forbidden ranges of each `AllowedStarts` form, separately for working, starting and ending."""
     farm = result.farm
     for form in (form for form in result.forms if isinstance(form, AllowedStarts)):
+        if farm.by_date and form.plugin == "start":
+            continue  # An appointment forbids every other day, and its bar says as much.
         for timing, colour in _COLOURS.items():
             if (allowed := getattr(form, timing)) is None or allowed.all():
                 continue

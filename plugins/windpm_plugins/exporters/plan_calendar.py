@@ -58,6 +58,8 @@ def _wording(farm: Farm, outage: Outage) -> tuple[str, str]:
     turbines = [farm.turbines[turbine] for turbine in farm.stops.of_job(farm.job_index(outage.job))]
     when = farm.naming.during(range(outage.start, outage.end + 1))
     summary = f"{outage.job}: maintenance of {listed(turbines, 3)}" if farm.job_table else f"Maintenance: {outage.job}"
+    if farm.by_date and farm.job_table:  # The turbines may run between the shifts.
+        return summary, f"Work on {listed(turbines, 200)} is planned {when}."
     return summary, f"{listed(turbines, 200)} {'is' if len(turbines) == 1 else 'are'} down {when}."
 
 

@@ -12,7 +12,7 @@ import typer
 
 # The seconds of silence before a line of progress: for a step that has not been named yet, and for one that has.
 _NEW_STEP_SECONDS, _SAME_STEP_SECONDS = 4, 8
-_FIRST_STEP, _UNNAMED_STEP = "reading", "still working"
+_FIRST_STEP, _UNNAMED_STEP = "reading and preparing", "still working"
 
 
 @contextmanager
