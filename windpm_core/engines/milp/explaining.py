@@ -7,6 +7,7 @@ the least change to the rules that allows a plan (by elastic programming).
 import numpy as np
 
 from windpm_core.arrays import Bools, Ints
+from windpm_core.engines.list_scheduling import is_campaign, list_schedule
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.elastic import least_violation
 from windpm_core.engines.milp.feasibility import deletion_filter, seek_feasible
@@ -54,7 +55,8 @@ def explain(problem: Problem, findings: list[str], candidates: Ints, run: Run) -
 
     conflict = deletion_filter(problem, plugins, budget.share(0.45)) if proven else []
     # A change to one rule is easier to act on, so all rules are relaxed together only if no single one is enough.
-    schedules = _relaxing_each(problem, _relaxable(conflict), budget)
+    schedules = _by_list_scheduling(problem, _relaxable(conflict), _relaxable(plugins))
+    schedules = schedules or _relaxing_each(problem, _relaxable(conflict), budget)
     if not schedules:
         schedules = [_relaxing_all(problem, _relaxable(plugins), _closest(problem, candidates, possible), budget)]
     if problem.evaluate(schedules[0]).feasible[0]:
@@ -64,6 +66,15 @@ def explain(problem: Problem, findings: list[str], candidates: Ints, run: Run) -
 
 def _relaxable(plugins: list[str]) -> list[str]:
     return [plugin for plugin in plugins if plugin != _PAST]
+
+
+def _by_list_scheduling(problem: Problem, conflict: list[str], plugins: list[str]) -> list[Ints]:
+    """For a campaign: schedules that each break one plugin of the conflict, best first, or else one that breaks any."""
+    if not is_campaign(problem.farm):
+        return []
+    found = [each for plugin in conflict if (each := list_schedule(problem, [plugin]))]
+    found = found or list(filter(None, [list_schedule(problem, plugins)]))
+    return [schedule for _, schedule in sorted(found, key=lambda each: each[0])]
 
 
 def _relaxing_each(problem: Problem, plugins: list[str], budget: TimeBudget) -> list[Ints]:

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.engines.list_scheduling import is_campaign, list_schedule
 from windpm_core.engines.milp import solver
 from windpm_core.engines.milp.budget import TimeBudget
 from windpm_core.engines.milp.linear_relaxation import relaxation_of
@@ -75,6 +76,8 @@ def _any_solution(
     """Find one schedule that keeps the rules and is not `excluded`, or prove that there is none."""
     if not rules.allowed.any(axis=1).all():
         return solver.Outcome([], np.inf, finished=True)
+    if is_campaign(rules.farm) and not excluded and (found := list_schedule(rules)):
+        return solver.Outcome([found[1]], -np.inf, finished=False)
     if (looser := tractable(rules, Use.at_least)) is not rules:
         outcome = _any_solution(looser, budget.share(0.6), rng, excluded)
         if outcome.bound == np.inf:

@@ -1,19 +1,21 @@
 """The changes to the rules that would make a given schedule feasible, in a planner's words."""
 
 import math
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from windpm_core.arrays import Bools, Floats, Ints, tolerance
+from windpm_core.model.campaign import Resource
 from windpm_core.model.farm import Farm
 from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import AllowedStarts, Limit, Order, Total
+from windpm_core.model.naming import Edge
+from windpm_core.model.own_rules import RESOURCES
 from windpm_core.model.plans import plan_of
 from windpm_core.model.problem import Problem
 from windpm_core.results.diagnosis import Relaxation, during
-from windpm_core.wording import counted, figure, listed
+from windpm_core.wording import counted, figure, listed, singular
 
 _AMOUNTS_PER_RESOURCE = 4
 
@@ -24,7 +26,7 @@ def relaxations_for(problem: Problem, schedule: Ints) -> tuple[Relaxation, ...]:
     footprint = Footprint.of_plan(farm, plan_of(farm, schedule))
     return (
         *(each for window in problem.windows for each in _wider_window(farm, window, footprint)),
-        *(each for limit in problem.limits for each in _higher_ceiling(farm, limit, footprint)),
+        *(each for limit in problem.limits for each in _higher_ceiling(problem, limit, footprint)),
         *(each for total in problem.totals for each in _higher_total(total, footprint)),
         *(each for order in problem.orders for each in _dropped_pairs(farm, order, footprint)),
     )
@@ -50,28 +52,54 @@ def _wider_window(farm: Farm, window: AllowedStarts, footprint: Footprint) -> It
             periods, jobs = _numbers(cells.period[closed]), _names(farm, cells.job[closed])
             message = f"allow work {during(farm, periods)} on {listed(jobs)}"
             yield Relaxation(window.plugin, message, float(len(periods)), periods=periods, turbines=jobs)
-    edges = ("start", window.fault.at_start, footprint.first), ("end", window.fault.at_end, footprint.last)
-    for verb, distance, cells in edges:
-        if distance is None:
+    edges = (
+        ("start", window.at_start, window.fault.at_start, footprint.first),
+        ("end", window.at_end, window.fault.at_end, footprint.last),
+    )
+    for verb, mask, distance, cells in edges:
+        if mask is None or distance is None:
             continue
-        off = distance[cells.job, cells.period]
-        for period in np.unique(cells.period[off > 0]).tolist():
-            own = (off > 0) & (cells.period == period)
-            jobs = _names(farm, cells.job[own])
-            message = (
-                f"let {', '.join(jobs)} {verb} {during(farm, [period + 1], 'first' if verb == 'start' else 'last')}"
-            )
-            yield Relaxation(window.plugin, message, float(off[own].max()), periods=(period + 1,), turbines=jobs)
+        off = distance[cells.job, cells.period].astype(np.int64)
+        is_late = (cells.period >= off) & (mask[cells.job, cells.period - off] != 0)
+        # By date, the jobs that miss the same release or deadline share one relaxation.
+        missed = np.where(is_late, cells.period - off, -1 - cells.period - off)
+        keys = missed if farm.by_date else cells.period
+        for key in np.unique(keys[off > 0]).tolist():
+            own = (off > 0) & (keys == key)
+            periods, jobs = _numbers(cells.period[own]), _names(farm, cells.job[own])
+            edge: Edge = "first" if verb == "start" else "last"
+            when = during(farm, periods, edge)
+            if len(periods) > 1:
+                side, furthest = ("late", periods[-1]) if is_late[own].all() else ("early", periods[0])
+                when = f"as {side} as {farm.naming.when(furthest, edge)}"
+            message = f"let {listed(jobs) if farm.by_date else ', '.join(jobs)} {verb} {when}"
+            yield Relaxation(window.plugin, message, float(off[own].max()), periods=periods, turbines=jobs)
 
 
-def _higher_ceiling(farm: Farm, limit: Limit, footprint: Footprint) -> Iterator[Relaxation]:
+def _higher_ceiling(problem: Problem, limit: Limit, footprint: Footprint) -> Iterator[Relaxation]:
     """Raise the ceiling wherever the plan exceeds it, or lower the floor."""
-    excess = limit.excess(limit.load(footprint.together())[0])
+    farm, excess = problem.farm, limit.excess(limit.load(footprint.together())[0])
     over = np.flatnonzero(excess)
+    fleet = farm.history.campaign.resources if farm.history and limit.plugin == RESOURCES else ()
+    if resource := next((each for each in fleet if limit.resource == f"{each.name} places"), None):
+        yield from _larger_fleet(problem, limit, resource, excess)
+        return
     amounts = np.array([_rounded_up(amount) for amount in (excess - tolerance(limit.ceiling) / 2)[over]])
     for amount, periods in _few_groups(amounts, over):
         message = f"{_moved_bound(limit, amount)} {during(farm, periods)}"
         yield Relaxation(limit.plugin, message, amount, limit.resource, periods)
+
+
+def _larger_fleet(problem: Problem, limit: Limit, resource: Resource, excess: Floats) -> Iterator[Relaxation]:
+    """Hire whole units for what is left of the resource's season, and for the days on which it is needed but away."""
+    farm = problem.farm
+    in_season = (limit.ceiling > 0) & (np.arange(1, farm.periods + 1) >= (problem.past.now if problem.past else 1))
+    for days in (in_season, ~in_season & (excess > 0)):
+        if units := math.ceil(excess[days].max(initial=0) / resource.serves):
+            periods = _numbers(np.flatnonzero(days))
+            when = during(farm, range(periods[0], periods[-1] + 1) if days is in_season else periods)
+            message = f"raise the count of {resource.name} by {units} {when}"
+            yield Relaxation(limit.plugin, message, float(units), resource.name, periods)
 
 
 def _higher_total(total: Total, footprint: Footprint) -> Iterator[Relaxation]:
@@ -82,7 +110,7 @@ def _higher_total(total: Total, footprint: Footprint) -> Iterator[Relaxation]:
 
 
 def _moved_bound(form: Limit | Total, amount: float) -> str:
-    resource = _singular(form.resource) if amount == 1 else form.resource
+    resource = singular(form.resource) if amount == 1 else form.resource
     return f"lower the floor by {figure(amount)} {resource}" if form.is_floor else f"{figure(amount)} more {resource}"
 
 
@@ -110,12 +138,6 @@ def _rounded_up(amount: float) -> float:
     """Round up to three significant digits or to an integer, so that the printed figure is enough."""
     scale = 10 ** max(2 - math.floor(math.log10(amount)), 0)
     return float(math.ceil(amount * scale) / scale)
-
-
-def _singular(resource: str) -> str:
-    """The singular: "vessel journeys" and "turbines of group 2" lose an s, but "kg of greenhouse gas" does not."""
-    head, of, rest = resource.partition(" of ")
-    return re.sub(r"(?<=\w[^\Wsuai])(?<![sxhi]e)s\b", "", head, count=1) + of + rest
 
 
 def _numbers(periods: Ints) -> tuple[int, ...]:
