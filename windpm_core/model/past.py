@@ -210,7 +210,7 @@ class _Pieces:
                 borne = self._borne(form)
                 for job, start, _ in self._past.worked:
                     borne[self._farm.job_index(job), start - 1] = 0
-                total = total.plus(Use(at_start=borne - form.at_start))
+                total = total.plus(Use(at_start=borne - np.asarray(form.at_start)))
         return total
 
     def _borne(self, constant: Constant) -> Floats:

@@ -41,5 +41,7 @@ def _cell(value: Any) -> str:
         return WorkbookText(value.strip())
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
+    if isinstance(value, bool):
+        return str(value)
     # pandas makes 7.0 of a job called 7 if another cell is empty.
-    return WorkbookNumber(f"{float(value):.15g}") if isinstance(value, Real) and type(value) is not bool else str(value)
+    return WorkbookNumber(f"{float(value):.15g}") if isinstance(value, Real) else str(value)

@@ -21,6 +21,7 @@ from windpm_core.wording import counted, figure, listed
 _NAMES_SHOWN = 5
 _REMARKS = {
     "assumed": "under way without hours_left or dates, so only one shift is taken as worked, and at least one as left",
+    "blank": "listed without a date, a status or hours, and so taken as not begun",
     "short": "done after fewer shifts than the job takes",
     "cancelled": "cancelled, but planned again as long as the job is in the farm's data",
     "held": "an appointment counts as held on its days, whatever its status or hours say",
@@ -116,6 +117,7 @@ class _Tally:
             else:
                 self.remarked["short"] += [job] * bool(days and not stated)
                 left = stated
+        self.remarked["blank"] += [job] * bool(rows and not days and not statement)
         self.left[job] = left
         self.begun[job] = bool(days or left < shifts or (statement and statement.status in ("under way", "paused")))
         for day in days:
