@@ -150,6 +150,8 @@ def _load(
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
     needs = _needs([*made["objective"], *made["constraint"], attitude, *made["dispatcher"]])
     farm = _farm(source, path.parent, needs)
+    if dispatched := {column.name for column in _needs(made["dispatcher"])}:
+        farm = attrs.evolve(farm, derived=farm.derived | dispatched)  # They are used, though not by the problem.
     stated = _stated(plan, farm, described(source))
     if plan is not None and not farm.has("planned_start", "turbine"):
         farm = with_planned_starts(farm, stated.outages)
