@@ -40,7 +40,7 @@ class PluginInfo:
 
     Attributes:
         name: What a manifest calls it, as in `use = "NAME"`.
-        kind: "objective", "constraint", "attitude", "optimizer", "source" or "exporter".
+        kind: "objective", "constraint", "attitude", "optimizer", "dispatcher", "source" or "exporter".
         package: The package that provides it.
         version: That package's version.
         description: The docstring of the plugin's class.

@@ -1,4 +1,4 @@
-"""Every installed constraint, objective, attitude and optimizer, so that none can be forgotten."""
+"""Every installed constraint, objective, attitude, optimizer and dispatcher, so that none can be forgotten."""
 
 import pytest
 
@@ -18,7 +18,7 @@ PARAMETERS = {
     "platypus-nsga2": lambda farm: {"population": 12, "generations": 12},
     "anneal": lambda farm: {"effort": 0.05},
 }
-KINDS = ("constraint", "objective", "attitude", "optimizer")
+KINDS = ("constraint", "objective", "attitude", "optimizer", "dispatcher")
 BUILT_INS = [info for info in windpm.plugins() if info.package == "windpm" and info.kind in KINDS]
 
 
@@ -30,5 +30,5 @@ def test_every_built_in_loads():
 @pytest.mark.parametrize("info", BUILT_INS, ids=lambda info: info.name)
 def test_built_in_passes_the_kit(info):
     parameters = PARAMETERS.get(info.name, lambda farm: {})
-    examples = {"optimizer": 12, "attitude": 10}.get(info.kind, 20)
+    examples = {"optimizer": 12, "attitude": 10, "dispatcher": 8}.get(info.kind, 20)
     check_plugin(lambda farm: windpm.plugin(info.name, **parameters(farm)), examples=examples)

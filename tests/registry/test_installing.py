@@ -11,11 +11,12 @@ import pytest
 import windpm
 from support import ROOT
 from support.environments import Environment
+from support.sites import KEYS, weather, write_site
 from windpm_core.engines.compiled.packing import pack
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"^```(\w+)\n(.*?)^```$", TUTORIAL, flags=re.MULTILINE | re.DOTALL)
-KINDS = ("constraint", "objective", "attitude", "optimizer")
+KINDS = ("constraint", "objective", "attitude", "optimizer", "dispatcher")
 OPTIMIZERS = ("anneal", "highs", "pymoo-nsga2", "platypus-nsga2")
 
 
@@ -88,7 +89,15 @@ def test_each_scaffold_installs_and_passes_its_tests_untouched(environment, tmp_
     manifest.write_text(f"{manifest.read_text()}\n{added}")
     settings = "--set farm.constants.cranes=1 --set attitude.use=my-attitude --set optimizer.rounds=200"
     environment.run(f"windpm solve farm --optimizer my-optimizer {settings}", tmp_path)
-    assert {f"windpm-my-{kind}" for kind in KINDS} <= set(windpm.open_result(tmp_path / "result").versions)
+    assert {f"windpm-my-{kind}" for kind in KINDS[:-1]} <= set(windpm.open_result(tmp_path / "result").versions)
+
+    # A storm in the first week of the year keeps the dispatcher in port, so no trip is wasted.
+    write_site(tmp_path, {"weather.csv": weather(wind=lambda time: 5, wave=lambda time: 9 * (time < "2021-01-08"))})
+    keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in KEYS.items())
+    (tmp_path / "site.toml").write_text(f'[farm]\nuse = "site"\n{keys}[[objective]]\nuse = "lost-revenue"\n')
+    environment.run("windpm replay site.toml --dispatcher my-dispatcher --json > replay.json", tmp_path)
+    (year,) = json.loads((tmp_path / "replay.json").read_text())["by_year"]
+    assert (year["wasted_trips"], year["finish"]) == (0, "2027-01-11")
 
 
 def test_windpms_own_wheel_is_complete_and_solves_an_example(tmp_path):

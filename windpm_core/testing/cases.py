@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -27,11 +27,11 @@ _CLOSER_LOOKS = 3
 
 
 class Fault(Exception):
-    """What a check found, and the plan that shows it."""
+    """What a check found, and the plan that shows it. A `scene` is a whole example as text, in place of the case."""
 
-    def __init__(self, message: str, plan: Plan | None = None) -> None:
+    def __init__(self, message: str, plan: Plan | None = None, *, scene: str = "") -> None:
         super().__init__(message)
-        self.plan = plan
+        self.plan, self.scene = plan, scene
 
 
 @attrs.define(eq=False, slots=False)
@@ -52,14 +52,7 @@ class Case:
 
     def inputs(self) -> dict[str, str]:
         """A snapshot of all that a plugin could write to, as text by name."""
-        farm = self.farm
-        arrays = {"farm.duration": farm.duration, "farm.ends": farm.ends, "farm.exponents": farm.exponents}
-        for table in ("turbine_columns", "period_columns", "matrices", "constants"):
-            arrays |= {f"farm.{table}['{name}']": values for name, values in getattr(farm, table).items()}
-        for name, values in farm.job_table.columns.items() if farm.job_table else ():
-            arrays[f"farm.job_table.columns['{name}']"] = values
-        parameters = {"its own parameters": repr(self.plugin)}
-        return parameters | {name: np.asarray(values).tobytes().hex() for name, values in arrays.items()}
+        return snapshot(self.plugin, farm_arrays(self.farm))
 
     def problem_with(self, plugin: Plugin, farm: Farm) -> Problem:
         """The problem of this case, with another copy of the plugin or another farm."""
@@ -146,6 +139,22 @@ class Case:
     def searched(self) -> tuple[Floats, Run]:
         """The outcome of one search by the plugin."""
         return self.search(self.plugin)
+
+
+def farm_arrays(farm: Farm) -> dict[str, Any]:
+    """All of a farm's data, by the names under which a plugin reaches it."""
+    arrays = {"farm.duration": farm.duration, "farm.ends": farm.ends, "farm.exponents": farm.exponents}
+    for table in ("turbine_columns", "period_columns", "matrices", "constants"):
+        arrays |= {f"farm.{table}['{name}']": values for name, values in getattr(farm, table).items()}
+    for name, values in farm.job_table.columns.items() if farm.job_table else ():
+        arrays[f"farm.job_table.columns['{name}']"] = values
+    return arrays
+
+
+def snapshot(plugin: Plugin, arrays: Mapping[str, Any]) -> dict[str, str]:
+    """A plugin's parameters and some arrays as text by name, to find out later which have changed."""
+    parameters = {"its own parameters": repr(plugin)}
+    return parameters | {name: np.asarray(values).tobytes().hex() for name, values in arrays.items()}
 
 
 def differing(first: Floats, second: Floats) -> Bools:

@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from datetime import timedelta
 from functools import cache
 from random import Random
 from typing import Any
@@ -16,9 +17,12 @@ from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.errors import InputError, PluginError
 from windpm_core.interfaces import Optimizer, Plugin
 from windpm_core.model.farm import Farm
+from windpm_core.operations.dispatcher import Dispatcher
+from windpm_core.testing.campaigns import FIRST_DAY
 from windpm_core.testing.cases import Case, Fault
 from windpm_core.testing.kinds import KINDS, Check, Kind, companies
 from windpm_core.testing.rule_checks import culprits_match, names_culprits
+from windpm_core.testing.seasons import SiteCase, site_cases
 from windpm_core.testing.showing import shown
 from windpm_core.testing.strategies import Subject, broken_plans, plugin_for, unvetted_farms
 from windpm_core.wording import unknown
@@ -42,14 +46,14 @@ def check_plugin(
     skip: Collection[str] = (),
     jobs: bool | None = None,
 ) -> None:
-    """Run the conformance checks on a constraint, objective, attitude or optimizer.
+    """Run the conformance checks on a constraint, objective, attitude, optimizer or dispatcher.
 
     Args:
         plugin: An instance. If its parameters name turbines or periods, a function that makes one from a `Farm`.
         expected: Your own plain version of the plugin, to compare it with. For a constraint, `expected(farm, plan)`
             returns whether the rule holds. For an objective it returns the value. For an attitude, `expected(farm)`
-            returns the exponents. An optimizer takes none.
-        examples: How many farms to draw. By default 100, or 25 for an optimizer.
+            returns the exponents. An optimizer or a dispatcher takes none.
+        examples: How many farms to draw. By default 100, or 25 for an optimizer and 40 for a dispatcher.
         seed: The seed of the draws.
         skip: The names of checks that do not apply to this plugin.
         jobs: Whether half of the farms have a jobs table. By default they do if the plugin sets `takes_jobs`, unless
@@ -122,7 +126,8 @@ class _Trial:
         skip: Collection[str],
         jobs: bool | None,
     ) -> "_Trial":
-        sample = plugin_for(subject, Farm(["T1", "T2", "T3", "T4"], 7, constants={"duration": 1}))
+        dates = [FIRST_DAY + timedelta(day) for day in range(7)]
+        sample = plugin_for(subject, Farm(["T1", "T2", "T3", "T4"], 7, constants={"duration": 1}, dates=dates))
         if getattr(sample, "kind", None) not in KINDS or not attrs.has(type(sample)):
             raise TypeError(f"expected an attrs class's instance that is one of {', '.join(KINDS)}, not {sample!r}")
         kind = KINDS[sample.kind]
@@ -130,6 +135,8 @@ class _Trial:
         if names_culprits(sample):
             checks[culprits_match.__name__] = culprits_match
         if expected:
+            if isinstance(sample, Dispatcher):
+                raise TypeError("a dispatcher takes no `expected`: the simulator judges its orders")
             if not kind.against_expected:
                 raise TypeError("an optimizer takes no `expected`: it is compared with every schedule there is")
             checks["as_expected"] = kind.against_expected
@@ -188,7 +195,9 @@ class _Trial:
 
 
 @st.composite
-def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int], jobs: bool) -> Callable[[], Case]:
+def _cases(draw: st.DrawFn, trial: _Trial, size: tuple[int, int], jobs: bool) -> Callable[[], Case | SiteCase]:
+    if isinstance(trial.sample, Dispatcher):
+        return draw(site_cases(trial.subject, size[0], jobs))
     company = draw(companies(trial.sample, jobs))
     farm = draw(unvetted_farms([trial.subject, *company], *size, jobs))
     broken_plan = draw(broken_plans(farm))
@@ -207,11 +216,10 @@ class _Search:
     refusal: str = ""
     smallest: tuple[int, str] | None = None
 
-    def fails(self, make_case: Callable[[], Case]) -> bool:
+    def fails(self, make_case: Callable[[], Case | SiteCase]) -> bool:
         case, name = make_case(), next(iter(self.names), _NOT_VACUOUS)
         try:
-            # The core never starts a search that a quick check has shown to be hopeless.
-            hypothesis.assume(not (isinstance(case.plugin, Optimizer) and quick_checks(case.problem)))
+            hypothesis.assume(not _is_hopeless(case))
             for name in self.names:
                 self.trial.checks[name](case)
             self.seen.update(self.trial.kind.coverage(case))
@@ -223,13 +231,24 @@ class _Search:
         except (Fault, PluginError) as error:
             # Shrinking sticks to the check that failed first.
             self.names = self.names and [name]
-            text = f"{self.trial.heading(name)}{error}{_where(error)}\n\n{shown(case, getattr(error, 'plan', None))}"
+            text = f"{self.trial.heading(name)}{error}{_where(error)}\n\n{_example(case, error)}"
             text += f"\n\n{_JOBS_HINT}" if case.farm.job_table and isinstance(error, PluginError) else ""
             if not self.smallest or case.farm.duration.size <= self.smallest[0]:
                 self.smallest = case.farm.duration.size, text
             return True
         self.taken += 1
         return False
+
+
+def _is_hopeless(case: Case | SiteCase) -> bool:
+    """The core never starts a search that a quick check has shown to be hopeless."""
+    return isinstance(case, Case) and isinstance(case.plugin, Optimizer) and bool(quick_checks(case.problem))
+
+
+def _example(case: Case | SiteCase, error: Exception) -> str:
+    if isinstance(case, Case):
+        return shown(case, getattr(error, "plan", None))
+    return getattr(error, "scene", "") or repr(case.plugin)
 
 
 def _where(error: BaseException) -> str:

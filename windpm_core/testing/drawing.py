@@ -58,8 +58,8 @@ def repeating(draw: st.DrawFn, shape: tuple[int, ...], low: int, high: int, blan
     return np.asarray(drawn[position % len(drawn)])
 
 
-def with_jobs(draw: st.DrawFn, farm: Farm, max_jobs: int) -> Farm:
-    """The farm with a jobs table.
+def with_jobs(draw: st.DrawFn, farm: Farm, max_jobs: int, after_in: int = 4) -> Farm:
+    """The farm with a jobs table. In one of `after_in` tables, a job waits for another.
 
     There are never as many jobs as turbines, and no job has a turbine's name, so neither can pass for the other.
     """
@@ -75,7 +75,7 @@ def with_jobs(draw: st.DrawFn, farm: Farm, max_jobs: int) -> Farm:
     stops = cells([cell for each in further for cell in ("", "", each)])
     stops = [cell if cell or turbine else "all" for cell, turbine in zip(stops, own, strict=True)]
     after = [""] * len(names)
-    if draw(st.integers(0, 3)) == 3:
+    if draw(st.integers(0, after_in - 1)) == after_in - 1:
         first, second = draw(st.lists(st.integers(0, len(names) - 1), min_size=2, max_size=2, unique=True))
         after[second] = names[first]
     return attrs.evolve(farm, job_table=JobTable.of({"job": names, "turbine": own, "after": after, "stops": stops}))

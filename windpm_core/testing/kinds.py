@@ -1,16 +1,20 @@
 """For each kind of plugin: its checks, the farms to try, and what a run must have seen to count."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import attrs
 import numpy as np
 from hypothesis import strategies as st
 
 from windpm_core.interfaces import Optimizer, Plugin
-from windpm_core.testing import optimizer_checks, rule_checks, stand_ins
+from windpm_core.testing import dispatcher_checks, optimizer_checks, rule_checks, stand_ins
+from windpm_core.testing.campaigns import DAYS
 from windpm_core.testing.cases import Case
+from windpm_core.testing.seasons import SiteCase
 
-Check = Callable[[Case], None]
+Check = Callable[[Any], None]
+"""It takes a `Case`, or for a dispatcher a `SiteCase`."""
 
 
 @attrs.frozen(kw_only=True)
@@ -28,7 +32,7 @@ class Kind:
 
     checks: tuple[Check, ...]
     against_expected: Check | None
-    coverage: Callable[[Case], Iterator[str]]
+    coverage: Callable[[Any], Iterator[str]]
     must_cover: tuple[str, ...]
     examples: int = 100
     sizes: tuple[tuple[int, int], ...] = ((4, 7), (16, 30), (80, 8), (3, 400))
@@ -37,6 +41,7 @@ class Kind:
 _KEPT, _BROKEN = "a plan that keeps the rule", "a plan that breaks the rule"
 _VARIED, _TAKEN = "two plans of different value", "a farm that it takes"
 _CHOICE = "a problem with both feasible and infeasible schedules"
+_WORKED = "a shift worked in changeable weather"
 
 
 def _verdicts(case: Case) -> Iterator[str]:
@@ -53,6 +58,11 @@ def _values(case: Case) -> Iterator[str]:
 def _choices(case: Case) -> Iterator[str]:
     if case.searched and len(np.unique(case.evaluation.feasible)) == 2:
         yield _CHOICE
+
+
+def _work(case: SiteCase) -> Iterator[str]:
+    if case.as_drawn.undone.sum() < case.as_drawn.season.simulator.left.sum():
+        yield _WORKED
 
 
 _COMMON = (
@@ -103,6 +113,22 @@ KINDS = {
         examples=25,
         # 125 schedules at most, so that a case holds them all.
         sizes=((3, 5),) * 4,
+    ),
+    "dispatcher": Kind(
+        checks=(
+            dispatcher_checks.keeps_the_rules,
+            dispatcher_checks.inputs_untouched,
+            dispatcher_checks.deterministic,
+            dispatcher_checks.picklable,
+            dispatcher_checks.finishes,
+            dispatcher_checks.unknown_forecast,
+            dispatcher_checks.mid_season,
+        ),
+        against_expected=None,
+        coverage=_work,
+        must_cover=(_WORKED,),
+        examples=40,
+        sizes=((5, DAYS),) * 2,
     ),
 }
 

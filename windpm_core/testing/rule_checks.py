@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -15,6 +16,8 @@ from windpm_core.model.footprint import Footprint
 from windpm_core.model.forms import LostPowerCurve, PeriodCurve
 from windpm_core.model.plans import Breach, Plan, Schedules
 from windpm_core.testing.cases import Case, Fault, differing
+
+P = TypeVar("P", bound=Plugin)
 
 _VERDICTS = {True: "kept", False: "broken"}
 
@@ -93,10 +96,10 @@ def _reordered(farm: Farm, turbines: Ints, jobs: Ints) -> Farm:
     )
 
 
-def copied(plugin: Plugin) -> Plugin:
+def copied(plugin: P) -> P:
     """The plugin after pickling and unpickling."""
     try:
-        copy: Plugin = pickle.loads(pickle.dumps(plugin))
+        copy: P = pickle.loads(pickle.dumps(plugin))
     except Exception as error:
         raise Fault(f"it cannot be sent to another process: {error}") from None
     return copy

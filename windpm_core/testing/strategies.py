@@ -84,11 +84,11 @@ def unvetted_farms(
     shared = draw(scales)
     scales = st.just(shared) if draw(st.integers(0, 3)) < 3 else scales
     for plugin in plugins:
-        farm = _with_needs(draw, farm, plugin, scales)
+        farm = with_needs(draw, farm, plugin, scales)
     return _with_columns(draw, farm, [each.column for each in _limited_objectives(farm, plugins)], scales)
 
 
-def _with_needs(draw: st.DrawFn, farm: Farm, plugin: Plugin, scales: st.SearchStrategy[float]) -> Farm:
+def with_needs(draw: st.DrawFn, farm: Farm, plugin: Plugin, scales: st.SearchStrategy[float]) -> Farm:
     """The farm with one plugin's columns.
 
     Optional columns often exclude or require one another. If the plugin refuses a choice of them, one column is

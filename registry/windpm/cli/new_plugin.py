@@ -13,7 +13,9 @@ from windpm.cli.shells import shell_command
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the package.", show_default=False)],
-    kind: Annotated[str, typer.Option("--kind", metavar="KIND", help="constraint, objective, attitude or optimizer.")],
+    kind: Annotated[
+        str, typer.Option("--kind", metavar="KIND", help="constraint, objective, attitude, optimizer or dispatcher.")
+    ],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="What manifests will call it, as in cable-cap.")],
     as_json: options.Json = False,
 ) -> None:

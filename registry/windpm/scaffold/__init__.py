@@ -11,7 +11,7 @@ from windpm.discovery import installed
 from windpm_core import InputError
 from windpm_core.wording import unknown
 
-_KINDS = ("constraint", "objective", "attitude", "optimizer")
+_KINDS = ("constraint", "objective", "attitude", "optimizer", "dispatcher")
 _TEMPLATES = Path(__file__).parent / "templates"
 _NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
 _LONGEST_NAME = 40
@@ -23,7 +23,7 @@ def new_plugin(folder: str | os.PathLike[str], kind: str, name: str) -> Path:
 
     Args:
         folder: Where to write the package. It is created if it does not exist.
-        kind: "constraint", "objective", "attitude" or "optimizer".
+        kind: "constraint", "objective", "attitude", "optimizer" or "dispatcher".
         name: What manifests will call the plugin, such as "cable-cap". It has up to 40 lower-case letters, digits and
             single hyphens, and begins with a letter.
 
