@@ -69,14 +69,13 @@ def runs(mask: Iterable[object]) -> list[tuple[int, int]]:
 
 
 def crew_resources(farm: Farm, site: SiteFacts) -> dict[int, Hire]:
-    """Return each job's crew: of its resources that serve one job at a time, the one with the most work for its days."""
+    """Return each job's crew: of its resources that serve one job at a time, the one that is busiest."""
 
     def utilisation(hire: Hire) -> float:
         return sum(site.shifts[job] for job in hire.jobs) / max(int(units_by_day(farm, hire).sum()), 1)
 
-    single = [hire for hire in site.fleet if hire.serves == 1]
-    # The last one stands, so that a tie goes to the resource that is listed first.
-    return {job: hire for hire in sorted(reversed(single), key=utilisation) for job in hire.jobs}
+    busiest_first = sorted((hire for hire in site.fleet if hire.serves == 1), key=utilisation, reverse=True)
+    return {job: hire for hire in reversed(busiest_first) for job in hire.jobs}
 
 
 def crew_lanes(farm: Farm, site: SiteFacts, plan: Plan) -> list[Lane]:

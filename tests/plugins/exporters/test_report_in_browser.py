@@ -314,15 +314,22 @@ def test_a_sites_page_has_its_figures_on_the_first_screen_and_dates_throughout(b
         assert "service-A1" not in str(tips)
         assert not re.search(r"[Pp]eriod", str(tips) + page.inner_text("body"))
 
-        page.press(".tabs [data-plan='4']", "Enter")
-        assert page.locator(".tiles .figure:visible").first.text_content() == "7,000 MWh"
         page.fill("#number", "3")
         wait_until_drawn(page, 3)
         assert "has not been simulated" in page.inner_text("#summary")
         assert not page.locator(".tiles:visible, .timeline:visible").count()
 
-        page.set_viewport_size({"width": 375, "height": 700})
-        page.press(".tabs [data-plan='2']", "Enter")
+        page.press(".tabs [data-plan='4']", "Enter")
+        assert page.locator(".tiles .figure:visible").first.text_content() == "7,000 MWh"
+
+
+def test_a_sites_page_reads_on_a_phone_and_on_paper_without_scripts(browser, tmp_path):
+    windpm.save(site_result(), tmp_path)
+    with browser.new_context(java_script_enabled=False, viewport={"width": 375, "height": 700}) as context:
+        page = context.new_page()
+        page.goto((tmp_path / "report.html").as_uri(), timeout=PATIENCE_S * 1000)
         assert page.evaluate("document.documentElement.scrollWidth") == 375
+        assert page.locator(".tiles > div:visible, .bar:visible").count() == 5 + 6
+        assert not page.locator(".signature:visible, .chart:visible").count()
         page.emulate_media(media="print")
-        assert page.locator(".signature:visible").count() == 1
+        assert page.locator(".signature").is_visible()

@@ -29,13 +29,13 @@ def test_the_summary_comes_first_and_has_one_figure_for_the_loss(tmp_path):
     text = words(attrs.evolve(site_result(), notes=("nothing reads 'dedline'",)), tmp_path)
     summary = text.partition("By crew")[0]
     for said in (
-        "North <i>Bank: maintenance plan Season 10 to 16 June 2027 · 3 turbines · 6 jobs",
+        "North <i>Bank: maintenance plan Season planned for 10 to 16 June 2027 · 3 turbines · 6 jobs",
         "Expected loss 1,200 MWh 60,000 EUR P90 loss 1,360 MWh 68,000 EUR Fleet's cost 195,200 EUR",
         "P50 finish 18 June",
         "P90 finish 25 June",
         "3 lift jobs due 20 June: the latest is missed in 20% of years.",
-        "on time in 90% of years",
-        "2 × team 1 June to 31 July; only 1 from 14 to 15 June",
+        "misses the aim of being on time in 90% of years",
+        "team 1 June to 31 July; only 1 from 14 to 15 June",
         "the weather of 2010 to 2014, which it had not seen: it was made on 1990 to 2009",
         "nothing reads 'dedline'",
     ):
@@ -59,14 +59,14 @@ def test_the_summary_comes_first_and_has_one_figure_for_the_loss(tmp_path):
         ),
         (
             replay_of([1400, 900, 1500, 1100, 1350]),
-            "This plan loses about as much as working back to back: 50 MWh or 2,500 EUR (4%) less, "
-            "within the year-to-year noise.",
+            "This plan loses 50 MWh or 2,500 EUR (4%) less than working back to back, "
+            "which is within the year-to-year noise.",
         ),
         (replay_of(PLAN), "This plan loses the same as working back to back."),
         (
             replay_of([800, 900, 1000, 1100, 1200], late=3),
             "Working back to back wins in 5 of 5 years: this plan loses 200 MWh or 10,000 EUR (20%) more; "
-            "but it leaves fewer shifts late or undone, 0 a year against 3.",
+            "but it leaves fewer shifts late or undone, 0 against 15 in 5 years.",
         ),
     ],
 )
@@ -111,12 +111,12 @@ def test_an_infeasible_site_leads_with_the_finding(tmp_path):
     empty = {"front": result.front[:0], "starts": result.starts[:0], "replays": {}, "notes": ("a note",)}
     text = words(attrs.evolve(result, status="infeasible", diagnosis=Diagnosis(True, (finding,)), **empty), tmp_path)
     assert f"6 jobs {finding} Infeasible." in text
-    assert "2 × team" in text
+    assert "team 1 June to 31 July" in text
     assert "a note" in text
 
 
 def test_a_result_of_an_earlier_release_has_its_summary_without_a_fleet(tmp_path):
     text = words(attrs.evolve(site_result(), site=None), tmp_path)
-    assert text.startswith("Maintenance plan Season 10 to 16 June 2027")
+    assert text.startswith("Maintenance plan Season planned for 10 to 16 June 2027")
     assert "Expected loss 1,200 MWh" in text
     assert "Fleet" not in text

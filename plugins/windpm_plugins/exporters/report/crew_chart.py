@@ -69,7 +69,9 @@ def season(farm: Farm, plan: Plan, replay: Replay | None) -> Season:
         marks += [mark for mark in due if first <= mark.stop <= stop + _FAR_DAYS][:_MOST_DEADLINES]
         stop = max([stop, *(mark.stop for mark in marks)])
     margin = 1 + (stop - first) // 50
-    return Season(max(first - margin, 0), min(stop + margin, horizon), sorted(marks))
+    # Labels point to the middle, so with the outermost on top no line crosses one.
+    marks.sort(key=lambda mark: -abs(2 * mark.stop - first - stop))
+    return Season(max(first - margin, 0), min(stop + margin, horizon), marks)
 
 
 def _mark(farm: Farm, day: str, label: str, kind: str) -> Mark:
@@ -80,7 +82,7 @@ def ticks(farm: Farm, shown: Season) -> list[tuple[int, str]]:
     """Return the days to name on the axis: every day, Mondays, or the first of each month, as there is room."""
     length = shown.stop - shown.first
     dates = {day: _date(farm, day) for day in range(shown.first, shown.stop)}
-    if length > 140:
+    if length > 190:
         chosen = [day for day, when in dates.items() if when.day == 1]
     elif length > 70:
         chosen = [day for day, when in dates.items() if when.day in (1, 15)]

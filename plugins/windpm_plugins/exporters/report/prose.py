@@ -48,7 +48,7 @@ def season(result: Result, plan: Plan) -> str:
     farm = result.farm
     start, end = min((start for _, start, _ in plan), default=1), max((end for *_, end in plan), default=farm.periods)
     dates = day_range(farm.days(start)[0], farm.days(min(end, farm.periods))[1])
-    parts = [f"Season {dates}" if plan else dates, counted(len(farm.turbines), "turbine")]
+    parts = [f"Season planned for {dates}" if plan else dates, counted(len(farm.turbines), "turbine")]
     if farm.job_table:
         parts.append(counted(len(farm.jobs), "job"))
     if replan := result.manifest.get("replan"):
@@ -65,7 +65,7 @@ def is_estimate(result: Result, measure: Measure) -> bool:
 
 def label(result: Result, measure: Measure) -> str:
     """Return an objective's name with its unit."""
-    name = f"search's estimate of {measure.name}" if is_estimate(result, measure) else measure.name
+    name = "search's estimate of loss" if is_estimate(result, measure) else measure.name
     return f"{name} ({measure.unit})" if measure.unit else name
 
 

@@ -48,6 +48,8 @@ def whole(value: float) -> str:
 
 def percent(share: float) -> str:
     """Format a chance, without rounding it to 0% or to 100%."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
     return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
@@ -66,6 +68,11 @@ def presence(farm: Farm, hire: Hire) -> str:
     if len(changes) > 3:
         changes[2:] = [counted(len(changes) - 2, "more change")]
     return "; ".join([days(farm, hire.spells[0].first, hire.spells[-1].last), *changes])
+
+
+def is_too_often(result: Result, chance: float) -> bool:
+    """Return whether a chance of being late is more than `on_time` allows."""
+    return chance > (1 - result.site.on_time if result.site else 0) + 1e-9
 
 
 def deadlines(farm: Farm, replay: Replay) -> list[Deadline]:
@@ -104,36 +111,35 @@ def comparison(plan: Replay, plain: Replay) -> str:
     mean, base = float(excess.mean()), (plain.revenue or plain.energy_mwh).mean
     size += f" ({percent(abs(mean) / base)})" if base > 0 else ""
     difference = f"{size} {'more' if mean > 0 else 'less'}"
+    loses = f"loses {difference} than working back to back"
+    wins = f"wins in {(excess * mean > 0).sum()} of {len(pairs)} years"
     worse, lateness = _lateness(plan, plain)
 
     if abs(mean) <= 1e-9 * abs(base):
         said, but = "This plan loses the same as working back to back", True
     elif len(pairs) < _FEWEST_YEARS:
-        said = f"This plan loses {difference} than working back to back, in too few years to tell that from luck"
+        said = f"This plan {loses}, in too few years to tell that from luck"
         but = worse == (mean < 0)
     elif abs(mean) <= 2 * excess.std(ddof=1) / np.sqrt(len(pairs)):
-        said = f"This plan loses about as much as working back to back: {difference}, within the year-to-year noise"
-        but = True
+        said, but = f"This plan {loses}, which is within the year-to-year noise", True
     elif mean < 0:
-        said = f"This plan loses {difference} than working back to back, and wins in {(excess < 0).sum()} of {len(pairs)} years"
-        but = worse
+        said, but = f"This plan {loses}, and {wins}", worse
     else:
-        said = f"Working back to back wins in {(excess > 0).sum()} of {len(pairs)} years: this plan loses {difference}"
-        but = not worse
+        said, but = f"Working back to back {wins}: this plan loses {difference}", not worse
     return f"{said}; {'but ' * but}it {lateness}." if lateness else f"{said}."
 
 
-def late_shifts(replay: Replay) -> float:
-    """Return the mean number of shifts that are worked late or never."""
-    return float(np.mean([year.late_shifts for year in replay.by_year]))
+def late_shifts(replay: Replay) -> int:
+    """Return the number of shifts that are worked late or never, in all years together."""
+    return sum(year.late_shifts for year in replay.by_year)
 
 
 def _lateness(plan: Replay, plain: Replay) -> tuple[bool, str]:
     """Return whether the plan leaves more work late, and a clause on it. Work that is never done loses nothing."""
-    if (own := late_shifts(plan)) != (other := late_shifts(plain)):
-        more = "more" if own > other else "fewer"
-        return own > other, f"leaves {more} shifts late or undone, {whole(own)} a year against {whole(other)}"
-    # Results of earlier releases did not count shifts.
+    if (late := late_shifts(plan)) != (usual := late_shifts(plain)):
+        more, years = "more" if late > usual else "fewer", counted(len(plan.years), "year")
+        return late > usual, f"leaves {more} shifts late or undone, {late:,} against {usual:,} in {years}"
+    # The counts may tie, and results of earlier releases have none.
     if (own := plan.unfinished_chance) != (other := plain.unfinished_chance):
         return own > other, f"leaves work unfinished in {percent(own)} of years, against {percent(other)}"
     return False, ""

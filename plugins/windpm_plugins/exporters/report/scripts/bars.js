@@ -3,7 +3,8 @@
 // The outages of the user's plan that a solution does not have.
 function givenUp(plan) {
   const own = firstOutages(plan.scheduled);
-  const differs = ({ job, start, stop }) => own.has(job) && (own.get(job).start !== start || own.get(job).stop !== stop);
+  const differs = ({ job, start, stop }) =>
+    own.has(job) && (own.get(job).start !== start || own.get(job).stop !== stop);
   return plan.solution && yourPlan ? yourPlan.scheduled.filter(differs) : [];
 }
 
@@ -66,7 +67,7 @@ function outageBars(plan, rows) {
   const filled = (name, color, belongs) =>
     bars(placed.filter(belongs), { name, marker: { color, line: { color, width: named ? 0 : 0.6 } } });
   const shared = stops.filter(isShared).map((stop) => ({ ...stop, y: rows.get(stop.turbine), width: height }));
-  const outline = { color: "white", line: { color: INK, width: named ? 2.5 : 1.5 } };
+  const outline = { color: "white", line: { color: INK, width: data.site ? 1 : named ? 2.5 : 1.5 } };
   return [
     bars(shared, { name: "Shared stop", marker: outline, hoverinfo: "skip", legendrank: 1001 }),
     ...data.kinds.map(({ label, colour, jobs }) => {

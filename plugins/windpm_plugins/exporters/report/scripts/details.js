@@ -30,7 +30,7 @@ const atMost = (share) => UPWARDS.format(share);
 
 function remarks(plan) {
   if (!plan.solution) return [plan.breaches ? "This plan does not keep every rule." : "This plan keeps every rule."];
-  const said = ["It keeps every rule."];
+  const said = [data.site ? "As drawn, it keeps every rule." : "It keeps every rule."];
   const [gap, room] = [data.gaps[plan.solution - 1], data.bound?.gaps[plan.solution - 1]];
   const statement = strategiesOf(plan.solution)
     .map((label) => data.bound?.statements[label])
@@ -88,7 +88,7 @@ function listOutages(plan) {
     data.jobs[job] + (worked ? " (done part)" : ""),
     ...(data.has_jobs ? [turbinesOf(job)] : []),
   ];
-  const times = data.site ? ["Not before", "Expected end"] : ["Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
+  const times = data.site ? ["Not before", "Ends"] : ["Start", "End", ...(data.edges ? ["First day", "Last day"] : [])];
   const header = [...data.name_columns.map(capitalised), ...times];
   const numbers = ({ start, stop }) => (data.site ? [] : [start + 1, stop]);
   const days = (outage) => (data.edges ? [firstDay(outage), lastDay(outage)].map(dayName) : []);

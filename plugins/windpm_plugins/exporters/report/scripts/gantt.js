@@ -2,6 +2,9 @@
 
 const MOST_NAMES = data.has_jobs ? 120 : 80;
 const LONGEST_NAME = 24;
+// What an A4 or a letter page has left below the heading, in pixels.
+const PAPER_HEIGHT = 850;
+const fitsPaper = () => data.site && document.documentElement.classList.contains("printing");
 
 const matches = (name) => name.toLowerCase().includes(byId("find").value.trim().toLowerCase());
 // Whether the search box asks for a job, by its own name or by that of a turbine that it stops.
@@ -39,7 +42,7 @@ function nameTicks(rows, [bottom, top]) {
 function turbineAxis(rows) {
   const range = [Math.max(rows.size, 1) - 0.5, -0.5];
   const title = rows.size > MOST_NAMES ? counted(rows.size, "turbine") : "";
-  const tickfont = { size: rows.size > 30 ? 9 : 11 };
+  const tickfont = { size: fitsPaper() && rows.size > 85 ? 6 : rows.size > 30 ? 9 : 11 };
   return { range, title: { text: title }, showgrid: false, tickmode: "array", tickfont, ...nameTicks(rows, range) };
 }
 
@@ -54,7 +57,8 @@ function nameZoomedRows(rows) {
 async function drawGantt(plan) {
   const rows = rowsOf(plan);
   const named = rows.size <= MOST_NAMES;
-  const [margin, thinnest, thickest] = data.has_jobs ? [170, data.site ? 9 : 13, 34] : [90, 10, 26];
+  const [margin, thinnest, thickest] = data.has_jobs ? [170, data.site ? 11 : 13, 34] : [90, 10, 26];
+  const height = named ? margin + rows.size * Math.max(thinnest, Math.min(thickest, 420 / rows.size)) : 580;
   const traces = [
     ...outageBars(plan, rows),
     givenUpBars(plan, rows),
@@ -66,7 +70,7 @@ async function drawGantt(plan) {
     byId("gantt"),
     traces.filter((trace) => trace.x.length),
     {
-      height: named ? margin + rows.size * Math.max(thinnest, Math.min(thickest, 420 / rows.size)) : 580,
+      height: fitsPaper() ? Math.min(height, PAPER_HEIGHT) : height,
       barmode: "overlay",
       hovermode: "closest",
       showlegend: true,

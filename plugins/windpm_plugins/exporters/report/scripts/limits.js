@@ -30,10 +30,11 @@ function limitSummary(limit, load, states) {
       ? PERIODS.map((period) => load[period] - (floor[period] ?? -Infinity))
       : PERIODS.map((period) => (ceiling[period] > 0 ? -load[period] / ceiling[period] : 0)),
   );
+  const when = data.site ? during(tightest) : `in period ${tightest + 1}`;
   return capitalised(
     said({ over: "over the ceiling", under: "under the floor" }) ||
       said({ full: "at the ceiling", least: "at the floor" }) ||
-      `tightest ${data.site ? during(tightest) : `in period ${tightest + 1}`}: ${againstBounds(load[tightest], limit, tightest)}`,
+      `tightest ${when}: ${againstBounds(load[tightest], limit, tightest)}`,
   );
 }
 

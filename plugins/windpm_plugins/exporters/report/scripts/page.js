@@ -69,6 +69,7 @@ function listen() {
   byId("print").onclick = () => print();
   addEventListener("hashchange", () => choose(keyInAddress()));
   addEventListener("beforeprint", prepareForPaper);
+  if (data.site) addEventListener("afterprint", draw);
 }
 
 function listenToFront() {

@@ -19,7 +19,8 @@ function shading({ label, colour, shared, own, partly }, rows) {
   const everyRow = shared.map(([start, stop]) => [start, stop, -0.5, rows.size - 0.5]);
   return [
     shaded(label, `${colour}44`, [...everyRow, ...inRows(own)]),
-    shaded(`${label}, some jobs`, `${colour}1c`, inRows(partly)),
+    // Nearly every turbine of a campaign has some job with a date, and the shading would cover its other jobs too.
+    shaded(`${label}, some jobs`, `${colour}1c`, data.site ? [] : inRows(partly)),
   ];
 }
 
@@ -44,7 +45,7 @@ function dueMarks({ due }, rows) {
     hoverinfo: "text",
     mode: "markers",
     marker: { symbol: "triangle-left", size: shown.length > 80 ? 4 : 9, color: RED },
-    showlegend: false,
+    showlegend: Boolean(data.site),
   };
 }
 

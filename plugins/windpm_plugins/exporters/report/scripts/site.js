@@ -30,6 +30,7 @@ function seasonAxis(plan) {
 function finishLines(plan, rows) {
   return seasonOf(plan)
     .marks.filter(({ kind }) => kind !== "due")
+    .sort((a, b) => a.at - b.at)
     .map(({ at, label, kind }) => ({
       name: label,
       x: [onAxis(at), onAxis(at)],
