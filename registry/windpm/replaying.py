@@ -10,7 +10,6 @@ import attrs
 from windpm.assembly import PathLike, Setup, Subject, assemble, dispatcher_named
 from windpm_core import Dispatcher, InputError, Plan
 from windpm_core.interfaces.run import Progress
-from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.operations.replay import Replayer
 from windpm_core.operations.years import Years
 from windpm_core.results.replays import Replay
@@ -56,7 +55,6 @@ def replay(
     if log is not None:
         _check_log(Path(log), setup, plan)
     chosen = setup.dispatcher or dispatcher_named("follow-plan")
-    check_takes_jobs(setup.problem.farm, [chosen])
     report = progress or (lambda doing, fraction: None)
     report(f"preparing {chosen.name}", 0)
     replayer = Replayer(setup.problem, chosen, None if plan is None else stated.outages)

@@ -17,7 +17,12 @@ from windpm_core.model.forms import Form
 
 PUBLIC = {module: module.__all__ for module in (windpm, windpm_core, windpm_core.testing, columns)}
 PUBLIC[tables] = ["Spelling", "Table", "read_table", "resolve_path", "write_csv", "write_workbook"]
-TABLE_METHODS = ("find", "require", "texts", "numbers", "flags", "dates", "refuse", "check")
+# Only windpm makes these, so their constructors and their other methods are not promised.
+HANDED_OUT = {
+    tables.Table: ("find", "require", "texts", "numbers", "flags", "dates", "refuse", "check"),
+    windpm_core.Season: ("date", "score"),
+    windpm_core.Day: ("fitting",),
+}
 INTERNAL_METHODS = {"accepts", "faults"}
 
 
@@ -36,9 +41,9 @@ def public_names():
         for name in names:
             thing, label = getattr(module, name), f"{module.__name__}.{name}"
             is_class = module in (windpm_core, tables) and inspect.isclass(thing) and not issubclass(thing, Exception)
-            if thing is tables.Table:  # Only read_table makes one.
+            if is_class and thing in HANDED_OUT:
                 yield label, None
-                yield from ((f"{label}.{member}", getattr(thing, member)) for member in TABLE_METHODS)
+                yield from ((f"{label}.{member}", getattr(thing, member)) for member in HANDED_OUT[thing])
                 continue
             yield label, thing if is_class or inspect.isfunction(thing) else None
             # A form's methods serve the core; a plugin only builds forms.

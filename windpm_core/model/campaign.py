@@ -1,5 +1,6 @@
 """A site's work in shifts, and the crews and vessels that do it."""
 
+import math
 from typing import Any
 
 import attrs
@@ -83,6 +84,11 @@ class Campaign:
     def days(self) -> int:
         """The number of days in the horizon."""
         return len(self.is_open)
+
+    @property
+    def shift_hours(self) -> Ints:
+        """The hours that the shift touches, counted from the midnight before it. Their weather decides the shift."""
+        return np.arange(math.floor(self.shift[0]), math.ceil(self.shift[1]))
 
     @property
     def places(self) -> Ints:

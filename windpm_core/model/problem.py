@@ -60,14 +60,14 @@ class Problem(Rules):
         self.given_farm = farm
         plugins = self._checked_plugins()
         check_takes_jobs(farm, plugins)
-        _check_needs(farm, plugins)
+        check_needs(farm, plugins)
         with recording() as self.readings:
             if attitude:
                 farm = attrs.evolve(farm, exponents=_exponents(attitude, farm))
             forms = _stated(farm, self.objectives, self.constraints)
             forms = _with_objectives(past.unmoved(farm, forms, self.objectives) if past else forms, self.objectives)
             forms = on_common_groups([*forms, *own_rules(farm, [each.name for each in self.constraints])])
-        self.notes = (*farm.notes, *(note for plugin in plugins for note in _notes(plugin, farm)))
+        self.notes = (*farm.notes, *(note for plugin in plugins for note in notes_of(plugin, farm)))
         self.notes += tuple(notes_on_jobs(farm, self.readings))
         self.notes += tuple(f"{form.plugin}: {note}" for form in forms for note in form.notes(farm))
         applied = past.applied(farm, forms) if past else Applied(farm, forms, forms)
@@ -154,7 +154,8 @@ def _hint(plugin: object) -> str:
     return f"; write {plugin.__name__}()" if isinstance(plugin, type) else ""
 
 
-def _check_needs(farm: Farm, plugins: Sequence[Plugin]) -> None:
+def check_needs(farm: Farm, plugins: Sequence[Plugin]) -> None:
+    """Raise an `InputError` that names each column which a plugin needs, and the farm does not have as declared."""
     wanted_by: dict[str, dict[str, None]] = {}
     for plugin in plugins:
         with blamed_on(plugin.name):
@@ -166,7 +167,8 @@ def _check_needs(farm: Farm, plugins: Sequence[Plugin]) -> None:
         raise InputError(*(f"{fault} (needed by {', '.join(names)})" for fault, names in wanted_by.items()))
 
 
-def _notes(plugin: Plugin, farm: Farm) -> list[str]:
+def notes_of(plugin: Plugin, farm: Farm) -> list[str]:
+    """A plugin's notes on a farm, each after its name."""
     with blamed_on(plugin.name):
         return [f"{plugin.name}: {note}" for note in plugin.notes(farm)]
 

@@ -115,52 +115,55 @@ def work(rules: Rules, state: State, day: int, jobs: Ints, workable: Bools, log:
     return wasted
 
 
+class Waiting(NamedTuple):
+    """A `Queue` as arrays.
+
+    Attributes:
+        begun: How many jobs at its front have begun.
+        may_begin: Shape (days, jobs).
+        opens: By job: the first day on which it may begin, or any job behind it.
+    """
+
+    begun: int
+    may_begin: Bools
+    opens: Ints
+
+
 @entry
 def run_queue(
-    rules: Rules, runs: State, first_day: int, queues: Ints, may_begin: Bools, workable: Bools, logs: Logs, wasted: Ints
+    rules: Rules, runs: State, first_day: int, queues: Ints, waiting: Waiting, workable: Bools, logs: Logs, wasted: Ints
 ) -> None:
-    """Run a `Queue` to the end of the horizon. `runs`, `queues`, `workable`, `logs` and `wasted` have a row by run."""
+    """Run a queue to the end of the horizon. `runs`, `queues`, `workable`, `logs` and `wasted` have a row by run."""
     for run in range(len(logs)):
         state = State(runs.left[run], runs.booked[run], runs.free[run])
-        wasted[run] = _run(rules, state, first_day, queues[run], may_begin, workable[run], logs[run])
+        wasted[run] = _run(rules, state, first_day, queues[run], waiting, workable[run], logs[run])
 
 
 @inner
-def _run(rules: Rules, state: State, first_day: int, queue: Ints, may_begin: Bools, workable: Bools, log: Logs) -> int:
-    """The jobs that have begun stand at the front of the `queue`, and finished jobs leave it."""
-    wasted, count = 0, len(queue)
+def _run(rules: Rules, state: State, first_day: int, queue: Ints, waiting: Waiting, workable: Bools, log: Logs) -> int:
+    """The `queue` keeps the finished jobs before `done`, and then those that have begun, up to `begun`."""
+    wasted, done, begun = 0, 0, waiting.begun
     for day in range(first_day, len(rules.places)):
         for resource in range(len(state.free)):
             state.free[resource] = rules.places[day, resource]
-        kept = 0
-        for at in range(count):
-            job = queue[at]
-            is_new = log[rules.first_entry[job]] == len(rules.places)
-            if (not is_new or may_begin[day, job]) and _may_book(rules, state, job, day):
-                _book(rules, state, job, day)
-                wasted += not _work(rules, state, job, day, workable, log)
-            if state.left[job] > 0:
-                queue[kept] = job
-                if is_new and log[rules.first_entry[job]] == day:
-                    _move_up(rules, queue, kept, log)
-                kept += 1
-        count = kept
-        if count == 0:
-            break
+        for at in range(done, len(queue)):
+            job, is_new = queue[at], at >= begun
+            if is_new and waiting.opens[job] > day:
+                break
+            if (is_new and not waiting.may_begin[day, job]) or not _may_book(rules, state, job, day):
+                continue
+            _book(rules, state, job, day)
+            if not _work(rules, state, job, day, workable, log):
+                wasted += 1
+                continue
+            place = done if state.left[job] == 0 else min(at, begun)
+            while is_new and place > done and rules.restart[queue[place - 1]] and not rules.restart[job]:
+                place -= 1
+            for behind in range(at, place, -1):
+                queue[behind] = queue[behind - 1]
+            queue[place] = job
+            done, begun = done + (state.left[job] == 0), begun + is_new
     return wasted
-
-
-@inlined
-def _move_up(rules: Rules, queue: Ints, at: int, log: Logs) -> None:
-    """Move a job that has just begun past those that have not. One without `restart` passes those with it, too."""
-    job = queue[at]
-    while at > 0:
-        other = queue[at - 1]
-        if log[rules.first_entry[other]] < len(rules.places) and (rules.restart[job] or not rules.restart[other]):
-            break
-        queue[at] = other
-        at -= 1
-    queue[at] = job
 
 
 @entry

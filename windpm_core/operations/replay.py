@@ -9,7 +9,8 @@ import numpy as np
 from windpm_core.arrays import Floats
 from windpm_core.errors import blamed_on
 from windpm_core.model.plans import Plan, by_job
-from windpm_core.model.problem import Problem
+from windpm_core.model.plugin import check_takes_jobs
+from windpm_core.model.problem import Problem, check_needs, notes_of
 from windpm_core.operations.dispatcher import Dispatcher, Policy, simulate
 from windpm_core.operations.enforcement import unenforced
 from windpm_core.operations.queues import Queue
@@ -34,6 +35,9 @@ class Replayer:
     def __init__(self, problem: Problem, dispatcher: Dispatcher, plan: Plan | None = None) -> None:
         self._problem, self._name, self._plan = problem, dispatcher.name, plan
         self._season = Season(problem, plan)
+        check_takes_jobs(problem.farm, [dispatcher])
+        check_needs(problem.farm, [dispatcher])
+        self._notes = notes_of(dispatcher, self._season.farm)
         with blamed_on(self._name):
             self._policy: Policy = dispatcher.policy(self._season)
 
@@ -52,7 +56,7 @@ class Replayer:
             dispatcher=self._name,
             unenforced=tuple(unenforced(self._problem, season.campaign)),
         )
-        notes = (*_notes_on_years(replay), *self._notes_on_rules(replay, outcome), *self._notes_on_plan())
+        notes = (*self._notes, *_notes_on_years(replay), *self._notes_on_rules(replay, outcome), *self._notes_on_plan())
         return attrs.evolve(replay, notes=notes), _shifts(season, chosen, outcome)
 
     def _notes_on_rules(self, replay: Replay, outcome: Outcome) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What a dispatcher knows before the season: the work, the fleet, the plan and the planning years."""
 
+import copy
 from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
@@ -44,9 +45,9 @@ class Season:
 
     Attributes:
         farm: The farm, for its jobs' and turbines' names and data.
-        campaign: The jobs and the fleet. Its arrays by job are `shifts`, `restart`, `release`, `deadline` and `limits`,
-            which holds the highest wind speed and wave height. `uses` is by job and resource, and `places` by resource
-            and day.
+        campaign: The jobs and the fleet. Its arrays by job are `shifts`, `restart`, `release`, `deadline`,
+            `appointment` (its first day, or -1) and `limits` (the highest wind speed and wave height). `uses` is by job
+            and resource, and `places` by resource and day. `shift_hours` lists the shift's hours, from midnight.
         start: The first day to dispatch. It is 0, unless the season has been planned again.
         years: The planning years.
     """
@@ -62,7 +63,7 @@ class Season:
         self.simulator = Simulator(self.farm, self.campaign, self.start, _shifts_left(problem, self.campaign))
         self.years = problem.farm.history.planned_years
         self.has_read_plan = False
-        self._planned = None
+        self._planned: Ints | None = None
         if plan is not None:
             rest = problem.past.without_worked(plan) if problem.past else plan
             outages = by_job(self.farm, rest).values()
@@ -163,7 +164,8 @@ def _with_listed_dates(problem: Problem, campaign: Campaign) -> Campaign:
         if window.at_end is not None:
             last_period = ((window.at_end != 0) * np.arange(1, problem.farm.periods + 1)).max(axis=1)
             deadline = np.minimum(deadline, edges[last_period] - 1)
-    return attrs.evolve(campaign, release=release, deadline=deadline)
+    own = attrs.evolve(campaign, release=release, deadline=deadline)
+    return copy.deepcopy(own)  # Whatever a dispatcher does to it, the problem stays as it is.
 
 
 def _shifts_left(problem: Problem, campaign: Campaign) -> Ints | None:

@@ -40,9 +40,9 @@ def missed_deadlines(season: Season, chance_late: Floats) -> Iterator[str]:
     """A note on each deadline that is met less often than `on_time` asks, with each job's chance of being late."""
     campaign = season.campaign
     last_day = np.minimum(campaign.deadline, campaign.days - 1 - campaign.has_fleet[:, ::-1].argmax(axis=1))
-    at_risk = chance_late > 1 - campaign.on_time + 1e-9
+    at_risk = (chance_late > 1 - campaign.on_time + 1e-9) & (season.simulator.left > 0)
     for day in np.unique(last_day[at_risk])[:_MOST_NOTES]:
-        jobs = np.flatnonzero(last_day == day)
+        jobs = np.flatnonzero((last_day == day) & (season.simulator.left > 0))
         yield (
             f"{_work(season.farm, jobs)} cannot be finished by {_date(season, day)} with a chance of "
             f"{campaign.on_time:.0%} (on_time): the best plan found does it in {1 - chance_late[jobs].max():.0%} "
@@ -58,7 +58,7 @@ def _finding(season: Season, load: Workload) -> str:
     work, last = _work(season.farm, load.jobs), _date(season, load.last)
     fault = f"{work} cannot be finished by {last}"
     if load.resource:
-        fault = f"{_units(_most_units(load), load.resource.name)} cannot finish {work} by {last}"
+        fault = f"{_units(_usual_units(load), load.resource.name)} cannot finish {work} by {last}"
     subject = "each" if load.resource is None and len(load.jobs) > 1 else "that"
     usual = f"a usual year's weather allows {load.possible.mean():,.0f}"
     room = f"there is room for only {load.at_most:,}" if load.at_most < load.needed else ""
@@ -71,15 +71,16 @@ def _more_units(season: Season, load: Workload) -> Iterator[Relaxation]:
     """The units that the work takes in a bad year, if so many could all be kept busy."""
     on_time = season.campaign.on_time
     if load.resource and (possible := np.quantile(load.possible, 1 - on_time, method="lower")):
-        present = _most_units(load)
+        present = _usual_units(load)
         if (units := math.ceil(present * load.needed / possible)) * load.resource.serves <= len(load.jobs):
             message = f"at least {_units(units, load.resource.name)}, to finish with a chance of {on_time:.0%}"
             yield Relaxation(RESOURCES, message, units - present, load.resource.name)
 
 
-def _most_units(load: Workload) -> int:
+def _usual_units(load: Workload) -> int:
     assert load.resource
-    return int(load.resource.units[load.first : load.last + 1].max())
+    units = load.resource.units[load.first : load.last + 1]
+    return int(np.bincount(units[units > 0]).argmax())
 
 
 def _units(count: int, name: str) -> str:

@@ -67,24 +67,27 @@ class Simulator:
 
     def run_queue(self, queue: Queue, samples: Samples) -> "Outcome":
         """Simulate a queue in each sample of the weather."""
-        kernel, campaign = _kernel(), self.campaign
-        order = self.checked(queue.order)
-        order = order[np.sort(np.unique(order, return_index=True)[1])]
-        order = order[self.left[order] > 0]
-        has_begun = self.left < campaign.shifts
-        order = order[np.where(has_begun, campaign.restart, 2)[order].argsort(kind="stable")]
-        try:
-            may_begin = np.array(np.broadcast_to(queue.may_begin, (len(self.left), campaign.days)).T, bool, order="C")
-        except ValueError:
-            shape = len(self.left), campaign.days
-            raise ValueError(f"may_begin has the shape {queue.may_begin.shape}, which does not fit {shape}") from None
-        first_day = max(self.start, int((self.rules.may_work & (may_begin | has_begun)).any(axis=1).argmax()))
-
-        logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
-        runs = kernel.State(*(np.tile(each, (len(samples), 1)) for each in self._state()))
-        queues = np.tile(order, (len(samples), 1))
-        kernel.run_queue(self.rules, runs, first_day, queues, may_begin, samples.by_run, logs, wasted)
+        order, waiting = self._waiting(queue)
+        first_day = self.start if waiting.begun or not len(order) else max(self.start, waiting.opens[order[0]])
+        queues, *state = (np.tile(each, (len(samples), 1)) for each in (order, *self._state()))
+        logs = np.tile(self._log, (len(samples), 1))
+        wasted, runs = np.zeros(len(samples), dtype=np.int64), _kernel().State(*state)
+        _kernel().run_queue(self.rules, runs, int(first_day), queues, waiting, samples.by_run, logs, wasted)
         return Outcome(self, samples, logs, wasted)
+
+    def _waiting(self, queue: Queue) -> tuple[Ints, Any]:
+        """The unfinished jobs of a queue, with those that have begun at the front, and when the others may begin."""
+        campaign, order = self.campaign, self.checked(queue.order)
+        order = order[np.sort(np.unique(order, return_index=True)[1])]
+        order, has_begun = order[self.left[order] > 0], self.left < campaign.shifts
+        order = order[np.where(has_begun, campaign.restart, 2)[order].argsort(kind="stable")]
+        shape = len(self.left), campaign.days
+        if queue.may_begin.shape not in ((), shape[1:], shape, (1, shape[1]), (shape[0], 1)):
+            raise ValueError(f"may_begin has the shape {queue.may_begin.shape}, which does not fit {shape}")
+        may_begin = np.ascontiguousarray(self.rules.may_work & np.broadcast_to(queue.may_begin, shape).T.astype(bool))
+        opens = np.where(may_begin.any(axis=0), may_begin.argmax(axis=0), campaign.days)
+        opens[order] = np.minimum.accumulate(opens[order][::-1])[::-1]
+        return order, _kernel().Waiting(int(has_begun[order].sum()), may_begin, opens)
 
     def run_daily(self, orders: Callable[[int, int, "State"], Iterable[int] | None], samples: Samples) -> "Outcome":
         """Simulate each sample day by day. `orders` is given the sample's position, the day and the state."""

@@ -34,7 +34,7 @@ class BackToBack(Dispatcher):
             "": np.lexsort((jobs, season.due)),
             ", turbine by turbine": np.lexsort((jobs, season.farm.work.turbine)),
         }
-        if np.array_equal(*orders.values()):
+        if len({order.tobytes() for order in orders.values()}) == 1:
             orders.popitem()
 
         def queue(first: int, order: str) -> Queue:

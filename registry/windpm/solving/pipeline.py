@@ -41,7 +41,7 @@ def find_front(
     run = Run(optimizer.seed, optimizer.time_limit, initial, progress)
     short = shortage(Season(problem)) if problem.farm.history else None
     # The teams need not be a rule of a site without jobs, and a replan does what can still be done.
-    is_hopeless = short and problem.farm.job_table and not problem.past
+    is_hopeless = short and short.cures and problem.farm.job_table and not problem.past
     findings = list(short.findings) if short and is_hopeless else quick_checks(problem)
 
     found = None
@@ -134,11 +134,10 @@ def _verified(problem: Problem, candidates: Ints, run: Run) -> Result:
 def _corrected(problem: Problem, optimizer: Optimizer, result: Result, run: Run) -> Result:
     """The result with the plans that hold up in the simulator. What the optimizer has proven carries over."""
 
-    def search(narrowed: Problem) -> Ints:
+    def search(narrowed: Problem, initial: Ints) -> Ints:
+        run.initial = initial
         with blamed_on(optimizer.name):
-            found = _usable(
-                problem, optimizer, [optimizer.search(narrowed, Run(optimizer.seed, run.remaining, run.initial))]
-            )[0]
+            found, _ = _usable(problem, optimizer, [optimizer.search(narrowed, run)])
         return found[problem.evaluate(found).feasible]
 
     schedules, notes = corrected(problem, result, search, run)
@@ -150,7 +149,7 @@ def _corrected(problem: Problem, optimizer: Optimizer, result: Result, run: Run)
 def _gap(proven: Result, values: Floats) -> float | None:
     """The optimality gap of a plan with these values, as far as it follows from the gaps of another result."""
     if len(same := np.flatnonzero(np.isclose(proven.front, values, rtol=1e-11, atol=0).all(axis=1))):
-        return proven.gaps[same[0]]
+        return proven.gaps[int(same[0])]
     if proven.front.size > 1 or proven.gaps[0] is None or not values[0]:
         return None
     return float((abs(values[0] - proven.front[0, 0]) + proven.gaps[0] * abs(proven.front[0, 0])) / abs(values[0]))
@@ -168,7 +167,7 @@ def _explained(
     """The result with a diagnosis. If the diagnosis finds a feasible plan, the search runs again from that."""
     from windpm_core.engines.milp.explaining import explain
 
-    if short and findings == list(short.findings):
+    if short and short.cures and findings == list(short.findings):
         return attrs.evolve(result, status="infeasible", diagnosis=short)
     outcome = explain(problem, findings, candidates, run)
     if isinstance(outcome, Diagnosis):

@@ -18,6 +18,8 @@ from windpm_core.wording import counted
 
 # If more of a front than this is late too often, the search runs again.
 _MANY = 0.2
+# Where `on_time` is out of reach, a front keeps the plans whose chance is within this of the best one found.
+_NEARLY_AS_SURE = 0.101
 
 
 @attrs.frozen(eq=False)
@@ -32,13 +34,15 @@ class _NoLater(Constraint):
         return [AllowedStarts("starts too late", at_start=np.arange(farm.periods) <= self.latest[:, None])]
 
 
-def corrected(problem: Problem, result: Result, search: Callable[[Problem], Ints], run: Run) -> tuple[Ints, list[str]]:
+def corrected(
+    problem: Problem, result: Result, search: Callable[[Problem, Ints], Ints], run: Run
+) -> tuple[Ints, list[str]]:
     """Schedules that hold up in the simulator, to take the place of a result's, and notes on the change.
 
     Args:
         problem: A site's problem.
         result: What the search found.
-        search: Runs the optimizer on a problem, and returns its feasible schedules.
+        search: Runs the optimizer on a problem from some schedules, and returns its feasible schedules.
         run: The search's run, for its stop signal and progress reports.
     """
 
@@ -47,29 +51,29 @@ def corrected(problem: Problem, result: Result, search: Callable[[Problem], Ints
         return run.interrupted
 
     on_step(0)
-    trial, found = Trial(problem, dispatcher_named("follow-plan")), result.starts
-    season, shortfalls = trial.season, np.array([trial.score(starts).shortfall for starts in found])
-    if len(found) > 1 and not shortfalls.any():
-        return along_strings(problem, found), []
-    first = found[result.compromise() - 1]
-    best = LocalSearch(problem, trial, first, for_loss=len(found) == 1).improved(on_step)
-    kept, notes = best[None], []
-    if len(found) > 1:
-        kept = np.vstack([best, found])
-        if (shortfalls > 0).mean() > _MANY and not run.should_stop():
-            latest = np.zeros(season.campaign.days, dtype=np.int64)
-            np.maximum.at(latest, season.due.clip(0), best)
-            run.initial = best[None]
-            narrowed = problem.replace(constraints=[*problem.constraints, _NoLater(latest[season.due.clip(0)])])
-            kept = np.vstack([kept, search(narrowed)])
-        reached = np.array([trial.score(starts).shortfall for starts in kept])
-        kept = kept[reached <= reached.min()]
-        if dropped := int((shortfalls > reached.min()).sum()):
-            notes.append(
-                f"{counted(dropped, 'plan')} of the search finished late too often in the planning years (on_time)"
-            )
+    trial, kept, notes = Trial(problem, dispatcher_named("follow-plan")), result.starts, []
+    allowed = 1 - trial.season.campaign.on_time + 1e-9
+    risks = trial.risks(kept)
+    if len(kept) == 1 or risks.max() > allowed:
+        first = kept[result.compromise() - 1]
+        best = LocalSearch(problem, trial, first, for_loss=len(kept) == 1).improved(on_step)[None]
+        if (least := trial.risks(best)[0]) > allowed:
+            allowed = least + _NEARLY_AS_SURE
+        if len(kept) > 1 and (dropped := int((risks > allowed).sum())):
+            notes.append(f"{counted(dropped, 'plan')} of the search would be late too often (on_time), and had to go")
+            if dropped > _MANY * len(kept) and not run.should_stop():
+                kept = np.vstack([kept, search(_no_later(problem, trial.season.due, best[0]), best)])
+        kept = best if len(result.starts) == 1 else np.vstack([best, kept[trial.risks(kept) <= allowed]])
     kept = along_strings(problem, kept)
-    return kept, [*notes, *missed_deadlines(season, trial.outcome(kept[0]).chance_late)]
+    return kept, [*notes, *missed_deadlines(trial.season, trial.outcome(kept[0]).chance_late)]
+
+
+def _no_later(problem: Problem, due: Ints, starts: Ints) -> Problem:
+    """The problem in which no job starts later than any that is due on the same day does in a schedule."""
+    _, group = np.unique(due, return_inverse=True)
+    latest = np.zeros(len(due), dtype=np.int64)
+    np.maximum.at(latest, group, starts)
+    return problem.replace(constraints=[*problem.constraints, _NoLater(latest[group])])
 
 
 def with_replays(problem: Problem, result: Result, run: Run) -> Result:
@@ -85,4 +89,4 @@ def _replay(problem: Problem, replayer: Replayer) -> Replay:
     assert problem.farm.history
     years = problem.farm.history.planned_years
     revenue = replayer.run((years[0], years[-1]))[0].revenue
-    return attrs.evolve(replayer.run()[0], planning_revenue=revenue and revenue.mean)
+    return attrs.evolve(replayer.run()[0], planning_revenue=revenue.mean if revenue else None)

@@ -1,6 +1,8 @@
 """Following plans through the planning years."""
 
-from windpm_core.arrays import Ints
+import numpy as np
+
+from windpm_core.arrays import Floats, Ints
 from windpm_core.model.problem import Problem
 from windpm_core.operations.dispatcher import Dispatcher
 from windpm_core.operations.queues import Queue
@@ -31,3 +33,7 @@ class Trial:
     def score(self, starts: Ints, *, moved: bool = False) -> Score:
         """The score of those runs."""
         return self.season.score_of(self.outcome(starts, moved=moved))
+
+    def risks(self, schedules: Ints) -> Floats:
+        """By schedule: the largest chance of any job to be late, in the planning years as they were."""
+        return np.array([self.outcome(starts).chance_late.max() for starts in schedules])

@@ -1,6 +1,5 @@
 """Laying hourly weather over the horizon: which shifts could be worked, and what a turbine generated."""
 
-import math
 from collections.abc import Sequence
 
 import attrs
@@ -50,9 +49,7 @@ def climate_of(
     """Reduce hourly weather to days, and keep the years that have enough data."""
     years = np.arange(weather.wind.index[0].year, weather.wind.index[-1].year + 1)
     hourly = _hourly(horizon, weather, years)
-    shift = 24 * np.arange(len(horizon.days))[:, None] + np.arange(
-        math.floor(campaign.shift[0]), math.ceil(campaign.shift[1])
-    )
+    shift = 24 * np.arange(len(horizon.days))[:, None] + campaign.shift_hours
     peaks = hourly[:, shift].max(axis=2)  # One unknown hour makes the maximum NaN, and so the whole shift unknown.
 
     known = ~np.isnan(peaks).any(axis=2)
@@ -106,7 +103,7 @@ def _hourly(horizon: Horizon, weather: Weather, years: Ints) -> Floats:
     hours = pd.date_range(first, periods=24 * (days.max() + 1), freq="h")
     waves = np.zeros(len(hours)) if weather.waves is None else weather.waves.reindex(hours)
     series = np.column_stack([weather.wind.reindex(hours), waves]).astype(np.float64)
-    return series.reshape(-1, 24, 2)[days].reshape(len(years), -1, 2)
+    return np.asarray(series.reshape(-1, 24, 2)[days].reshape(len(years), -1, 2))
 
 
 def _energy(site: Settings, campaign: Campaign, power_mw: Floats, is_planned: Bools) -> Floats:
@@ -116,11 +113,11 @@ def _energy(site: Settings, campaign: Campaign, power_mw: Floats, is_planned: Bo
     """
     by_day = power_mw.reshape(len(power_mw), -1, 24)
     mean = ratio(np.nansum(by_day, axis=-1), (~np.isnan(by_day)).sum(axis=-1))
-    usual = np.nan_to_num(seasonal_mean(mean[is_planned], site.smoothing_days), nan=np.nanmean(mean[is_planned]))
+    usual = np.nan_to_num(seasonal_mean(mean[is_planned], site.smoothing_days), nan=float(np.nanmean(mean[is_planned])))
     by_day = np.where(np.isnan(by_day), np.where(np.isnan(mean), usual, mean)[..., None], by_day)
     start, end = campaign.shift
     times = np.array([24, start, end - 24 * (end > 24)])
-    return np.moveaxis(by_day @ (times - np.arange(24)[:, None]).clip(0, 1), -1, 0)
+    return np.asarray(np.moveaxis(by_day @ (times - np.arange(24)[:, None]).clip(0, 1), -1, 0))
 
 
 def _planned_years(

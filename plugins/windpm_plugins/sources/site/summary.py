@@ -100,7 +100,7 @@ def advice(
 ) -> Iterator[str]:
     """Yield a note if the periods are too long for the jobs, and one for each limit that no constraint enforces."""
     work_days = history.work_days[~history.fixed]
-    if site.period == "week" and len(work_days) and np.median(work_days) <= 3.5 * chance.max():
+    if site.period == "week" and len(work_days) and np.quantile(work_days, 0.25) <= 3.5 * chance.max():
         yield 'a team could do two jobs in a good week, and weekly periods allow one; try period = "day"'
     needed, turbines = {need.name for need in needs}, len(given.turbines)
     if "max_turbines" not in needed and by_period["max_turbines"].min() < turbines:
@@ -113,7 +113,9 @@ def advice(
         for key, name in (("vessel_day_rate", "vessel_trip_cost"), ("technician_day_rate", "wage_vessel")):
             if name in needed and name in by_period and key not in site.ignore:
                 yield f"[farm]: '{key}' is paid on top of the resources' day_rate; leave it out if that covers it"
-    if "closed" not in needed and np.any(by_period["closed"]):
+    if "closed" not in needed and np.any(
+        horizon_of(site).by_day(by_period["closed"]) * history.campaign.may_work[~history.fixed]
+    ):
         yield 'the plan may work in closed periods; add [[constraint]] with use = "weather" to keep out'
 
 
