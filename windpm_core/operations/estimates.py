@@ -95,7 +95,7 @@ def chance_to_finish(history: History, campaign: Campaign) -> Floats:
             (samples.workable[history.weather.weather_class[job]] & available).cumsum(axis=1), ((0, 0), (1, 0))
         )
         finishes = done[:, leaves] - done[:, day + 1] >= campaign.shifts[job] - 1
-        chance[alike] = np.where(leaves < campaign.days, finishes.mean(axis=0), 1)
+        chance[alike] = np.where(leaves < campaign.days, finishes.sum(axis=0) / max(len(samples), 1), 1)
     return chance
 
 

@@ -79,5 +79,5 @@ def _slots(daily: Floats, is_overnight: bool) -> Floats:
     starts, ends = midnights + until_start, midnights + until_end
     if is_overnight:
         ends = np.concatenate([ends[..., 1:], total], axis=-1)
-    edges = np.stack([starts, ends], axis=-1).reshape(*whole.shape[:-1], -1)
+    edges = np.stack([starts, ends], axis=-1).reshape(*whole.shape[:-1], 2 * whole.shape[-1])
     return np.ascontiguousarray(np.diff(edges, append=total))

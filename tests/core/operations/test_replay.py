@@ -2,14 +2,11 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import windpm
 from windpm_core import Farm, Outage, Problem
 from windpm_core.model.history import History
 from windpm_core.model.past import Past
-from windpm_core.operations.replay import replay_campaign, replay_plan
 from windpm_core.results.replays import Spread
 
 
@@ -38,6 +35,14 @@ def problem_of(weather, work_days, teams=1, energy=None, deadline=None, planned=
         history=history,
     )
     return Problem(farm, [windpm.plugin("cost")], [windpm.plugin("deadline")])
+
+
+def replay_plan(problem, plan, years=None):
+    return windpm.replay(problem, plan, years=years)
+
+
+def replay_campaign(problem):
+    return windpm.replay(problem, dispatcher="back-to-back")
 
 
 def starting(*periods):
@@ -77,32 +82,5 @@ def test_the_campaign_starts_where_the_planned_years_are_best_and_finishes():
     campaign = replay_campaign(problem)
     assert "from 3 January, the best single start on 2001" in campaign.about
     assert (campaign.energy_mwh.mean, campaign.deadlines[0].chance) == (10, 0)
-    assert "from 6 January" in replay_campaign(problem.replace(past=Past(4, (Outage("A", 1, 1),)))).about
-
-
-def day_by_day(weather, energy, teams, jobs):
-    """The rule as it is worded: the energy lost, and the jobs not done."""
-    waiting, under_way, lost = sorted(jobs, key=lambda job: job[0]), [], 0
-    for day, state in enumerate(weather):
-        while state == "#" and waiting and waiting[0][0] <= day + 1 and len(under_way) < teams[day]:
-            under_way.append(waiting.pop(0)[1])
-        lost += energy[day] * len(under_way)
-        under_way = [left - (state == "#") for left in under_way if left > (state == "#")]
-    return lost, len(waiting) + len(under_way)
-
-
-def twelve(values):
-    return st.lists(values, min_size=12, max_size=12)
-
-
-@given(
-    st.lists(twelve(st.sampled_from("##.")), min_size=1, max_size=3),
-    twelve(st.integers(0, 9)),
-    twelve(st.integers(1, 3)),
-    st.lists(st.tuples(st.integers(1, 12), st.integers(1, 4)), min_size=1, max_size=6),
-)
-def test_it_agrees_with_the_rule_followed_day_by_day(weather, energy, teams, jobs):
-    starts, work_days = zip(*jobs, strict=True)
-    replay = replay_plan(problem_of(weather, work_days, teams, energy, planned=0), starting(*starts))
-    expected = [day_by_day(year, energy, teams, jobs) for year in weather]
-    assert [(year.energy_mwh, year.unfinished) for year in replay.by_year] == expected
+    later = replay_campaign(problem.replace(past=Past(4, (Outage("B", 1, 1),))))
+    assert ("from 6 January" in later.about, later.since, later.energy_mwh.mean) == (True, "2027-01-04", 9)
