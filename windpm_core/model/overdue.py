@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from windpm_core.arrays import Ints, tolerance
+from windpm_core.arrays import Ints
 from windpm_core.model.farm import Farm
 from windpm_core.model.forms import AllowedStarts, Form
 from windpm_core.model.rules import Rules
@@ -40,28 +40,10 @@ def with_later_deadlines(farm: Farm, forms: list[Form]) -> tuple[list[Form], lis
 
 
 def _soonest_ends(rules: Rules, due: Ints) -> Ints:
-    """By job: its last period, counted from 1, or 0 if it finds no place.
+    """By job: its last period, counted from 1, or 0 if it finds no place."""
+    from windpm_core.model.list_scheduling import ListScheduler
 
-    This is serial schedule generation with the latest finish time rule. Of a limit, it reads what is used throughout
-    a job.
-    """
-    farm, (first, second, lag, _) = rules.farm, rules.links.T
-    latest = np.minimum(due, np.where(rules.allowed, farm.ends, 0).max(axis=1))
-    for _ in first:
-        if not ((room := latest[second] - farm.duration[second].min(axis=1) - lag) < latest[first]).any():
-            break
-        np.minimum.at(latest, first, room)
-    uses = [(limit, limit.alone.while_active) for limit in rules.limits if not limit.is_floor]
-    free = [(limit.ceiling + tolerance(limit.ceiling), use) for limit, use in uses if use is not None]
-    ends, period = np.zeros_like(due), np.arange(farm.periods)
-    for job in np.lexsort((latest, rules.allowed.sum(axis=1) > 1)).tolist():
-        is_full = np.zeros(farm.periods, dtype=bool)
-        for left, use in free:
-            is_full |= use[job] > left.clip(0)
-        full = np.append(0, is_full.cumsum())
-        fits = rules.allowed[job] & (full[farm.ends[job].clip(max=farm.periods)] == full[:-1])
-        if (fits := fits & (period >= (ends[first] + lag)[second == job].max(initial=0))).any():
-            ends[job] = farm.ends[job, start := fits.argmax()]
-            for left, use in free:
-                left[start : ends[job]] -= use[job, start : ends[job]]
-    return ends
+    ends = rules.farm.ends
+    latest = np.minimum(due, np.where(rules.allowed, ends, 0).max(axis=1))
+    _, starts = ListScheduler(rules).by_urgency(ends <= latest[:, None])
+    return np.where(starts < 0, 0, ends[np.arange(len(starts)), starts])

@@ -6,10 +6,11 @@ import pytest
 from support.building import small_farm, small_problem
 from support.drawn_jobs import DrawnJobs
 from support.sites import site_farm
-from windpm_core import Run
+from windpm_core import Order, Run
 from windpm_core.engines.list_scheduling import list_schedule
 from windpm_core.engines.milp.explaining import explain
 from windpm_core.engines.quick_checks import quick_checks
+from windpm_core.model.rules import Rules
 
 
 def test_a_schedule_that_is_found_keeps_every_rule():
@@ -27,6 +28,11 @@ def test_the_most_urgent_job_goes_first_and_only_soft_rules_give_way():
     starts = list_schedule(problem, ["period"])[1]
     assert starts[2] == 0
     assert np.bincount(starts).tolist() == [2, 0, 2]
+
+
+def test_orders_in_a_cycle_give_no_schedule():
+    farm = small_farm(2, 6, duration=1)
+    assert list_schedule(Rules(farm, [Order([[0, 1], [1, 0]])])) is None
 
 
 def diagnosis(folder, jobs, **keys):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windpm_core.arrays import Bools, Ints, tolerance
+from windpm_core.model.list_scheduling import ListScheduler
 from windpm_core.model.problem import Problem
-from windpm_core.operations.correcting.list_scheduling import ListScheduler
 from windpm_core.operations.correcting.trials import Trial
 
 _SHIFTS_DAYS = (1, 2, 4, 7, 14, 28)
