@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from windpm.assembly import PathLike, Setup, Subject, assemble, dispatcher_named
+from windpm.solving.replanning import with_progress
 from windpm_core import Dispatcher, InputError, Plan
 from windpm_core.interfaces.run import Progress
 from windpm_core.operations.replay import Replayer
@@ -25,7 +26,9 @@ def replay(
     dispatcher: Dispatcher | str | None = None,
     years: Years | None = None,
     log: PathLike | None = None,
-    progress: Progress | None = None,
+    progress: Any = None,
+    start: int | str | date | None = None,
+    on_progress: Progress | None = None,
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
 ) -> Replay:
@@ -38,7 +41,9 @@ def replay(
         years: `(first, last)`, a range, one year, `"2010-2020"` or `"all"`. By default, the years that were not
             planned on, or all years if there are no others.
         log: A CSV or xlsx file to write, with the columns `year`, `job` and `date` and a row for each shift worked.
-        progress: As in `solve`.
+        progress: For a site: the work done before `start`, as in `replan`. Only the rest is replayed.
+        start: The day of that progress, as in `replan`.
+        on_progress: The callback that `solve` calls `progress`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
     """
@@ -53,24 +58,25 @@ def replay(
     if setup.dispatcher is None and plan is None:
         raise InputError("nothing to replay: give a plan with --plan, or a dispatcher, as in --dispatcher back-to-back")
     if log is not None:
-        _check_log(Path(log), setup, plan)
+        _check_log(Path(log), setup, plan, progress)
+    setup, notes = with_progress(setup, progress, start)
     chosen = setup.dispatcher or dispatcher_named("follow-plan")
-    report = progress or (lambda doing, fraction: None)
+    report = on_progress or (lambda doing, fraction: None)
     report(f"preparing {chosen.name}", 0)
     replayer = Replayer(setup.problem, chosen, None if plan is None else stated.outages)
     replayed, shifts = replayer.run(years, lambda share: report("replaying past years", share))
     if log is not None:
         _write_log(Path(log), shifts)
-    return attrs.evolve(replayed, notes=(*stated.notes, *replayed.notes))
+    return attrs.evolve(replayed, notes=(*stated.notes, *notes, *replayed.notes))
 
 
-def _check_log(file: Path, setup: Setup, plan: Plan | PathLike | None) -> None:
+def _check_log(file: Path, setup: Setup, *given: object) -> None:
     """Refuse a log that would replace one of the inputs, or a part of a result."""
     if file.is_dir():
         raise InputError(f"{file} is a folder; name a file, such as {file / 'log.csv'}")
     if file.name.lower() in FILES and file.with_name(RECORD).exists():
         raise InputError(f"{file} is part of a result; give the log another name")
-    inputs = [*setup.problem.farm.files, *([Path(plan)] if isinstance(plan, str | Path) else [])]
+    inputs = [*setup.problem.farm.files, *(Path(each) for each in given if isinstance(each, str | Path))]
     if file.exists() and (file.suffix == ".toml" or any(each.exists() and file.samefile(each) for each in inputs)):
         raise InputError(f"{file} is one of the inputs; give the log another name")
 

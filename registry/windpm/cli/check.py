@@ -18,6 +18,8 @@ def command(
     example: options.Example = None,
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Score this plan and list its breaches.")] = None,
     write: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the farm out as ordinary tables.")] = None,
+    progress: options.Progress = None,
+    start: options.ProgressDay = None,
     settings: options.Settings = None,
     allow_local_plugins: options.AllowLocalPlugins = False,
     as_json: options.Json = False,
@@ -29,14 +31,19 @@ def command(
         from windpm_core.engines.quick_checks import quick_checks
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
-        setup, stated = assemble(
+        season, stated = assemble(
             path, plan, needs_plan=False, overrides=overrides, allow_local_plugins=allow_local_plugins
         )
+        setup = season
+        if progress or start:  # The import is slow.
+            from windpm.solving.replanning import with_progress
+
+            setup, _ = with_progress(season, progress, start)
         verdict = windpm.check(setup, stated.outages) if plan else None
         obstacles = quick_checks(setup.problem)
-        written = windpm.write_tables(setup, write) if write else None
+        written = windpm.write_tables(season, write) if write else None
         notes = [*setup.notes, *setup.problem.notes, *stated.notes, *(verdict.notes if verdict else ())]
-        notes += left_out(setup) if write else ()
+        notes += left_out(season) if write else ()
         status = "breaches" if verdict and verdict.breaches else "infeasible" if obstacles else "ok"
 
         print_notes(notes)

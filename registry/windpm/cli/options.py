@@ -22,6 +22,13 @@ OptimizerName = Annotated[str | None, typer.Option("--optimizer", metavar="NAME"
 Seed = Annotated[int | None, typer.Option(help="The optimizer's seed.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop the search after this long.")]
 WithBound = Annotated[bool, typer.Option("--bound", help="Also work out what no plan can beat.")]
+Progress = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A site's work so far: job,date for each shift, or status or hours_left."),
+]
+ProgressDay = Annotated[
+    str | None, typer.Option("--from", metavar="DATE", help="The first day that --progress does not cover.")
+]
 
 
 def manifest_path(manifest: Path | None, example: str | None) -> Path:

@@ -16,10 +16,7 @@ def command(
     plan: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The plan so far, with past work as it really went.")
     ] = None,
-    progress: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A site's work so far: job,date for each shift, or status or hours_left."),
-    ] = None,
+    progress: options.Progress = None,
     example: options.Example = None,
     out: options.Out = Path("result"),
     changes: Annotated[bool, typer.Option("--changes", help="Add the objective of moving few jobs.")] = False,

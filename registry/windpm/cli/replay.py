@@ -30,6 +30,8 @@ def command(
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the year, job and date of every shift worked.")
     ] = None,
+    progress: options.Progress = None,
+    start: options.ProgressDay = None,
     settings: options.Settings = None,
     allow_local_plugins: options.AllowLocalPlugins = False,
     as_json: options.Json = False,
@@ -40,9 +42,11 @@ def command(
 
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
         overrides = {**(overrides or {}), **({"dispatcher.use": dispatcher} if dispatcher else {})}
-        with progress_bar() as progress:
+        with progress_bar() as on_progress:
             setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
-            replay = windpm.replay(setup, plan, years=years, log=log, progress=progress)
+            replay = windpm.replay(
+                setup, plan, years=years, log=log, progress=progress, start=start, on_progress=on_progress
+            )
         notes = [*setup.notes, *setup.problem.farm.notes, *replay.notes]
         print_notes(notes)
         if as_json:

@@ -16,7 +16,7 @@ from windpm.parameters import configured
 from windpm.saving import check_destination, save
 from windpm.solving.pipeline import find_front
 from windpm.solving.provenance import with_provenance
-from windpm.solving.replanning import for_replanning
+from windpm.solving.replanning import for_replanning, with_progress
 from windpm_core import InputError, Optimizer, Result, Verdict
 from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
@@ -94,6 +94,8 @@ def check(
     subject: Subject,
     plan: Plan | PathLike,
     *,
+    progress: Any = None,
+    start: int | str | date | None = None,
     overrides: Mapping[str, Any] | None = None,
     allow_local_plugins: bool = False,
 ) -> Verdict:
@@ -102,12 +104,15 @@ def check(
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`.
         plan: A plan file, or (job, start, end) rows with periods counted from 1.
+        progress: For a site: the work done before `start`, as in `replan`. The plan is judged as a replan's are.
+        start: The day of that progress, as in `replan`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
     """
     setup, stated = assemble(subject, plan, overrides=overrides, allow_local_plugins=allow_local_plugins)
+    setup, notes = with_progress(setup, progress, start)
     verdict = check_plan(setup.problem, stated.outages)
-    return attrs.evolve(verdict, notes=(*stated.notes, *verdict.notes))
+    return attrs.evolve(verdict, notes=(*stated.notes, *notes, *verdict.notes))
 
 
 def replan(

@@ -39,6 +39,18 @@ def for_replanning(
     return attrs.evolve(setup, problem=problem, notes=(*setup.notes, *plan.notes, *notes)), baseline
 
 
+def with_progress(setup: Setup, progress: Any, start: int | str | date | None) -> tuple[Setup, tuple[str, ...]]:
+    """The setup after a campaign's progress, if one is given, and the notes on that."""
+    if progress is None and start is None:
+        return setup, ()
+    if progress is None:
+        raise InputError(f"'{start}' is the day of a site's progress, so give that too, with --progress")
+    if start is None:
+        raise InputError("give the day of the progress too, with --from (in Python, start)")
+    rest, _ = for_replanning(setup, StatedPlan(), start, [], progress)
+    return rest, rest.notes[len(setup.notes) :]
+
+
 def _period(start: int | str | date, farm: Farm) -> int:
     try:
         return parse_period(str(start), farm)

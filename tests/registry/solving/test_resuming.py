@@ -139,3 +139,29 @@ def test_a_farm_of_tables_takes_only_a_plan(tmp_path, options, message):
     (tmp_path / "p.csv").write_text("turbine,status\nA1,done\n")
     outcome = cli("replan", "--example", "starter", "--from", 3, *options, *[tmp_path / "p.csv"] * len(options))
     assert (outcome.exit_code, message in outcome.stderr) == (2, True)
+
+
+def test_check_and_replay_judge_a_plan_after_the_progress(problem):
+    result = windpm.replan(problem, None, "2027-06-01", progress=HOURS, optimizer=QUICK)
+    whole = problem.replace(constraints=[windpm.plugin("necessity")])
+    assert ("oil",) in [breach.jobs for breach in windpm.check(whole, result.plan(1)).breaches]
+    verdict = windpm.check(whole, result.plan(1), progress=HOURS, start="2027-06-01")
+    assert (verdict.feasible, verdict.values) == (True, pytest.approx(result.values(1)))
+    assert verdict.notes[0].startswith("from 1 June: 1 done")
+    replay = windpm.replay(problem, result.plan(1), progress=HOURS, start=date(2027, 6, 1))
+    assert (replay.by_year, replay.unfinished_chance) == (result.replays["best"].by_year, 0)
+
+
+@pytest.mark.parametrize("command", ["check", "replay"])
+def test_progress_and_its_day_go_together(command, tmp_path):
+    (done := tmp_path / "done.csv").write_text("turbine,status\nA1,done\n")
+    given = [command, "--example", "starter", *["--dispatcher", "back-to-back"] * (command == "replay")]
+    assert "give the day of the progress too, with --from" in cli(*given, "--progress", done).stderr
+    assert "give that too, with --progress" in cli(*given, "--from", 3).stderr
+    assert 'only a farm with [farm] use = "site"' in cli(*given, "--progress", done, "--from", 3).stderr
+
+
+def test_a_log_does_not_replace_the_progress(problem, tmp_path):
+    HOURS.to_csv(done := tmp_path / "done.csv", index=False)
+    with pytest.raises(InputError, match="is one of the inputs"):
+        windpm.replay(problem, dispatcher="back-to-back", progress=done, start="2027-06-01", log=done)
