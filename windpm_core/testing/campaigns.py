@@ -1,6 +1,5 @@
 """Drawing a small site: its campaign, and some years of weather."""
 
-import math
 from datetime import date, timedelta
 
 import attrs
@@ -104,14 +103,9 @@ def without_forecasts(farm: Farm) -> Farm:
     return attrs.evolve(farm, history=attrs.evolve(farm.history, weather=weather))
 
 
-def shift_hours(campaign: Campaign) -> Ints:
-    """The hours that a shift touches, counted from the midnight before it."""
-    return np.arange(math.floor(campaign.shift[0]), math.ceil(campaign.shift[1]))
-
-
 def _with_history(farm: Farm, campaign: Campaign, hourly: Floats) -> Farm:
     """The farm with a campaign, in the weather of shape (years, hours, 2). A turbine gives 1 MW for each m/s."""
-    peaks = hourly[:, 24 * np.arange(DAYS)[:, None] + shift_hours(campaign)].max(axis=2)
+    peaks = hourly[:, 24 * np.arange(DAYS)[:, None] + campaign.shift_hours].max(axis=2)
     limits, weather_class = np.unique(campaign.limits, axis=0, return_inverse=True)
     workable = (peaks <= limits[:, None, None]).all(axis=3)
     start, end = campaign.shift

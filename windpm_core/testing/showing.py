@@ -11,7 +11,6 @@ from windpm_core.model.jobs import KEYS
 from windpm_core.model.plans import Plan
 from windpm_core.operations.dispatcher import Day, Dispatcher
 from windpm_core.operations.season import Season
-from windpm_core.testing.campaigns import shift_hours
 from windpm_core.testing.cases import Case
 from windpm_core.wording import counted
 
@@ -62,7 +61,7 @@ def shown_season(dispatcher: Dispatcher, season: Season, day: Day | None) -> str
     if dispatcher.needs:
         blocks += _tables(attrs.evolve(farm, dates=None, by_date=False))
     if day is not None:
-        wind, wave = (each[shift_hours(campaign)].max() for each in (day.wind_ms, day.wave_m))
+        wind, wave = (each[campaign.shift_hours].max() for each in (day.wind_ms, day.wave_m))
         forecast = "is unknown (NaN)" if np.isnan(wind + wave) else f"peaks at {wind:.1f} m/s and {wave:.1f} m"
         blocks.append(f"This is day {day.number}. The forecast for its shift {forecast}.")
     return "\n\n".join(blocks)
