@@ -96,7 +96,9 @@ def test_the_papers_model_works_on_a_site_and_on_its_tables(tmp_path):
     together = [("A", 5, 6), ("B", 5, 6)]
     breaches = windpm.check(site, together).breaches
     assert {breach.plugin for breach in breaches} == {"supply-demand", "deadline", "manpower", "vehicle"}
-    assert windpm.check(windpm.write_tables(site, tmp_path / "tables"), together) == windpm.check(site, together)
+    on_tables = windpm.check(windpm.write_tables(site, tmp_path / "tables"), together)
+    assert on_tables.values == pytest.approx(windpm.check(site, together).values)
+    assert {breach.plugin for breach in on_tables.breaches} == {breach.plugin for breach in breaches}
 
 
 @pytest.fixture

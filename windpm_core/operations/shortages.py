@@ -23,7 +23,9 @@ def shortage(season: Season) -> Diagnosis | None:
     history = attrs.evolve(season.simulator.history, campaign=season.campaign)
     every = workloads(history, Samples.for_planning(history), season.simulator.left, season.start)
     worst: dict[object, Workload] = {}
-    for each in sorted((each for each in every if len(each.possible) and each.possible.max() < each.needed), key=_share_possible):
+    for each in sorted(
+        (each for each in every if len(each.possible) and each.possible.max() < each.needed), key=_share_possible
+    ):
         worst.setdefault(each.resource or each, each)
     if not worst:
         return None

@@ -8,7 +8,6 @@ import numpy as np
 from windpm.assembly import dispatcher_named
 from windpm_core import AllowedStarts, Constraint, Farm, Problem, Result, Run
 from windpm_core.arrays import Ints
-from windpm_core.operations.correcting.local_search import LocalSearch
 from windpm_core.operations.correcting.strings import along_strings
 from windpm_core.operations.correcting.trials import Trial
 from windpm_core.operations.replay import Replayer
@@ -45,6 +44,7 @@ def corrected(
         search: Runs the optimizer on a problem from some schedules, and returns its feasible schedules.
         run: The search's run, for its stop signal and progress reports.
     """
+    from windpm_core.operations.correcting.local_search import LocalSearch  # It imports numba.
 
     def on_step(share: float) -> bool:
         run.report("trying the plan in the planning years", share)
