@@ -101,7 +101,7 @@ class DrawnCampaign:
         return (count if name == resource and first <= day <= last else usual) * hire.get("serves", 1)
 
     def simulate(self, year, orders):
-        """The (job, date) of each shift, the MWh lost and the wasted trips. `orders` takes a day and the work so far."""
+        """The shifts as (job, date), the MWh lost and the wasted trips. `orders` takes a day and the work so far."""
         shifts = [math.ceil(job["hours"] / self.hours) for job in self.jobs]
         worked, wasted = [[] for _ in self.jobs], 0
         for number, day in enumerate(self.days):
