@@ -6,6 +6,8 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.campaign import Campaign, Resource
 
+POWER_STEP_MS = 0.05
+
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
 class ShiftWeather:
@@ -19,6 +21,8 @@ class ShiftWeather:
             which the shift starts, and to the time at which it ends.
         hourly: Shape (years, hours, 2): the wind speed in m/s and the wave height in m, from the horizon's first
             midnight to a day after its last. NaN is unknown.
+        power_mw: Shape (power curves, speeds): the power at wind speeds that are `POWER_STEP_MS` apart, from 0.
+        forecast_error: A factor on the usual errors of a forecast.
         smoothing_days: The most days by which a year's weather may be moved to give a further sample.
     """
 
@@ -27,6 +31,8 @@ class ShiftWeather:
     chance: Floats
     until_mwh: Floats
     hourly: Floats
+    power_mw: Floats
+    forecast_error: float = 1.0
     smoothing_days: int = 0
 
 
@@ -90,6 +96,7 @@ class History:
             chance=workable[:, self.planned].mean(axis=1) if self.planned_years else workable.mean(axis=1),
             until_mwh=np.array([np.zeros_like(self.energy_mwh), self.energy_mwh]),
             hourly=np.full((len(self.years), 24 * (len(self.teams) + 1), 2), np.nan),
+            power_mw=np.zeros((len(self.energy_mwh), 1)),
         )
 
     @property

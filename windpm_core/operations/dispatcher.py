@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Self
 
 import attrs
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.history import History
 from windpm_core.model.plugin import Plugin
+from windpm_core.operations.ensembles import Ensemble
 from windpm_core.operations.forecasts import simulated_forecasts
 from windpm_core.operations.queues import Queue
 from windpm_core.operations.samples import Samples
@@ -22,27 +23,66 @@ if TYPE_CHECKING:
     from windpm_core.operations.kernel import State
 
 
-@attrs.frozen(eq=False, kw_only=True, repr=False)
+@attrs.frozen(eq=False, slots=False, repr=False)
 class Day:
-    """What a dispatcher knows in the morning.
+    """What a dispatcher knows in the morning. Lead days count from 0, which is today.
 
     Attributes:
         number: The day, counted from 0 at the first day of the horizon.
-        date: Its date.
-        left: By job: the shifts that are still to work. An appointment has none, as nobody orders it.
-        ready: By job: True if the rules allow a shift today, weather apart, should it be the only one.
-        wind_ms: The forecast wind speed for each hour of seven days, from today's midnight. NaN is unknown.
-        wave_m: The forecast wave height, likewise.
+        forecast: Shape (members, hours, 2): the wind speed and the wave height for each hour of seven days, from
+            today's midnight. NaN is unknown. There is one member, unless the user gives an ensemble.
     """
 
     number: int
-    date: date
-    left: Ints
-    ready: Bools
-    wind_ms: Floats
-    wave_m: Floats
+    forecast: Floats
     _season: Season
     _state: "State"
+
+    @classmethod
+    def of(cls, season: Season, number: int, forecast: Floats, left: Ints) -> Self:
+        """A morning at sea, with the shifts that each job has left."""
+        return cls(number, forecast, season, season.simulator.state(number, left))
+
+    @property
+    def date(self) -> date:
+        """The day's date."""
+        return self._season.date(self.number)
+
+    @cached_property
+    def left(self) -> Ints:
+        """By job: the shifts that are still to work. An appointment has none, as nobody orders it."""
+        return self._state.left.copy()
+
+    @cached_property
+    def ready(self) -> Bools:
+        """By job: True if the rules allow a shift today, weather apart, should it be the only one."""
+        return self._season.simulator.book(self._state, self.number, np.arange(len(self.left)), each_alone=True)
+
+    @cached_property
+    def wind_ms(self) -> Floats:
+        """By hour: the forecast wind speed, or its mean over an ensemble."""
+        return np.asarray(self.forecast[..., 0].mean(axis=0))
+
+    @cached_property
+    def wave_m(self) -> Floats:
+        """By hour: the forecast wave height, likewise."""
+        return np.asarray(self.forecast[..., 1].mean(axis=0))
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """Equally likely courses of the week's weather, given the forecast."""
+        return self._season.forecaster.ensemble(self.number, self.forecast)
+
+    @cached_property
+    def chance(self) -> Floats:
+        """Shape (jobs, lead days): the chance that the weather allows a shift. Today's is 0 if an hour is unknown."""
+        return np.asarray(self.ensemble.chance[self._season.simulator.history.weather.weather_class])
+
+    @cached_property
+    def loss_mwh(self) -> Floats:
+        """Shape (jobs, lead days): the energy that the job's turbines would generate in a shift that can be worked."""
+        mean = self.ensemble.in_shift(self.ensemble.energy_mwh)[self._season.simulator.history.weather.weather_class]
+        return np.asarray(mean * self._season.size[:, None])
 
     def fitting(self, jobs: Iterable[int]) -> list[int]:
         """Those of some jobs that can all be worked today. Each takes its places, if those before it leave them.
@@ -57,6 +97,22 @@ class Day:
 
 
 Policy = Queue | Callable[[Day], Iterable[int]]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Explanation:
+    """What a policy with a method `explain(day)` can tell the planner about its orders.
+
+    Attributes:
+        reasons: By the position of each ready job: why it is ordered, or why it waits, as a clause.
+        will_work: Shape (jobs, lead days): the chance that the day is workable, and good enough for such a job.
+        finish: The last day of work in equally likely courses of the season. It is the number of days in the horizon
+            where work is left undone.
+    """
+
+    reasons: dict[int, str]
+    will_work: Floats
+    finish: Ints
 
 
 class Dispatcher(Plugin, ABC):
@@ -81,10 +137,18 @@ class Dispatcher(Plugin, ABC):
 
 
 def simulate(
-    policy: Policy, season: Season, history: History, years: Sequence[int], on_year: Callable[[float], None]
+    policy: Policy,
+    season: Season,
+    history: History,
+    years: Sequence[int],
+    on_year: Callable[[float], None],
+    error_factor: float = 1.0,
 ) -> Outcome:
-    """Run a policy through some of the years of a history. `on_year` is told the share that is done."""
-    simulator, samples, every_job = season.simulator, Samples.of_years(history, years), np.arange(len(season.due))
+    """Run a policy through some of the years of a history. `on_year` is told the share that is done.
+
+    The forecasts' errors are `error_factor` times as large as the site states, and the policy is not told so.
+    """
+    simulator, samples = season.simulator, Samples.of_years(history, years)
     if isinstance(policy, Queue):
         return simulator.run_queue(policy, samples)
     if not callable(policy):
@@ -95,23 +159,14 @@ def simulate(
         on_year(run / len(years))
         # A year's forecasts do not depend on which other years are replayed.
         hourly = history.weather.hourly[history.years.index(years[run])]
-        return simulated_forecasts(hourly, np.random.default_rng(years[run]))
+        return simulated_forecasts(
+            hourly, np.random.default_rng(years[run]), history.weather.forecast_error * error_factor
+        )
 
     def orders(run: int, number: int, state: "State") -> Iterable[int] | None:
-        if not (ready := simulator.book(state, number, every_job, each_alone=True)).any():
+        if not simulator.book(state, number, np.arange(len(state.left)), each_alone=True).any():
             return None
-        wind, waves = forecasts(run)[number].T.copy()
-        own = _copy(state)
-        day = Day(
-            number=number,
-            date=season.date(number),
-            left=own.left.copy(),
-            ready=ready,
-            wind_ms=wind,
-            wave_m=waves,
-            season=season,
-            state=own,
-        )
+        day = Day(number, forecasts(run)[number, None].copy(), season, _copy(state))
         if (jobs := policy(day)) is None:
             raise TypeError("its policy returned None; return the positions of today's jobs, or an empty list")
         return jobs

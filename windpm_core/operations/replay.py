@@ -42,14 +42,14 @@ class Replayer:
             self._policy: Policy = dispatcher.policy(self._season)
 
     def run(
-        self, years: Years | None = None, on_year: Callable[[float], None] = lambda share: None
+        self, years: Years | None = None, on_year: Callable[[float], None] = lambda share: None, error_factor: float = 1
     ) -> tuple[Replay, Iterator[tuple[int, str, date]]]:
         """The summary of the years that `chosen_years` gives, and the year, job and date of each shift worked."""
         history, season = self._problem.farm.history, self._season
         assert history
         chosen = chosen_years(history, years)
         with blamed_on(self._name):
-            outcome = simulate(self._policy, season, history, chosen, on_year)
+            outcome = simulate(self._policy, season, history, chosen, on_year, error_factor)
         replay = attrs.evolve(
             _summary(season, chosen, outcome),
             about=self._policy.about if isinstance(self._policy, Queue) else "",

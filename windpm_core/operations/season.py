@@ -16,6 +16,7 @@ from windpm_core.model.own_rules import first_days
 from windpm_core.model.pieces import share_left
 from windpm_core.model.plans import Plan, by_job
 from windpm_core.model.problem import Problem
+from windpm_core.operations.ensembles import Forecaster
 from windpm_core.operations.estimates import chance_to_finish
 from windpm_core.operations.queues import Queue
 from windpm_core.operations.samples import Samples
@@ -118,6 +119,17 @@ class Season:
         return np.asarray(self.campaign.restart[:, None] | (chance >= self.campaign.on_time * best))
 
     @cached_property
+    def forecaster(self) -> Forecaster:
+        """Makes each day's ensemble."""
+        return Forecaster(self.simulator.history, self.campaign)
+
+    @cached_property
+    def size(self) -> Floats:
+        """By job: the usual energy of the turbines that it stops, as a multiple of the mean turbine's."""
+        stops = self.farm.stops
+        return np.bincount(stops.job, self.forecaster.size[stops.group], len(self.farm.jobs)).astype(float)
+
+    @cached_property
     def as_they_were(self) -> Samples:
         """The planning years, as the simulator takes them."""
         return Samples.of_years(self.simulator.history, self.years)
@@ -133,10 +145,11 @@ class Season:
     def score_of(self, outcome: Outcome) -> Score:
         """The score of some runs."""
         shortfall = (outcome.chance_late - (1 - self.campaign.on_time)).clip(0).sum()
-        return Score(round(float(shortfall), 9), float((outcome.revenue + self._penalty * outcome.late_shifts).mean()))
+        return Score(round(float(shortfall), 9), float((outcome.revenue + self.penalty * outcome.late_shifts).mean()))
 
     @cached_property
-    def _penalty(self) -> float:
+    def penalty(self) -> float:
+        """What a late or undone shift counts as: the revenue of a turbine's best day."""
         history = self.simulator.history
         return float(history.energy_mwh.max() * (1 if history.price is None else np.abs(history.price).mean()))
 

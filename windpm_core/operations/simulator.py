@@ -69,7 +69,7 @@ class Simulator:
         """Simulate a queue in each sample of the weather."""
         order, waiting = self._waiting(queue)
         first_day = self.start if waiting.begun or not len(order) else max(self.start, waiting.opens[order[0]])
-        queues, *state = (np.tile(each, (len(samples), 1)) for each in (order, *self._state()))
+        queues, *state = (np.tile(each, (len(samples), 1)) for each in (order, *self.state(self.start, self.left)))
         logs = np.tile(self._log, (len(samples), 1))
         wasted, runs = np.zeros(len(samples), dtype=np.int64), _kernel().State(*state)
         _kernel().run_queue(self.rules, runs, int(first_day), queues, waiting, samples.by_run, logs, wasted)
@@ -94,7 +94,7 @@ class Simulator:
         logs, wasted = np.tile(self._log, (len(samples), 1)), np.zeros(len(samples), dtype=np.int64)
         refused = 0
         for run, log in enumerate(logs):
-            state, workable = self._state(), samples.by_run[run]
+            state, workable = self.state(self.start, self.left), samples.by_run[run]
             for day in range(self.start, self.campaign.days):
                 state.free[:] = self.places[day]
                 if (ordered := orders(run, day, state)) is not None:
@@ -130,8 +130,10 @@ class Simulator:
     def _stopped_by(self) -> Any:
         return _kernel().lists(self.farm.stops.group, self.farm.stops.job, len(self.farm.turbines))
 
-    def _state(self) -> "State":
-        state: State = _kernel().State(self.left.copy(), self._booked.copy(), self.places[0].copy())
+    def state(self, day: int, left: Ints) -> "State":
+        """The state on the morning of a day, with the shifts that each job has left."""
+        left = np.where(self.campaign.appointment < 0, left, 0).astype(np.int64)
+        state: State = _kernel().State(left, self._booked.copy(), self.places[day].copy())
         return state
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.campaign import Campaign, Resource
 from windpm_core.model.farm import Farm
-from windpm_core.model.history import History, ShiftWeather
+from windpm_core.model.history import POWER_STEP_MS, History, ShiftWeather
 from windpm_core.testing.drawing import repeating, with_jobs
 
 FIRST_DAY = date(2027, 6, 1)
@@ -118,6 +118,7 @@ def _with_history(farm: Farm, campaign: Campaign, hourly: Floats) -> Farm:
         chance=workable[:, : len(_PLANNING_YEARS)].mean(axis=1),
         until_mwh=energy_mwh[1:],
         hourly=hourly,
+        power_mw=np.arange(0, 50, POWER_STEP_MS)[None],
     )
     history = History(
         years=_YEARS,

@@ -27,7 +27,7 @@ from windpm_core.testing.showing import shown_season
 from windpm_core.testing.stand_ins import Lateness
 from windpm_core.testing.strategies import Subject, plugin_for, with_needs
 
-_DAY_ARRAYS = ("left", "ready", "wind_ms", "wave_m")
+_DAY_ARRAYS = ("left", "ready", "forecast", "wind_ms", "wave_m")
 _MIDDLE = 7
 _NO_PLAN = "\nWithout a plan, `season.planned` is None. A dispatcher that needs a plan must then raise InputError."
 
@@ -76,7 +76,7 @@ class Rehearsal:
 
     def orders(self, policy: Policy, day: Day) -> list[int]:
         """What a policy orders on a day. It is given a copy of the day."""
-        given = attrs.evolve(day, **{name: getattr(day, name).copy() for name in _DAY_ARRAYS})
+        given = attrs.evolve(day, forecast=day.forecast.copy())
         with self._blamed(day):
             if isinstance(policy, Queue):
                 raise TypeError("policy() returned a function at one time, and a Queue at another")

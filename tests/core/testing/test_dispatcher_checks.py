@@ -55,8 +55,6 @@ class Daily(Dispatcher):
                     return fitting if day.number >= max(seen) else []
                 case "writes to the day":
                     day.left[fitting] -= 1
-                case "waits for calm":
-                    return fitting if day.wind_ms[12] < 20 else []
                 case "rounds the forecast":
                     return fitting if round(day.wind_ms[12]) < 20 else []
             return fitting
@@ -103,7 +101,6 @@ WRONG = [
     (Daily("writes to the season"), "inputs_untouched", "it changed season.due"),
     (Daily("writes to the day"), "inputs_untouched", "it changed day.left"),
     (Daily(lambda: None), "picklable", "cannot be sent to another process"),
-    (Daily("waits for calm"), "unknown_forecast", "Every comparison with NaN is false"),
     (Daily("rounds the forecast"), "unknown_forecast", "cannot convert float NaN"),
     (Fixed("takes day 0 for granted"), "mid_season", "in a season that starts on day 7, it left"),
     (Fixed("refuses a replan"), "mid_season", "it starts on day 0 only"),

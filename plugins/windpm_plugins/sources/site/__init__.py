@@ -79,6 +79,8 @@ class Site(Settings, Source):
         shear: The exponent of the power law that scales the wind to hub height, from 0 to 1.
         smoothing_days: The days on each side of a date that count towards its average weather, from 0 to 60. Prices
             of other years than the planned one are averaged in the same way.
+        forecast_error: A factor on the errors of a forecast, both those that a replay simulates and those that
+            `dispatch` assumes. At 1, today's wind is off by 2.2 m/s and its waves by 19%.
         timezone: The site's time zone, such as "Europe/Berlin". Weather and prices in a known time zone are
             converted to it. Any others are taken to be in local time.
         weather_timezone: The time zone of weather files whose rows have no offset from UTC. It overrides what their

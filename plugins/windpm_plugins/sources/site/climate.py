@@ -9,7 +9,7 @@ import pandas as pd
 from windpm_core import InputError
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.model.campaign import Campaign
-from windpm_core.model.history import ShiftWeather
+from windpm_core.model.history import POWER_STEP_MS, ShiftWeather
 from windpm_core.wording import counted, listed, year_ranges
 from windpm_plugins.sources.site import seasons
 from windpm_plugins.sources.site.horizon import Horizon, ratio, seasonal_mean
@@ -20,6 +20,7 @@ from windpm_plugins.sources.site.settings import Settings
 
 _MIN_COVERAGE = 0.9
 _FEW_YEARS = 5
+_STRONGEST_WIND_MS = 55
 
 
 @attrs.frozen(eq=False)
@@ -89,6 +90,8 @@ def climate_of(
         chance=chance,
         until_mwh=energy[1:],
         hourly=hourly[kept],
+        power_mw=np.array([curve.at(np.arange(0, _STRONGEST_WIND_MS, POWER_STEP_MS)) for curve in curves]),
+        forecast_error=site.forecast_error,
         smoothing_days=site.smoothing_days,
     )
     return Climate(years[kept].tolist(), planned, workable[own, kept] == 1, chance[own], energy[0], in_shifts)

@@ -154,6 +154,7 @@ class Settings:
     hub_height_m: float | None = _positive()
     wind_height_m: float | None = _positive()
     shear: float = attrs.field(default=0.14, validator=[ge(0), le(1)])
+    forecast_error: float = attrs.field(default=1.0, validator=[ge(0.05), le(10)])
     smoothing_days: int = attrs.field(default=15, validator=[ge(0), le(60)])
 
     timezone: str | None = None
