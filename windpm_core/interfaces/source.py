@@ -2,9 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
+from typing import Any
 
+from windpm_core.arrays import Floats
 from windpm_core.columns import Column
+from windpm_core.errors import InputError
 from windpm_core.model.farm import Farm
 from windpm_core.model.plugin import Plugin
 
@@ -25,3 +29,20 @@ class Source(Plugin, ABC):
         Raises:
             InputError: A file is missing or has faults.
         """
+
+    def forecast(self, given: Any, today: date, notes: list[str]) -> Floats:  # noqa: ARG002
+        """Read a weather forecast for `dispatch`. A source need not have this method.
+
+        Args:
+            given: A path, a pandas DataFrame, or a list of those. Paths are relative to the working directory.
+            today: The day to dispatch.
+            notes: The list to which warnings are added.
+
+        Returns:
+            Shape (members, 192, 2): the wind speed at hub height in m/s and the wave height in m, for each hour from
+            today's midnight in the site's local time. NaN is unknown.
+
+        Raises:
+            InputError: The source reads no forecasts, or this one has faults or does not cover today's shift.
+        """
+        raise InputError(f"the source '{self.name}' reads no forecasts; describe the farm with [farm] use = \"site\"")

@@ -72,14 +72,20 @@ def read_table(
     refuse_foreign_text(text, file)
     if name is not None:
         raise InputError(f"{file}: is not an .xlsx workbook, so it has no sheet '{name}'")
-    rows, delimiter = split_text(text, file, count_expected, most)
-    sections = _sections(rows, str(file), delimiter, count_expected)
-    table = _table(sections, file, str(file), delimiter, spelling)
-    table.faults += islice(_misaligned_rows(sections.body, len(sections.header), delimiter, str(file)), 100)
+    table = text_table(text, file, count_expected, spelling, most)
     if encoding == GUESSED_ENCODING != spelling.encoding and (
         word := re.search(r"\w{0,20}[^\0-\x7f€\xa0]\w{0,20}", text)
     ):
         table.notes.append(f"{file}: read as Windows-1252; if '{word[0]}' looks wrong, set encoding in [farm]")
+    return table
+
+
+def text_table(text: str, file: Path, count_expected: HeadingCounter, spelling: Spelling, most: RowLimit) -> Table:
+    """Build a table from the delimited text of a file."""
+    rows, delimiter = split_text(text, file, count_expected, most)
+    sections = _sections(rows, str(file), delimiter, count_expected)
+    table = _table(sections, file, str(file), delimiter, spelling)
+    table.faults += islice(_misaligned_rows(sections.body, len(sections.header), delimiter, str(file)), 100)
     return table
 
 

@@ -1,11 +1,14 @@
 """The `site` source: a farm derived from a real site's weather, layout, power curve and prices."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 import attrs
 
 from windpm_core import Column, Farm, Source, hookimpl
+from windpm_core.arrays import Floats
 from windpm_plugins.sources.site.settings import Settings
 
 
@@ -108,6 +111,11 @@ class Site(Settings, Source):
         from windpm_plugins.sources.site.building import build
 
         return build(self, folder, needs)
+
+    def forecast(self, given: Any, today: date, notes: list[str]) -> Floats:
+        from windpm_plugins.sources.site.forecasts.reading import read_forecast
+
+        return read_forecast(self, given, today, notes)
 
 
 @hookimpl

@@ -36,7 +36,7 @@ _WAVES = r"waveheight|wellenh|golfhoogte|significantheight|^(wvht|swh|hs|hsig|v?
 _NOT_WAVES = rf"^(?!.*combined).*(swell|windwave|windsea|max)|{UNIT_COLUMN}|flag|qc$|quality"
 _IN_METRES = "^(wvht|swh|vhm0|significantheightofcombined)"
 _MAX_FILLED_STEP_HOURS = 3
-_MAX_STEP_HOURS = 6
+MAX_STEP_HOURS = 6
 
 
 @attrs.frozen(eq=False)
@@ -56,7 +56,7 @@ class Weather:
 
 def read_weather(site: Settings, reader: Reader, campaign: Campaign | None = None) -> Weather:
     """Read all weather files into hourly series. Waves are read only if the farm or a job has a `max_wave_m`."""
-    names = [*time_columns.NAMES, *_NAMES, site.columns.time, site.columns.wind, site.columns.wave]
+    names = usual_headings(site)
     wind_files = reader.open(site, "weather", site.weather, names)
     if not (campaign and np.isfinite(campaign.limits[:, 1]).any()) and site.max_wave_m is None:
         wave_files = []
@@ -77,6 +77,11 @@ def read_weather(site: Settings, reader: Reader, campaign: Campaign | None = Non
     return Weather(wind, waves, ", ".join(file.table.place for file in files))
 
 
+def usual_headings(site: Settings) -> list[str]:
+    """Return the headings that help to find the header of a weather file."""
+    return [*time_columns.NAMES, *_NAMES, *filter(None, (site.columns.time, site.columns.wind, site.columns.wave))]
+
+
 def _note_ignored_waves(site: Settings, reader: Reader, files: Sequence[DataFile]) -> None:
     headings = [file.table.headings[at].text for file in files for at in file.matching(_WAVES, _NOT_WAVES)]
     unread = {"waves": "the file in waves"} if site.waves else {text: f"'{text}'" for text in headings}
@@ -87,7 +92,9 @@ def _note_ignored_waves(site: Settings, reader: Reader, files: Sequence[DataFile
 def _read_series(reader: Reader, file: DataFile, *, wind: bool, waves: bool) -> "dict[str, pd.Series[float]]":
     """Read the "wind", the "waves" or both from one file, in the site's local time."""
     times = read_times(file)
-    found = {key: read(file) for key, read, wanted in (("wind", read_wind, wind), ("waves", _waves, waves)) if wanted}
+    found = {
+        key: read(file) for key, read, wanted in (("wind", read_wind, wind), ("waves", read_waves, waves)) if wanted
+    }
     for key, (column, values, how) in found.items():
         refuse_repeats(file, times, column, values)
         reader.summary.append(f"{key}: {how}")
@@ -113,9 +120,14 @@ def _local_times(reader: Reader, file: DataFile, times: Times) -> pd.DatetimeInd
     return local_times
 
 
-def _waves(file: DataFile) -> tuple[int, Floats, str]:
+def wave_columns(file: DataFile) -> list[int]:
+    """Return the columns that may be the significant wave height."""
+    return file.matching(_WAVES, _NOT_WAVES) or file.described(_WAVES, _NOT_WAVES)
+
+
+def read_waves(file: DataFile) -> tuple[int, Floats, str]:
     """Return the waves' column, the wave height in m, and how it was read, in words."""
-    candidates = file.matching(_WAVES, _NOT_WAVES) or file.described(_WAVES, _NOT_WAVES)
+    candidates = wave_columns(file)
     if not candidates and not file.setting("columns", "wave"):
         raise InputError(
             f"{file.table.place}: has no wave heights, and max_wave_m needs them; in [farm], give their file as "
@@ -152,9 +164,9 @@ def _hourly(
     measured = np.flatnonzero(hourly.notna())
     gaps = np.diff(measured)
     step = np.median(gaps) if len(gaps) else 1
-    if step > _MAX_STEP_HOURS:
+    if step > MAX_STEP_HOURS:
         raise InputError(
-            f"{place}: has {what} only every {step:g} hours; a shift needs them every {_MAX_STEP_HOURS} or less"
+            f"{place}: has {what} only every {step:g} hours; a shift needs them every {MAX_STEP_HOURS} or less"
         )
     if len(measured) == len(hourly):
         return hourly

@@ -35,6 +35,13 @@ _HEIGHT_COLUMN = r"^(hub|measurement|sensor|anemometer|wind)?height(m|agl)?$"
 
 def read_wind(file: DataFile) -> tuple[int, Floats, str]:
     """Return the wind's column, the wind speed at hub height in m/s, and how it was read, in words."""
+    column, wind, how, is_buoy = measured_wind(file)
+    factor, scaling = _to_hub_height(file, column, is_buoy=is_buoy)
+    return column, wind * factor, f"{how}, {scaling}"
+
+
+def measured_wind(file: DataFile) -> tuple[int, Floats, str, bool]:
+    """Return the wind's column, its speed in m/s at the file's own height, how it was read, and if it is a buoy's."""
     column, northward = _columns(file)
     publisher = publisher_of(file.table)
     usual = "m/s" if northward is not None else publisher.wind_unit if column in file.matching(publisher.wind) else None
@@ -44,8 +51,30 @@ def read_wind(file: DataFile) -> tuple[int, Floats, str]:
     else:
         wind = np.hypot(*(read_values(file, each, unit, WIND_RANGE, signed=True) for each in (column, northward)))
         headings += f" and '{file.table.headings[northward].text}'"
-    factor, how = _to_hub_height(file, column, is_buoy=publisher is NDBC and usual is not None)
-    return column, wind * factor, f"{headings} in {unit.name}, {how}"
+    return column, wind, f"{headings} in {unit.name}", publisher is NDBC and usual is not None
+
+
+def wind_columns(file: DataFile) -> list[int]:
+    """Return the columns that may be the wind speed, or its eastward component."""
+    return (
+        file.matching(SPEED, f"{_NOT_SPEED}|min")
+        or list(_components(file))
+        or file.matching(publisher_of(file.table).wind)
+        or file.described(SPEED, rf"{_NOT_SPEED}|(?<!\d)min")
+    )
+
+
+def stated_height(file: DataFile, column: int) -> tuple[float | None, bool]:
+    """Return the height in m that the file states for a column of wind, and whether it calls that the hub's."""
+    in_file, is_at_hub = _file_height(file, column)
+    own = _own_height(file, column)
+    return own or in_file, is_at_hub and not own
+
+
+def _components(file: DataFile) -> dict[int, int]:
+    """Return the column of the northward component, by that of the eastward one at the same height."""
+    northward = {_own_height(file, v): v for v in file.matching(_NORTHWARD)}
+    return {u: northward[at] for u in file.matching(_EASTWARD) if (at := _own_height(file, u)) in northward}
 
 
 def _columns(file: DataFile) -> tuple[int, int | None]:
@@ -53,20 +82,13 @@ def _columns(file: DataFile) -> tuple[int, int | None]:
 
     Among several heights, choose the one nearest to the hub height, or the highest if that is not set.
     """
-    northward = {_own_height(file, v): v for v in file.matching(_NORTHWARD)}
-    pairs = {u: northward[at] for u in file.matching(_EASTWARD) if (at := _own_height(file, u)) in northward}
-    candidates = file.filled(
-        file.matching(SPEED, f"{_NOT_SPEED}|min")
-        or list(pairs)
-        or file.matching(publisher_of(file.table).wind)
-        or file.described(SPEED, rf"{_NOT_SPEED}|(?<!\d)min")
-    )
+    candidates = file.filled(wind_columns(file))
     heights = [height for column in candidates if (height := _own_height(file, column))]
     if len(heights) == len(candidates) > 1:
         best = min(heights, key=lambda height: abs(np.log(height / (file.site.hub_height_m or max(heights)))))
         candidates = [column for column in candidates if _own_height(file, column) == best]
     column = file.choose("wind", candidates, WIND.noun)
-    return column, pairs.get(column)
+    return column, _components(file).get(column)
 
 
 def _to_hub_height(file: DataFile, column: int, *, is_buoy: bool) -> tuple[float, str]:

@@ -71,7 +71,7 @@ def _title_zone(file: DataFile, times: Times, titles: Sequence[str]) -> tzinfo |
     for result in map(outcome, titles):
         if _SITE_TIME.match(words(result)) or zone_in(result.partition(" ")[0], times):
             return zone_in(result, times)
-    if zone := _service_zone(titles):
+    if zone := service_zone(titles):
         return zone
     lines = [_NOT_OF_THE_ROWS.sub("", line) for line in titles if _SPEAKS_OF_TIME.search(line)]
     zones = {zone for line in lines if (zone := zone_in(line, times))}
@@ -104,8 +104,7 @@ def _unclear_zone(file: DataFile, times: Times, name: str, where: str) -> tzinfo
 
 
 def _note(file: DataFile, doubt: str) -> None:
-    example = file.own_example("timezone", '"..."')
-    file.table.notes.append(f"{file.name}: {doubt}; set the file's zone in [farm], as {example}")
+    file.table.notes.append(f"{file.name}: {doubt}; {file.zone_advice()}")
 
 
 def _cell_statements(file: DataFile, times: Times) -> Iterator[str]:
@@ -115,7 +114,7 @@ def _cell_statements(file: DataFile, times: Times) -> Iterator[str]:
         yield "time zone: " + "/".join(sorted(set(file.table.columns[column])))
 
 
-def _service_zone(titles: Sequence[str]) -> tzinfo | None:
+def service_zone(titles: Sequence[str]) -> tzinfo | None:
     """Return the zone that a weather service states above the header in a way of its own."""
     text = "\n".join(map(words, titles))
     # Open-Meteo names a region too, and keeps one offset all year.

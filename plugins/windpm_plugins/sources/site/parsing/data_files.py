@@ -107,6 +107,14 @@ class DataFile:
         """Show how the manifest gives this file a setting of its own. `value` is written in TOML."""
         return f'{self.key} = {{ file = "{self.own.file}", {key} = {value} }}'
 
+    def unit_advice(self, key: str) -> str:
+        """Say how to correct the unit in which a column was read."""
+        return f"set its true unit in [farm], as {self.example('units', key)}"
+
+    def zone_advice(self) -> str:
+        """Say how to state the time zone of this file."""
+        return "set the file's zone in [farm], as " + self.own_example("timezone", '"..."')
+
     def value_of(self, pattern: str) -> str:
         """Return what a column such as `Unit` says of all rows, or an empty text. `pattern` matches its heading."""
         for column in self.matching(pattern):

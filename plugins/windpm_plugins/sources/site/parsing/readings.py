@@ -58,8 +58,7 @@ def read_values(file: DataFile, column: int, unit: Unit, limits: Range, *, signe
     if (known > highest).sum() > max(len(known) / 20, 5):
         raise InputError(
             f"{table.place}: read in {unit.name}, '{table.headings[column].text}' has a mean of {known.mean():.4g}, "
-            f"and a {limits.quantity.noun} cannot be above {highest:.0f}; "
-            f"set its true unit in [farm], as {file.example('units', limits.quantity.key)}"
+            f"and a {limits.quantity.noun} cannot be above {highest:.0f}; " + file.unit_advice(limits.quantity.key)
         )
     noun = "wind component" if signed else limits.quantity.noun
     table.refuse((values < lowest) | (values > highest), column, f"a {noun} from {lowest:.0f} to {highest:.0f}")

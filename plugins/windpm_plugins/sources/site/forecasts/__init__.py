@@ -1,0 +1,1 @@
+"""Reading weather forecasts, with the readers of past weather."""
