@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from windpm.catalogue import plugins
     from windpm.choosing import NoSuchPlan
     from windpm.decisions import pick, report
+    from windpm.dispatching import dispatch
     from windpm.examples import example, init
     from windpm.plain_tables import write_tables
     from windpm.replaying import replay
@@ -23,6 +24,7 @@ _HOMES = {
     "windpm.catalogue": ("plugins",),
     "windpm.choosing": ("NoSuchPlan",),
     "windpm.decisions": ("pick", "report"),
+    "windpm.dispatching": ("dispatch",),
     "windpm.examples": ("example", "init"),
     "windpm.plain_tables": ("write_tables",),
     "windpm.replaying": ("replay",),
@@ -44,6 +46,7 @@ __all__ = [
     "Setup",
     "WindpmError",
     "check",
+    "dispatch",
     "example",
     "init",
     "load",

@@ -39,7 +39,7 @@ class Setup:
         inputs: The SHA-256 of each input file, by name.
         notes: Warnings about the input, such as a column that no plugin reads.
         farm_id: Tells this farm from others in exported calendars. It is a hash of the manifest's full path.
-        dispatcher: The dispatcher that `replay` uses, if the manifest names one.
+        dispatcher: The dispatcher that `dispatch` and `replay` use, if the manifest names one.
     """
 
     problem: Problem
@@ -119,6 +119,17 @@ def assemble(
 def dispatcher_named(name: str) -> Any:
     """An installed dispatcher, with its default parameters."""
     return configured(installed().find(name, "dispatcher").plugin, {}, name)
+
+
+def source_of(setup: Setup) -> Any:
+    """The source that read the setup's farm, made again from its table."""
+    keys = dict(setup.source)
+    if not (name := keys.pop("use", None)):
+        raise InputError(
+            "a Problem alone does not say how to read a forecast, such as its height and time zone; "
+            "give the manifest, or the Setup from load()"
+        )
+    return configured(installed().with_files_run(setup.inputs.values()).find(name, "source").plugin, keys, name)
 
 
 def _with_dispatcher(setup: Setup, dispatcher: Dispatcher | str | None) -> Setup:

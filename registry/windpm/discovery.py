@@ -87,6 +87,14 @@ class Registry:
                 raise InputError(f"{file}{''.join(line)}: cannot be loaded as a plugin: {_reason(error)}") from error
         return attrs.evolve(self, entries=tuple(entries.values()))
 
+    def with_files_run(self, hashes: Iterable[str]) -> Self:
+        """Return this registry with the plugins of the local files that have these SHA-256s and have already run."""
+        entries = {entry.plugin: entry for entry in self.entries}
+        for name in filter(sys.modules.__contains__, map(_module_name, hashes)):
+            for plugin in _registered_plugins(partial(sys.modules.get, name)):
+                entries.setdefault(plugin, Entry(plugin, name))
+        return attrs.evolve(self, entries=tuple(entries.values()))
+
 
 @cache
 def installed() -> Registry:
@@ -154,10 +162,14 @@ def _check_class(plugin: object) -> None:
         raise TypeError(f"{title} lacks the decorator @attrs.frozen")
 
 
+def _module_name(sha256: str) -> str:
+    return f"windpm_local_{sha256[:16]}"
+
+
 def _run_file(file: Path) -> ModuleType:
     """Run a file as a module, again whenever it changes. Cached bytecode would miss an edit made within a second."""
     source = file.read_bytes()
-    name = "windpm_local_" + hashlib.sha256(source).hexdigest()[:16]
+    name = _module_name(hashlib.sha256(source).hexdigest())
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(file)

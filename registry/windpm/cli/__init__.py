@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-_COMMANDS = ("solve", "init", "check", "pick", "replan", "replay", "report", "study", "plugins", "new_plugin")
+_COMMANDS = "solve init check pick replan dispatch replay report study plugins new_plugin".split()  # noqa: SIM905
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in _COMMANDS:

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from windpm_core.arrays import Ints
+from windpm_core.model.farm import Farm
 from windpm_core.model.forms import Use
 from windpm_core.model.labelled import as_texts
 from windpm_core.model.problem import Problem
@@ -37,7 +38,7 @@ def _interchangeable(problem: Problem) -> list[Ints]:
         links[link[1]].append(link)
     is_own = np.diff(farm.stops.first) == 1
     alike = defaultdict(list)
-    for turbine in _in_order(problem):
+    for turbine in along_layout(farm):
         members = farm.stops.members[turbine]
         own = sorted(members[is_own[members]].tolist(), key=marks.__getitem__)
         # Within a turbine, jobs go by their rank. Any other job keeps its position.
@@ -67,9 +68,8 @@ def _marks(problem: Problem) -> list[int]:
     return [numbers.setdefault(key, len(numbers)) for key in keys]
 
 
-def _in_order(problem: Problem) -> list[int]:
+def along_layout(farm: Farm) -> list[int]:
     """The turbines by string, and then by row. The strings come in the order of their first rows."""
-    farm = problem.farm
     if "string" not in farm.turbine_columns:
         return list(range(len(farm.turbines)))
     _, first_row, string = np.unique(as_texts(farm.turbine_columns["string"]), return_index=True, return_inverse=True)
