@@ -27,6 +27,10 @@ class InputError(WindpmError):
         return "\n".join([*self.faults[:_FAULTS_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
 
 
+class RuledOutError(InputError):
+    """The input is well formed, but its dates or limits leave some job no day to be done on."""
+
+
 class PluginError(WindpmError):
     """A plugin raised an exception, or returned what its interface forbids."""
 

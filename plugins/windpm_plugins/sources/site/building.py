@@ -9,6 +9,7 @@ import numpy as np
 from windpm_core import Column, Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.columns import CAN_START, MAX_JOBS, MAX_TURBINES
+from windpm_core.errors import RuledOutError
 from windpm_core.model.campaign import Campaign
 from windpm_core.model.history import History
 from windpm_core.model.labelled import as_texts
@@ -167,7 +168,7 @@ def _check_weather_allows(given: Farm, history: History) -> None:
     own_days = campaign.may_work & (np.arange(campaign.days) <= campaign.deadline[:, None])
     barred = np.flatnonzero(own_days.any(axis=1) & ~(chance * own_days).any(axis=1)).tolist()
     if given.job_table and barred:
-        raise InputError(
+        raise RuledOutError(
             *(
                 f"{row}: no day allows {listed([given.jobs[job] for job in jobs])}: in the planning years, the weather "
                 "never kept its max_wind_ms and max_wave_m for a whole shift on the days when it may be worked"

@@ -9,6 +9,7 @@ import numpy as np
 
 from windpm_core import Farm, InputError
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.errors import RuledOutError
 from windpm_core.model.campaign import Campaign, Resource
 from windpm_core.wording import listed, unknown
 from windpm_plugins.sources.site.campaign_settings import JobType, matching
@@ -85,7 +86,7 @@ def campaign_of(
     if not given.job_table:
         return campaign
     if faults := list(conflicts(campaign, given, horizon)):
-        raise InputError(*faults)
+        raise RuledOutError(*faults)
     if teams is None:
         reader.notes += _unlimited(site, given, [job for job, own in enumerate(needs) if own is None and is_own[job]])
     reader.notes += (*overridden_hours(given), *unneeded_service_hours(site, given, by_type))
