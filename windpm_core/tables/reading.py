@@ -3,10 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
+
+import attrs
 
 from windpm_core.errors import InputError
 from windpm_core.tables import cells, workbooks
@@ -23,6 +27,8 @@ from windpm_core.tables.workbooks.merges import Merge
 from windpm_core.tables.workbooks.worksheets import Sheet
 from windpm_core.wording import counted, listed
 
+_PARSED: ContextVar[dict[object, Table] | None] = ContextVar("parsed", default=None)
+
 
 class _Sections(NamedTuple):
     """The parts of a table, from the top down. `units` is empty if there is no row of units."""
@@ -31,6 +37,16 @@ class _Sections(NamedTuple):
     header: list[str]
     units: list[str]
     body: Rows
+
+
+@contextmanager
+def parsing_once() -> Iterator[None]:
+    """Within this block, a file that has not changed is parsed only once. Thirty years of weather take seconds."""
+    token = _PARSED.set({})
+    try:
+        yield
+    finally:
+        _PARSED.reset(token)
 
 
 def read_table(
@@ -63,8 +79,27 @@ def read_table(
         InputError: If the file is missing, unreadable, empty or too large, or if the sheet is unknown or ambiguous.
     """
     file, name = split_sheet(Path(path))
-    spelling, count_expected, most = spelling or Spelling(), heading_counter(expect), most or RowLimit()
-    data = read_bytes(file)
+    given = (read_bytes(file), file, name, tuple(expect), tuple(sheets), spelling or Spelling(), most or RowLimit())
+    if (parsed := _PARSED.get()) is None:
+        return _parse(*given)
+    if given not in parsed:
+        parsed[given] = _parse(*given)
+    # Its reader adds faults and notes to a table, and may replace a column.
+    kept = parsed[given]
+    lists = {key: list(getattr(kept, key)) for key in ("headings", "columns", "faults", "notes")}
+    return attrs.evolve(kept, currencies={}, **lists)  # type: ignore[arg-type]
+
+
+def _parse(
+    data: bytes,
+    file: Path,
+    name: str | None,
+    expect: Sequence[str],
+    sheets: Sequence[str],
+    spelling: Spelling,
+    most: RowLimit,
+) -> Table:
+    count_expected = heading_counter(expect)
     if workbooks.is_workbook(data, file):
         sheet = workbooks.chosen_sheet(data, file, name, sheets, count_expected, most)
         return _sheet_table(sheet, file, count_expected, spelling)
