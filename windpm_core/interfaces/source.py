@@ -30,7 +30,7 @@ class Source(Plugin, ABC):
             InputError: A file is missing or has faults.
         """
 
-    def forecast(self, given: Any, today: date, notes: list[str]) -> Floats:  # noqa: ARG002
+    def forecast(self, given: Any, today: date, notes: list[str]) -> Floats:
         """Read a weather forecast for `dispatch`. A source need not have this method.
 
         Args:

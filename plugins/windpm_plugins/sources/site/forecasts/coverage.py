@@ -37,7 +37,7 @@ class Week:
     def require_today(self, parts: Sequence[Series]) -> None:
         """Refuse the files of one quantity if they end before today's shift does, or begin after its start."""
         first, last = min(each.first for each in parts), max(each.last for each in parts)
-        runs = f"{places(parts)}: runs from {self._time(first)} to {self._time(last)}"
+        runs = f"{_places(parts)}: runs from {self._time(first)} to {self._time(last)}"
         if last < self.shift[-1]:
             before = f"today, {self.today}" if last < 0 else f"today's shift does, at {self._time(self.span[1])}"
             raise InputError(f"{runs}, and so ends before {before}; download a new forecast")
@@ -49,11 +49,12 @@ class Week:
 
     def notes(self, parts: Sequence[Series], values: Floats) -> Iterator[str]:
         """Yield notes on an old or short forecast, and on its gaps. `values` has the shape (members, hours)."""
-        place, what = places(parts), parts[0].limits.quantity.noun
+        place, what = _places(parts), parts[0].limits.quantity.noun
         if (first := max(each.first for each in parts)) < -_FRESH_HOURS:
             yield f"{place}: begins at {self._time(first)}, so it may be old; a forecast from today is more accurate"
         is_unknown = np.isnan(values)
-        if len(in_shift := np.intersect1d(np.flatnonzero(is_unknown.any(axis=0)), self.shift)):
+        unknown = np.flatnonzero(is_unknown.any(axis=0))
+        if len(in_shift := unknown[(unknown >= self.shift[0]) & (unknown <= self.shift[-1])]):
             yield (
                 f"{place}: has no {what} for {self._hours(in_shift)}, in today's shift, "
                 "so no crew is sent today; a missing hour is never taken as calm"
@@ -65,8 +66,7 @@ class Week:
                 f"{place}: ends at {self._time(last)}, short of {DAYS} days; "
                 "later hours are estimated from the weather of past years"
             )
-        gaps = np.flatnonzero(is_unknown.any(axis=0)[: min(last, 24 * DAYS)])
-        if len(gaps := gaps[gaps > self.shift[-1]]):
+        if len(gaps := unknown[(unknown > self.shift[-1]) & (unknown < min(last, 24 * DAYS))]):
             yield f"{place}: has no {what} for {self._hours(gaps)}; it is estimated from nearby hours and past years"
 
     def _hours(self, hours: Ints) -> str:
@@ -77,6 +77,6 @@ class Week:
         return f"{datetime.combine(self.today, time()) + timedelta(hours=float(hour)):%Y-%m-%d %H:%M}"
 
 
-def places(parts: Sequence[Series]) -> str:
+def _places(parts: Sequence[Series]) -> str:
     """Name the files of some series."""
     return listed([*dict.fromkeys(each.place for each in parts)])

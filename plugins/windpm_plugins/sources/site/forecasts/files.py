@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from windpm_plugins.sources.site.parsing.data_rows import without_remarks, witho
 from windpm_plugins.sources.site.parsing.units import Quantity, Unit
 from windpm_plugins.sources.site.settings import File, Settings
 
+_EXAMPLES = {"time": "time", "wind": "wind_speed_100m (m/s)", "wave": "wave_height (m)"}
 _MEMBER = re.compile(r"[ _-]*member[ _]?(\d+)", re.IGNORECASE)
 _MEMBER_COLUMN = r"^(ensemble)?member(id|number)?$|^reali[sz]ation$"
 # A statistic of an ensemble, an earlier run, or the wind at a pressure level.
@@ -35,9 +35,10 @@ class ForecastFile(DataFile):
 
     @property
     def name(self) -> str:
-        return self.table.place
+        """The path or the name of the DataFrame, without a member's number."""
+        return self.own.file
 
-    def setting(self, kind: str, key: str) -> str | None:  # noqa: ARG002
+    def setting(self, kind: str, key: str) -> str | None:
         return None
 
     def named(self, key: str) -> int | None:
@@ -62,7 +63,13 @@ class ForecastFile(DataFile):
             )
         return super().unit(column, quantity, default or usual)
 
-    def unit_advice(self, key: str) -> str:  # noqa: ARG002
+    def column_advice(self, key: str) -> str:
+        return f"give exactly one such column, with a heading such as '{_EXAMPLES[key]}'"
+
+    def missing_unit_advice(self, key: str) -> str:
+        return "put it in the heading, in brackets"
+
+    def unit_advice(self, key: str) -> str:
         return "put its true unit in the heading, in brackets"
 
     def zone_advice(self) -> str:
@@ -139,25 +146,8 @@ def _table(site: Settings, entry: Any, frame_name: str) -> Table:
 
 
 def _frame_table(frame: pd.DataFrame, place: str) -> Table:
-    """Return a DataFrame as a table. `frame_table` would keep only the dates of its times."""
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.to_timestamp()
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("time")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    table = frame_table(frame, place)
-    rows = np.array(table.row_numbers, dtype=int) - 1
-    for at, (_, column) in enumerate(frame.items()):
-        if column.dtype.kind in "MO":
-            table.columns[at] = _with_times(column.to_numpy()[rows], table.columns[at])
-    return table
-
-
-def _with_times(values: Any, cells: Sequence[str]) -> list[str]:
-    if values.dtype.kind == "M":
-        return [text.replace("NaT", "") for text in np.datetime_as_string(values, "m").tolist()]
-    return [
-        value.isoformat(timespec="minutes") if cell and isinstance(value, datetime) else cell
-        for value, cell in zip(values, cells, strict=True)
-    ]
+    return frame_table(frame, place, times=True)

@@ -16,7 +16,7 @@ from windpm_core.tables.reading import text_table
 
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$')
 _CSV = re.compile(r"^\W*(?:location_id\W+)?latitude\b.*utc_offset_seconds", re.MULTILINE | re.IGNORECASE)
-_BLOCK_HEADER = re.compile(r"\W*(?:location_id\W+)?time\b", re.IGNORECASE)
+_BLOCK_HEADER = re.compile(r"\W*(?:location_id\W+)?(?:current_weather_)?time\b", re.IGNORECASE)
 _WEATHER = re.compile(r"wind_?speed|wave_height", re.IGNORECASE)
 
 

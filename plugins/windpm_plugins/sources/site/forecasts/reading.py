@@ -11,7 +11,7 @@ from windpm_core import InputError
 from windpm_core.arrays import Floats
 from windpm_core.operations.forecasts import ERRORS, errors
 from windpm_core.wording import listed
-from windpm_plugins.sources.site.forecasts.coverage import Week, places
+from windpm_plugins.sources.site.forecasts.coverage import Week
 from windpm_plugins.sources.site.forecasts.files import ForecastFile, members, open_forecasts
 from windpm_plugins.sources.site.forecasts.series import USUAL_HUB_M, Series, has, read_series
 from windpm_plugins.sources.site.forecasts.steps import HOURS
@@ -77,16 +77,17 @@ def _require_one_zone(series: Sequence[Series]) -> None:
     """Refuse files on different clocks, since a site without a time zone does not say which is its own."""
     zones = {each.zone: each for each in series if each.zone}
     if len({zone for zone in zones if zone.startswith("UTC")}) > 1 or ("UTC" in zones and len(zones) > 1):
-        stated = " and ".join(f"{places([each])} is in {zone}" for zone, each in zones.items())
+        stated = " and ".join(f"{each.place} is in {zone}" for zone, each in zones.items())
         raise InputError(f'{stated}; set timezone in [farm], as in "Europe/Berlin", so that both can be converted')
 
 
 def _lacking(files: Sequence[ForecastFile], limits: Range) -> str:
     texts = listed([*dict.fromkeys(f"'{each.text}'" for file in files for each in file.table.headings)], 8)
-    cause = f"{listed([file.name for file in files])}: has no {limits.quantity.noun} among {texts}"
-    if limits is WIND_RANGE:
-        return f"{cause}; give a forecast with a column such as 'wind_speed_100m (m/s)' too"
-    return f"{cause}, and max_wave_m needs one; give a forecast with a column such as 'wave_height (m)' too"
+    names, why = listed([file.name for file in files]), ", and max_wave_m needs one" if limits is WAVE_RANGE else ""
+    return (
+        f"{names}: has no {limits.quantity.noun} among {texts}{why}; "
+        f"in this or a further file, {files[0].column_advice(limits.quantity.key)}"
+    )
 
 
 def _unused(file: ForecastFile) -> str:

@@ -16,7 +16,7 @@ from windpm_plugins.sources.site.forecasts.steps import hourly
 from windpm_plugins.sources.site.inputs.weather import MAX_STEP_HOURS, read_waves, wave_columns
 from windpm_plugins.sources.site.inputs.wind import measured_wind, stated_height, wind_columns
 from windpm_plugins.sources.site.parsing.clocks import on_site_clock, service_zone
-from windpm_plugins.sources.site.parsing.readings import WAVE_RANGE, WIND_RANGE, Range
+from windpm_plugins.sources.site.parsing.readings import WIND_RANGE, Range
 from windpm_plugins.sources.site.parsing.records import refuse_repeats
 from windpm_plugins.sources.site.parsing.timestamps import Times, read_times
 from windpm_plugins.sources.site.settings import Settings
@@ -71,7 +71,7 @@ def read_series(site: Settings, file: ForecastFile, wanted: list[Range], today: 
             if (key := tuple(run.table.row_numbers)) not in clocks:
                 clocks[key] = _clock(site, file if len(run.table) == len(file.table) else run, today)
             clock = clocks[key]
-            column, values = _wind(site, run, file.name) if limits is WIND_RANGE else read_waves(run)[:2]
+            column, values = _wind(site, run) if limits is WIND_RANGE else read_waves(run)[:2]
             refuse_repeats(run, clock.times, column, values)
             run.table.check()
             exists = ~np.isnan(clock.hours)
@@ -105,21 +105,21 @@ def _series(file: ForecastFile, limits: Range, rows: list[tuple[Ints, Floats, _C
     return Series(file.name, limits, values, int(at[0]), int(at[-1]), filled[0][2].zone)
 
 
-def _wind(site: Settings, file: ForecastFile, place: str) -> tuple[int, Floats]:
+def _wind(site: Settings, file: ForecastFile) -> tuple[int, Floats]:
     """Return the wind's column, and its speed at hub height."""
     column, wind, _, _ = measured_wind(file)
     (height, is_at_hub), hub = stated_height(file, column), site.hub_height_m
     if not height:
         if site.wind_height_m not in (None, hub) and not is_at_hub:
             file.table.notes.append(
-                f"{place}: its wind has no height, and is taken to be at hub height, since wind_height_m describes "
+                f"{file.name}: its wind has no height, and is taken to be at hub height, since wind_height_m describes "
                 "the past weather; otherwise put the height in the heading, as in 'wind_speed_10m (m/s)'"
             )
         return column, wind
     if not hub and height < _LOWEST_HUB_M and not is_at_hub:
         hub = USUAL_HUB_M
         file.table.notes.append(
-            f"{place}: its wind at {height:g} m is scaled to {hub:g} m with shear {site.shear:g}, "
+            f"{file.name}: its wind at {height:g} m is scaled to {hub:g} m with shear {site.shear:g}, "
             "since the hub height is not known; set hub_height_m in [farm]"
         )
     return column, wind * ((hub or height) / height) ** site.shear

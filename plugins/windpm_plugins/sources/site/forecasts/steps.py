@@ -26,10 +26,11 @@ def hourly(hours: Ints, values: Floats, skipped: Ints) -> Floats:
     if _has_own_step(at[counts > 0]):
         at, means = at[counts > 0], means[counts > 0]
     wanted = np.arange(HOURS)
-    is_covered = np.isin(wanted, at)
+    after = np.searchsorted(at, wanted)
+    is_covered = at[after.clip(max=len(at) - 1)] == wanted
     if len(gaps := np.diff(at)) and gaps.max() > 1:
         is_step = _is_step(gaps) | ((gaps == 2) & np.isin(at[:-1] + 1, skipped))
-        is_covered |= np.concatenate([[False], is_step, [False]])[np.searchsorted(at, wanted)]
+        is_covered |= np.concatenate([[False], is_step, [False]])[after]
     return np.where(is_covered, np.interp(wanted, at, means), np.nan)
 
 

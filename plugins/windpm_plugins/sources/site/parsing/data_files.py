@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import attrs
 
@@ -62,8 +63,7 @@ class DataFile:
 
     def matching(self, pattern: str, unless: str = "(?!)") -> list[int]:
         """Return the columns whose normalised heading matches the regular expression `pattern` and not `unless`."""
-        names = [normalised(each.text) for each in self.table.headings]
-        return [at for at, name in enumerate(names) if re.search(pattern, name) and not re.search(unless, name)]
+        return list(_matching(tuple(each.text for each in self.table.headings), pattern, unless))
 
     def described(self, pattern: str, unless: str = "(?!)") -> list[int]:
         """Return the columns that match, as for `matching`, by a row under the header or a legend above it."""
@@ -95,7 +95,7 @@ class DataFile:
         headings = self.table.headings
         texts = listed([f"'{headings[column].text}'" for column in candidates or range(len(headings))])
         cause = f"several columns may be the {noun}: {texts}" if candidates else f"has no {noun} among {texts}"
-        raise InputError(f"{self.table.place}: {cause}; name the column in [farm], as {self.example('columns', key)}")
+        raise InputError(f"{self.table.place}: {cause}; {self.column_advice(key)}")
 
     def example(self, kind: str, key: str, value: str = "...") -> str:
         """Show how the manifest sets an entry of "columns", "units" or "rows" for this file."""
@@ -106,6 +106,14 @@ class DataFile:
     def own_example(self, key: str, value: str) -> str:
         """Show how the manifest gives this file a setting of its own. `value` is written in TOML."""
         return f'{self.key} = {{ file = "{self.own.file}", {key} = {value} }}'
+
+    def column_advice(self, key: str) -> str:
+        """Say what to do about a column that is missing or ambiguous."""
+        return f"name the column in [farm], as {self.example('columns', key)}"
+
+    def missing_unit_advice(self, key: str) -> str:
+        """Say how to state a column's unit."""
+        return f"put it in the heading, in brackets, or set {self.example('units', key)} in [farm]"
 
     def unit_advice(self, key: str) -> str:
         """Say how to correct the unit in which a column was read."""
@@ -149,8 +157,7 @@ class DataFile:
             heading = self.table.headings[column].text
             raise InputError(
                 f"{self.table.place}: the unit of {f'{heading!r}' if heading else f'the {quantity.noun}'} is unclear; "
-                f"put it in the heading, in brackets, or set {self.example('units', key)} in [farm], "
-                f"with one of {listed(list(quantity.units))}"
+                f"{self.missing_unit_advice(key)}, with one of {listed(list(quantity.units))}"
             )
         return unit
 
@@ -175,6 +182,13 @@ class DataFile:
         """Read a column of numbers, with NaN for empty cells and for markers such as `MM` or `n/a`."""
         missing = {text for text in set(self.table.columns[column]) if text.casefold() in _NO_READING}
         return self.table.numbers(column, blanks=True, missing=missing)
+
+
+@lru_cache(maxsize=256)
+def _matching(headings: tuple[str, ...], pattern: str, unless: str) -> tuple[int, ...]:
+    """This is cached, since an ensemble's members and each day's forecast have the same headings."""
+    names = map(normalised, headings)
+    return tuple(at for at, name in enumerate(names) if re.search(pattern, name) and not re.search(unless, name))
 
 
 def require_named(files: Sequence[DataFile], key: str) -> None:

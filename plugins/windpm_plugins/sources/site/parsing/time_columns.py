@@ -69,6 +69,8 @@ def time_columns(file: DataFile) -> TimeColumns:
     named = file.named("time")
     parts, of_prices = _date_parts(file), hour_columns(file)
     half_day = next((at for at, cells in enumerate(file.table.columns) if all(map(_HALF_DAY.fullmatch, cells))), None)
+    if named is None and not parts and (dates := _date_columns(file)) and _has_times(file.table.columns[dates[0]]):
+        return TimeColumns(dates[:1], half_day=half_day)
     clock_columns = [each for each in _clock_columns(file, named) if each not in (*parts, *of_prices)]
     dates = [named] if named is not None and named not in [*parts, *clock_columns] else _date_columns(file)
     if parts and not (dates and (dates[0] == named or len(parts) < 3 or not clock_columns)):
@@ -123,12 +125,12 @@ def _date_columns(file: DataFile) -> list[int]:
     """Return the columns that hold dates, the best first. One with an unusual heading serves if there is no other."""
     cells, names = file.table.columns, [normalised(each.text) for each in file.table.headings]
     usual = [at for at in file.matching(_DATE, _NOT_DATE) if any(map(_is_date, cells[at][:5]))]
+    made = file.matching(_MADE)
     unusual = [
         at
-        for at in file.matching("", _NOT_DATE)
+        for at in (file.matching("", _NOT_DATE) if set(usual) <= set(made) else ())
         if any(_is_date(text) and (not names[at] or re.search(r"\d[-/.]\w+[-/.]\d", text)) for text in cells[at][:5])
     ]
-    made = file.matching(_MADE)
     found = [at for at in usual if at not in made] or [at for at in unusual if at not in made] or usual or unusual
     if len(found) < 2:
         return found
