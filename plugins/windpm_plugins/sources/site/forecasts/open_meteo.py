@@ -15,8 +15,8 @@ from windpm_core.tables.limits import RowLimit
 from windpm_core.tables.reading import text_table
 
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$')
-_CSV = re.compile(r"^\W*(?:location_id\W+)?latitude\b.*utc_offset_seconds", re.MULTILINE | re.IGNORECASE)
-_BLOCK_HEADER = re.compile(r"\W*(?:location_id\W+)?(?:current_weather_)?time\b", re.IGNORECASE)
+_CSV = re.compile(r'utc.offset.seconds(?!"\s*:)', re.IGNORECASE)
+_BLOCK_HEADER = re.compile(r"(?<![a-z])time(?![a-z]| ?zone|_zone)", re.IGNORECASE)
 _WEATHER = re.compile(r"wind_?speed|wave_height", re.IGNORECASE)
 
 
@@ -28,13 +28,15 @@ def reply_table(path: Path) -> Table | None:
         return None  # It may be a workbook. Otherwise the reader of tables says what is wrong.
     if _JSON.match(text):
         return _json_table(text, path)
-    return _csv_table(text, path) if _CSV.search(text, 0, 2000) else None
+    if _CSV.search(text, 0, 2000):
+        return _csv_table(text, path)
+    return _json_table(text, path) if path.suffix.lower() == ".json" and text.strip() else None
 
 
 def _csv_table(text: str, path: Path) -> Table:
     """Keep the place and the longest block with wind or waves. Others are blanked, so that rows keep their numbers."""
     lines = text.split("\n")
-    starts = [at for at, line in enumerate(lines) if _BLOCK_HEADER.match(line)]
+    starts = [at for at, line in enumerate(lines) if _BLOCK_HEADER.search(line)]
     if len({lines[at] for at in starts}) > 1:
         blocks = pairwise([*starts, len(lines)])
         start, end = max(blocks, key=lambda block: (bool(_WEATHER.search(lines[block[0]])), block[1] - block[0]))
@@ -76,10 +78,12 @@ def _reply(text: str, path: Path) -> dict[str, Any]:
     if isinstance(reply, list):
         _require_one_place(path, len(reply))
         reply = reply[0] if reply else {}
+    if not isinstance(reply, dict):
+        return {}
     if reply.get("error"):
         reason = str(reply.get("reason", "it gives no reason"))[:300]
         raise InputError(f"{path}: is an error reply instead of a forecast: {reason}")
-    return dict(reply)
+    return reply
 
 
 def _require_one_place(path: Path, places: int) -> None:

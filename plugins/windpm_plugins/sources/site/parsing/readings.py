@@ -68,6 +68,8 @@ def read_values(file: DataFile, column: int, unit: Unit, limits: Range, *, signe
 def drop_fill_values(file: DataFile, column: int, values: Floats, codes: list[float]) -> None:
     """Replace the `codes`, and netCDF's huge fill values, by NaN. Note it, unless the file is known to use them."""
     is_code = np.isin(values, codes) | (np.abs(values) > 1e19)
+    if not is_code.any():
+        return
     declared = re.findall(r"-?\d+(?:\.\d+)?", " ".join(file.about(column).titles))
     found = np.setdiff1d(values[is_code], np.array(declared, dtype=float))
     if len(found) and not publisher_of(file.table).wind_unit:
