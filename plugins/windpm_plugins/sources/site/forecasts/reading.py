@@ -26,7 +26,7 @@ def read_forecast(site: Settings, given: Any, today: date, notes: list[str]) -> 
     found: list[str] = []
     for_files = attrs.evolve(site, hub_height_m=site.hub_height_m or USUAL_HUB_M, weather_timezone=None)
     files = open_forecasts(for_files, given, found)
-    needs_waves = any(each.max_wave_m for each in (site, *site.job_types.values()))
+    needs_waves = bool(site.max_wave_m) or any(each.max_wave_m for each in site.job_types.values())
     wanted = [WIND_RANGE, WAVE_RANGE] if needs_waves or site.jobs else [WIND_RANGE]  # A job may have its own limit.
     read = {file: list(read_series(site, file, wanted, today)) for file in files}
     series = [each for own in read.values() for each in own]
