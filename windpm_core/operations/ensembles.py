@@ -19,7 +19,7 @@ _MEMBERS = 48
 _HOURS = 24 * (DAYS + 1)  # The time after the last day's shift reaches into the next.
 _SEASON_DAYS = 30
 _SMALLEST_WAVE_M = 0.05
-# The prior's least standard deviations, and its share of plain persistence. They keep a short record from being too sure.
+# The prior's least standard deviations, and its share of plain persistence. A short record would be too sure.
 _LEAST_SPREAD, _PERSISTENCE = np.array([2.0, 0.25]), 0.02
 # A forecast is a storm if one hour, or the shift's mean, passes a limit by this many standard deviations of its error.
 _STORM_HOUR, _STORM_SHIFT = 2.0, 1.0
@@ -127,7 +127,7 @@ class Forecaster:
         return np.asarray(members)
 
     def _posterior(self, season: int, is_seen: Bools) -> tuple[Floats, Floats, Floats]:
-        """For a part of the year: the prior's mean, the Kalman gain, and the members' offsets from the posterior's mean."""
+        """For a part of the year: the prior's mean, the Kalman gain, and the members' offsets from their mean."""
         days = (np.arange(-_SEASON_DAYS // 2, _SEASON_DAYS * 3 // 2) + season * _SEASON_DAYS) % self._campaign.days
         hours = (24 * days[:, None] + np.arange(24)).ravel()
         usual, anomalies = _anomalies(self._past[:, hours])
