@@ -1,5 +1,6 @@
 """The command `windpm study`."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from windpm.cli.console import clear_errors, print_json, print_notes, print_tabl
 
 if TYPE_CHECKING:
     from windpm.studies import Study
+    from windpm.studies.sizing import Comparison
 
 
 def command(
@@ -44,19 +46,37 @@ def command(
 
 def _finish(study: "Study", out: Path, as_json: bool) -> None:
     """Print the study, and exit with the code for its status."""
+    from windpm.studies.sizing import Comparison
     from windpm.studies.summary import summary_rows
 
     print_notes(study.notes)
     statuses = {run.status for run in study.runs}
     status = "interrupted" if study.interrupted else "incomplete" if "failed" in statuses else "finished"
+    comparison = Comparison.of(study.runs) if study.conclusion else None
     if as_json:
-        rows = [row | {"reused": run.reused} for row, run in zip(summary_rows(study.runs), study.runs, strict=True)]
-        print_json({"status": status, "runs": rows, "notes": study.notes, "out": out})
+        rows = comparison.summary_rows() if comparison else summary_rows(study.runs)
+        rows = [row | {"reused": run.reused} for row, run in zip(rows, study.runs, strict=True)]
+        verdict = {"conclusion": comparison.conclusion, "basis": comparison.basis} if comparison else {}
+        print_json({"status": status, **verdict, "runs": rows, "notes": study.notes, "out": out})
     else:
-        _print_variants(study)
+        if comparison:
+            _print_fleets(comparison)
+        else:
+            _print_variants(study)
         again = "" if status == "finished" else "; the same command runs what is missing"
         print(f"\nThe study is {status}{again}. Open {out / 'report.html'}")
-    raise typer.Exit(130 if study.interrupted else 0 if status == "finished" and "feasible" in statuses else 1)
+    has_answer = status == "finished" and statuses & {"feasible", "replayed"}
+    raise typer.Exit(130 if study.interrupted else 0 if has_answer else 1)
+
+
+def _print_fleets(comparison: "Comparison") -> None:
+    print(*filter(None, [comparison.conclusion, comparison.basis, comparison.shared]), "", sep="\n")
+    header = ["fleet", "fleet cost", "lost revenue", "P90", "total", "unfinished", "worst deadline", "on_time", ""]
+    rows = [[textwrap.fill(each.name, 44), *each.cells, each.mark] for each in comparison.ranked]
+    print_table(header, rows)
+    print(f"\n{textwrap.fill(comparison.legend, 120)}")
+    for each in (each for each in comparison.ranked if each.cause):
+        print(f"{each.name}: {each.cause}")
 
 
 def _print_variants(study: "Study") -> None:

@@ -60,7 +60,8 @@ def init(folder: str | os.PathLike[str], name: str = "starter", *, xlsx: bool = 
         staged = Path(scratch, name)
         # Work on a writable copy, since an installed example may be read-only.
         _copy(source.parent, staged)
-        _bring_shared(source, staged)
+        for manifest in source.parent.glob("*.toml"):
+            _bring_shared(manifest, staged)
         if xlsx:
             _into_workbook(staged)
         if taken := [file.as_posix() for file in _files(staged) if _would_change(folder / file, staged / file)]:

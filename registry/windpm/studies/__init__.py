@@ -1,4 +1,4 @@
-"""Studies: solving many variants of a manifest, and comparing the results."""
+"""Studies: solving or replaying many variants of a manifest, and comparing the results."""
 
 from windpm.studies.runner import Study, study
 from windpm_core.aliases import serve_old_paths

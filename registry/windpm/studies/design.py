@@ -1,9 +1,10 @@
-"""Reading a study file, and expanding its variants and grid into the cases to solve."""
+"""Reading a study file, and expanding its variants, grid and axes into the cases to run."""
 
 import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from datetime import date
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from windpm_core.tables import resolve_path
 from windpm_core.wording import listed
 
 MOST_RUNS = 10_000
+RESOURCES = "farm.resources."
 
 
 @attrs.frozen
@@ -31,6 +33,8 @@ class Case:
         former_slug: The same, as version 0.1.0 wrote it.
         manifest: The manifest's path.
         overrides: The manifest keys to change, by dotted name.
+        is_replayed: Whether the case is replayed under its dispatcher, instead of being solved.
+        years: The years to replay, as the study file gives them. None stands for those kept back from planning.
     """
 
     label: str
@@ -38,6 +42,8 @@ class Case:
     former_slug: str
     manifest: Path
     overrides: dict[str, Any]
+    is_replayed: bool = False
+    years: Any = None
 
 
 @attrs.frozen
@@ -47,6 +53,11 @@ class Design:
     title: str
     cases: tuple[Case, ...]
     seeds: tuple[int, ...]
+
+    @property
+    def is_replayed(self) -> bool:
+        """Whether the study names a dispatcher."""
+        return self.cases[0].is_replayed
 
 
 @attrs.frozen
@@ -60,7 +71,10 @@ class _File:
     seeds: tuple[int, ...] = attrs.field(default=(), validator=attrs.validators.deep_iterable(attrs.validators.ge(0)))
     set: Any = attrs.field(factory=dict)
     grid: Any = attrs.field(factory=dict)
+    axis: tuple[Any, ...] = ()
     variant: tuple[Any, ...] = ()
+    dispatcher: Any = None
+    years: Any = None
 
 
 def read_design(path: Path) -> Design:
@@ -81,7 +95,7 @@ def read_design(path: Path) -> Design:
 
 def shown(value: object) -> str:
     """Format a manifest's value for a label or a table cell."""
-    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+    return str(value) if isinstance(value, str | date) else json.dumps(value, default=str, ensure_ascii=False)
 
 
 def _faults(file: _File) -> Iterator[str]:
@@ -91,37 +105,92 @@ def _faults(file: _File) -> Iterator[str]:
     for number, variant in enumerate(file.variant, 1):
         if not isinstance(variant, dict) or not isinstance(variant.get("name"), str) or not variant["name"].strip():
             yield f'[[variant]] {number} needs name = "NAME"'
-    axes = _flattened(file.grid)
-    for key in (key for key, values in axes.items() if not isinstance(values, list) or not values):
-        yield f"[grid] {key} must be a list of the values to try, as in {key} = [1, 2]"
+    if not all(isinstance(axis, dict) and axis for axis in file.axis):
+        yield "each axis must be written as [[axis]], with the manifest keys that change together below"
+        return
+    yield from _axis_faults(file)
     if len(set(file.seeds)) < len(file.seeds):
         yield "seeds holds a number twice"
-    tables = [file.set, file.grid, *(variant for variant in file.variant if isinstance(variant, dict))]
+    tables = [file.set, file.grid, *file.axis, *(variant for variant in file.variant if isinstance(variant, dict))]
     if file.seeds and any("optimizer.seed" in _flattened(table) for table in tables):
         yield "optimizer.seed is set, and so is seeds; keep one"
-    for key in (key for table in tables for key in table if key == "seeds"):
+    for key in (key for table in tables for key in table if key in ("seeds", "years")):
         yield f"'{key}' stands below a [heading], and so belongs to it; move it to the top of the file"
-    lists = (file.seeds, file.variant, *(values for values in axes.values() if isinstance(values, list)))
+    yield from _dispatcher_faults(file, [key for table in tables for key in _flattened(table)])
+    firsts = (next(iter(axis.values())) for axis in _axes(file))
+    lists = (file.seeds, file.variant, *(values for values in firsts if isinstance(values, list)))
     if (runs := math.prod(max(len(values), 1) for values in lists)) > MOST_RUNS:
         yield f"it describes {runs:,} runs, and a study takes at most {MOST_RUNS:,}"
 
 
+def _axis_faults(file: _File) -> Iterator[str]:
+    places = {"[grid]": file.grid} | {f"[[axis]] {number}:": axis for number, axis in enumerate(file.axis, 1)}
+    for place, table in places.items():
+        lengths = {key: len(values) if isinstance(values, list) else 0 for key, values in _flattened(table).items()}
+        for key in (key for key, length in lengths.items() if not length):
+            yield f"{place} {key} must be a list of the values to try, as in {key} = [1, 2]"
+        if table is not file.grid and len(set(lengths.values()) - {0}) > 1:
+            found = listed([f"{key} has {length}" for key, length in lengths.items()])
+            yield f"{place} its keys change together, so their lists must be equally long, but {found}"
+    for key, count in Counter(key for axis in _axes(file) for key in axis).items():
+        if count > 1:
+            yield f"{key} is varied twice; keep it in [grid] or in one [[axis]]"
+
+
+def _dispatcher_faults(file: _File, changed: list[str]) -> Iterator[str]:
+    if "dispatcher" in changed:
+        yield "'dispatcher' stands below a [heading]; move it to the top of the file, or write dispatcher.use there"
+    elif file.dispatcher is None:
+        unused = [key for key in changed if key.startswith("dispatcher.")] + ["years"] * (file.years is not None)
+        for key in unused:
+            yield f'{key} has no effect unless the study replays its variants; put dispatcher = "NAME" at the top'
+    elif not isinstance(_dispatcher_keys(file).get("dispatcher.use"), str):
+        yield 'dispatcher must be a name such as "forecast", or a table such as { use = "forecast", min_chance = 0.2 }'
+    elif file.seeds:
+        yield "a study with a dispatcher replays each variant once, so it takes no seeds"
+
+
+def _axes(file: _File) -> list[dict[str, Any]]:
+    """Return the lists of each axis by key. Each key of the grid is an axis of its own."""
+    return [*({key: values} for key, values in _flattened(file.grid).items()), *map(_flattened, file.axis)]
+
+
+def _dispatcher_keys(file: _File) -> dict[str, Any]:
+    table = file.dispatcher if isinstance(file.dispatcher, dict) else {"use": file.dispatcher}
+    return {} if file.dispatcher is None else _flattened(table, "dispatcher.")
+
+
 def _cases(file: _File, folder: Path) -> tuple[Case, ...]:
-    """Combine each variant with each point of the grid."""
-    axes = _flattened(file.grid)
+    """Combine each variant with each step of every axis."""
+    axes, dispatcher = _axes(file), _dispatcher_keys(file)
+    steps = [[dict(zip(axis, row, strict=True)) for row in zip(*axis.values(), strict=True)] for axis in axes]
+    echoes = {key for axis in axes for key in _echoes(axis)}
     labels, inputs = [], []
     for variant in file.variant or ({},):
         own = {key: value for key, value in variant.items() if key not in ("name", "base", "example")}
         named = variant if variant.keys() & {"base", "example"} else {"base": file.base, "example": file.example}
         manifest = _manifest(str(named.get("base", "")), str(named.get("example", "")), folder)
-        for values in product(*axes.values()):
-            point = _flattened(dict(zip(axes, values, strict=True)))
-            labels.append(", ".join(filter(None, [variant.get("name"), *_label_parts(point)])) or "base")
-            inputs.append((manifest, _flattened(file.set) | _flattened(own) | point))
+        for combination in product(*steps):
+            point = {key: value for step in combination for key, value in step.items()}
+            parts = _label_parts(_flattened({key: point[key] for key in point if key not in echoes}))
+            labels.append(", ".join(filter(None, [variant.get("name"), *parts])) or "base")
+            changes = _flattened(file.set) | _flattened(own) | _flattened(point)
+            # The study's parameters are those of its own dispatcher, and not of one that takes its place.
+            is_same = changes.get("dispatcher.use") in (None, dispatcher.get("dispatcher.use"))
+            inputs.append((manifest, dispatcher | changes if is_same else changes))
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
         raise InputError(f"more than one variant or point of the grid is called {listed(repeated)}")
     names = zip(labels, slugs(labels), former_slugs(labels), strict=True)
-    return tuple(Case(*name, *given) for name, given in zip(names, inputs, strict=True))
+    return tuple(Case(*name, *given, bool(dispatcher), file.years) for name, given in zip(names, inputs, strict=True))
+
+
+def _echoes(axis: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the keys that a label can do without, such as a vessel's dates where they are those of its team."""
+    seen = []
+    for key, values in axis.items():
+        if (said := (key.rpartition(".")[2], values)) in seen:
+            yield key
+        seen.append(said)
 
 
 def _manifest(base: str, bundled: str, folder: Path) -> Path:
@@ -142,4 +211,5 @@ def _label_parts(point: Mapping[str, Any]) -> Iterator[str]:
     """Describe a point of the grid, as in `anneal` and `teams=2`. A key is cut to its last part if that is unique."""
     endings = [key.rpartition(".")[2] for key in point]
     for (key, value), ending in zip(point.items(), endings, strict=True):
-        yield shown(value) if ending == "use" else f"{ending if endings.count(ending) == 1 else key}={shown(value)}"
+        name = ending if endings.count(ending) == 1 else key.removeprefix(RESOURCES)
+        yield shown(value) if ending == "use" else f"{name}={shown(value)}"

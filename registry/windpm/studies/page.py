@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from windpm.studies.runs import StudyRun
+from windpm.studies.sizing import Comparison
 from windpm.studies.summary import Variant, measures, variants
 from windpm_core.pages import render_page
 from windpm_core.results.result import Measure
@@ -31,6 +32,32 @@ def study_page(title: str, runs: Sequence[StudyRun], notes: Sequence[str]) -> st
         charts=charts,
         problems=len({run.problem for run in runs} - {None}),
         replayed=any(plan.replay for run in runs for plan in run.highlights.values()),
+        notes=notes,
+    )
+
+
+def fleet_page(title: str, comparison: Comparison, notes: Sequence[str]) -> str:
+    """Return the HTML of the report of a study with a dispatcher."""
+    points = [
+        {
+            "number": number,
+            "name": choice.name,
+            "cost": choice.cost,
+            "loss": choice.loss.mean,
+            "standing": choice.standing,
+            "cheapest": choice is comparison.cheapest,
+        }
+        for number, choice in enumerate(comparison.ranked, 1)
+        if choice.loss and choice.standing != "undone"
+    ]
+    return render_page(
+        _HERE / "fleet.html",
+        title=title,
+        data={"points": points, "unit": comparison.unit},
+        styles=[_HERE / "study.css"],
+        scripts=[_HERE / "fleet.js"] if points else [],
+        comparison=comparison,
+        points=points,
         notes=notes,
     )
 

@@ -13,12 +13,16 @@ import numpy as np
 from windpm.assembly import Setup, load
 from windpm.discovery import installed
 from windpm.manifest import manifest_file, read_manifest
+from windpm.parameters import described
 from windpm.saving import open_result
 from windpm.solving.provenance import resolved_manifest
 from windpm.studies.design import Case
+from windpm.studies.fleets import Fleet, fleet_of
+from windpm.studies.replays import Replayed, why_no_plan
 from windpm.studies.tasks import Task, make_task, plugins_of
 from windpm_core import Exporter, InputError, Outage, Result
 from windpm_core.arrays import Floats
+from windpm_core.operations.years import chosen_years
 from windpm_core.results.replays import Replay
 from windpm_core.results.result import Measure, Status
 from windpm_core.results.storage.record import strict
@@ -50,8 +54,9 @@ class StudyRun:
         variant: The variant's name, with its point of the grid.
         seed: The optimizer's seed. None if the study lists no seeds and the manifest cannot be read.
         settings: The manifest keys that the study changes, by dotted name.
-        folder: The run's result folder. A failed or unfinished run may not have one.
-        status: "feasible", "infeasible", "none-found", "failed" or "not-run".
+        folder: The run's result folder. A run may not have one if it failed, is unfinished, or needed no plan.
+        status: "feasible", "infeasible", "none-found", "failed" or "not-run". Under a dispatcher, "replayed" takes
+            the place of "feasible".
         stop_reason: Why the search ended, as in `Result`. Empty without a result.
         message: Why the run failed or has no plan, or else the notes about its optimizer.
         reused: Whether the result was kept from an earlier call.
@@ -62,13 +67,16 @@ class StudyRun:
         objectives: The name, unit and direction of each column of `front`.
         front: Shape (plans, objectives), in each objective's unit.
         highlights: The notable plans by label, such as "cheapest" and "compromise".
+        fleet: Under a dispatcher: the crews and vessels, with their `cost`. None if the inputs cannot be read.
+        replay: Under a dispatcher: how the variant does in past weather, or None if it was not replayed.
+        reads_forecasts: Whether that dispatcher was given simulated forecasts.
     """
 
     variant: str
     seed: int | None
     settings: dict[str, Any]
     folder: Path
-    status: Status | Literal["failed", "not-run"] = "not-run"
+    status: Status | Literal["replayed", "failed", "not-run"] = "not-run"
     stop_reason: str = ""
     message: str = ""
     reused: bool = False
@@ -78,6 +86,21 @@ class StudyRun:
     objectives: tuple[Measure, ...] = attrs.field(default=(), repr=False)
     front: Floats = attrs.field(factory=lambda: np.zeros((0, 0)), repr=False)
     highlights: dict[str, Highlight] = attrs.field(factory=dict, repr=False)
+    fleet: Fleet | None = attrs.field(default=None, repr=False)
+    replay: Replay | None = attrs.field(default=None, repr=False)
+    reads_forecasts: bool = attrs.field(default=False, repr=False)
+
+    def with_replay(self, replayed: Replayed, *, reused: bool = False) -> "StudyRun":
+        """Return the run with the figures of its replay."""
+        return attrs.evolve(
+            self,
+            status=replayed.status,
+            message=replayed.cause,
+            reused=reused,
+            seconds=replayed.seconds,
+            replay=replayed.replay,
+            reads_forecasts=replayed.reads_forecasts,
+        )
 
     def with_result(self, result: Result, *, reused: bool = False) -> "StudyRun":
         """Return the run with the figures of its result."""
@@ -85,7 +108,7 @@ class StudyRun:
             self,
             status=result.status,
             stop_reason=result.stop_reason,
-            message=_why_no_plan(result) or _optimizer_notes(result),
+            message=why_no_plan(result) or _optimizer_notes(result),
             reused=reused,
             seconds=result.effort.get("seconds"),
             objectives=result.objectives,
@@ -109,6 +132,7 @@ class LoadedCase:
         manifest_name: The manifest's key in `inputs`.
         problem_key: Equal for cases that solve the same problem.
         notes: Warnings about the inputs.
+        fleet: The crews and vessels, if the case is replayed.
     """
 
     task: Task
@@ -118,6 +142,14 @@ class LoadedCase:
     manifest_name: str
     problem_key: str
     notes: tuple[str, ...]
+    fleet: Fleet | None = None
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that a replay depends on. As for a result, a manifest's comments are no part of that."""
+        inputs = self.inputs | {self.manifest_name: ""}
+        parts = [_stated(self.manifest), inputs, self.task.years, self.task.windpm, sorted(self.task.plugins.values())]
+        return hashlib.sha256(json.dumps(strict(parts), sort_keys=True).encode()).hexdigest()
 
     @property
     def seeded_manifest(self) -> dict[str, Any]:
@@ -145,15 +177,20 @@ class LoadedCase:
 def load_case(case: Case, allow_local_plugins: bool) -> LoadedCase:
     """Read a case's manifest and data."""
     setup = load(case.manifest, overrides=case.overrides, allow_local_plugins=allow_local_plugins)
-    setup = attrs.evolve(setup, inputs=setup.inputs | _plugin_hashes(setup))
-    manifest = strict(resolved_manifest(setup))
+    setup = attrs.evolve(setup, inputs=setup.inputs | _plugin_hashes(setup, case.is_replayed))
+    manifest, notes, fleet = strict(resolved_manifest(setup)), setup.notes, None
+    if case.is_replayed:
+        farm = setup.problem.farm
+        fleet = fleet_of(setup, case.manifest)
+        assert farm.history and setup.dispatcher
+        chosen_years(farm.history, case.years)  # Refuse bad years before any run begins.
+        manifest["dispatcher"] = strict(described(setup.dispatcher))
+        notes += farm.notes
     path = manifest_file(case.manifest).absolute()
-    task = make_task(
-        setup, (resolve_path(path.parent, f) for f in read_manifest(path, case.overrides).get("plugins", []))
-    )
-    return LoadedCase(
-        task, setup.exporters, manifest, setup.inputs, path.name, _problem_key(setup, manifest), setup.notes
-    )
+    local = (resolve_path(path.parent, file) for file in read_manifest(path, case.overrides).get("plugins", []))
+    task = make_task(setup, local, case.is_replayed, case.years)
+    key = _problem_key(setup, manifest)
+    return LoadedCase(task, setup.exporters, manifest, setup.inputs, path.name, key, notes, fleet)
 
 
 def _stated(value: Any) -> Any:
@@ -163,10 +200,10 @@ def _stated(value: Any) -> Any:
     return value
 
 
-def _plugin_hashes(setup: Setup) -> dict[str, str]:
+def _plugin_hashes(setup: Setup, is_replayed: bool) -> dict[str, str]:
     """Hash the modules of other packages' plugins, since their authors edit them without changing the version."""
     outside = {entry.plugin for entry in installed().entries if entry.package != "windpm"}
-    modules = {type(plugin).__module__ for plugin in plugins_of(setup) if type(plugin) in outside}
+    modules = {type(plugin).__module__ for plugin in plugins_of(setup, is_replayed) if type(plugin) in outside}
     files = {name: Path(getattr(sys.modules[name], "__file__", None) or "") for name in sorted(modules)}
     return {name: hashlib.sha256(file.read_bytes()).hexdigest() for name, file in files.items() if file.is_file()}
 
@@ -197,11 +234,3 @@ def _optimizer_notes(result: Result) -> str:
     """Return the notes about the optimizer. A fair comparison must show, for example, that it had HiGHS's help."""
     name = result.manifest.get("optimizer", {}).get("use")
     return "\n".join(note for note in result.notes if note.startswith(f"{name} "))
-
-
-def _why_no_plan(result: Result) -> str:
-    """Return the diagnosis's first finding, or else the rules in conflict."""
-    if not (diagnosis := result.diagnosis):
-        return ""
-    conflict = [f"rules in conflict: {', '.join(diagnosis.conflict)}"] if diagnosis.conflict else []
-    return next(iter([*diagnosis.findings, *conflict]), "")

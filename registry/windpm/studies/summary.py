@@ -93,19 +93,23 @@ def scored(runs: Sequence[StudyRun]) -> tuple[StudyRun, ...]:
 
 def summary_rows(runs: Sequence[StudyRun]) -> list[dict[str, Any]]:
     """Return the rows of summary.csv. Every row has every column."""
-    keys = dict.fromkeys(key for run in runs for key in run.settings)
     names = [measure.name for measure in measures(runs)]
     rows = []
-    for run in runs:
+    for run, settings in zip(runs, setting_cells(runs), strict=True):
         ranges = _ranges(run)
-        row: dict[str, Any] = {"run": run.folder.name, "variant": run.variant, "seed": run.seed}
-        row |= {key: _cell(run.settings.get(key)) for key in keys}
+        row: dict[str, Any] = {"run": run.folder.name, "variant": run.variant, "seed": run.seed} | settings
         row |= {"problem": run.problem, "status": run.status, "stop_reason": run.stop_reason}
         row |= {"plans": len(run.front), "hypervolume": run.hypervolume, "seconds": run.seconds}
         for name in names:
             row[f"{name}_min"], row[f"{name}_max"] = ranges.get(name, (None, None))
         rows.append(row | {"message": "; ".join(run.message.splitlines())})
     return rows
+
+
+def setting_cells(runs: Sequence[StudyRun]) -> list[dict[str, object]]:
+    """Return each run's cell for every manifest key that the study changes."""
+    keys = dict.fromkeys(key for run in runs for key in run.settings)
+    return [{key: _cell(run.settings.get(key)) for key in keys} for run in runs]
 
 
 def _cell(value: object) -> object:

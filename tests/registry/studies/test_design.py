@@ -41,6 +41,26 @@ def test_a_grid_may_run_over_whole_tables(tmp_path):
     assert set(load_case(cases[1], False).manifest["attitude"]["exponents"]) == {2}
 
 
+def test_the_keys_of_an_axis_change_together_and_axes_are_crossed(tmp_path):
+    text = """
+    base = "x"
+    [[axis]]
+    farm.resources = { team.count = [3, 6], ctv.count = [1, 2] }
+    [[axis]]
+    farm.resources = { team.to = [2027-08-31, 2027-09-30], ctv.to = [2027-08-31, 2027-09-30] }
+    """
+    cases = design(tmp_path, text).cases
+    fleets, ends = ("team.count=3, ctv.count=1", "team.count=6, ctv.count=2"), ("2027-08-31", "2027-09-30")
+    assert [case.label for case in cases] == [f"{fleet}, to={end}" for fleet in fleets for end in ends]
+    assert list(map(str, cases[2].overrides.values())) == ["6", "2", "2027-08-31", "2027-08-31"]
+
+
+def test_another_dispatcher_does_not_get_the_parameters_of_the_study_s_own(tmp_path):
+    text = 'base = "x"\ndispatcher = { use = "a", level = 2 }\ngrid.dispatcher.use = ["a", "b"]'
+    own, other = (case.overrides for case in design(tmp_path, text).cases)
+    assert (own, other) == ({"dispatcher.use": "a", "dispatcher.level": 2}, {"dispatcher.use": "b"})
+
+
 def test_any_name_gets_a_folder_of_its_own_inside_the_study(tmp_path):
     names = ["a b", "A/B", "../..", "风", "电", "x" * 300, "x" * 301]
     variants = "".join(f"[[variant]]\nname = '{name}'\n" for name in names)
@@ -67,6 +87,15 @@ def test_any_name_gets_a_folder_of_its_own_inside_the_study(tmp_path):
         ('base = "x"\ngrid = 1', r"\[grid\]"),
         ('base = "x"\nvariant = [{ farm.teams = 1 }]', "needs name"),
         ('base = "x"\n[variant]\nname = "a"', "variant: expected a list"),
+        ('base = "x"\naxis = [1]', r"\[\[axis\]\]"),
+        ('base = "x"\naxis = [{ a = [1, 2], b = [1] }]', "equally long, but a has 2, b has 1"),
+        ('base = "x"\naxis = [{ a = 1 }]', "1: a must be a list"),
+        ('base = "x"\naxis = [{ a = [1] }]\ngrid.a = [2]', "a is varied twice"),
+        ('base = "x"\nyears = 2010', "years has no effect unless"),
+        ('base = "x"\ngrid.dispatcher.use = ["a"]', "dispatcher.use has no effect unless"),
+        ('base = "x"\n[set]\ndispatcher = "a"', "move it to the top"),
+        ('base = "x"\ndispatcher = { min_chance = 0.2 }', "dispatcher must be a name"),
+        ('base = "x"\ndispatcher = "a"\nseeds = [1]', "takes no seeds"),
         ('base = "x"\nformat = 2', "upgrade windpm"),
         ('base = "x"\n[grid]\n' + "".join(f"k{n} = [1, 2]\n" for n in range(40)), "at most 10,000"),
         ('farm = {}\nobjective = [{ use = "cost" }]', "is a manifest, not a study"),
