@@ -7,9 +7,13 @@ from typing import Any
 from weakref import WeakKeyDictionary
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from windpm.assembly import PathLike, Setup, Subject, assemble, dispatcher_named, source_of
 from windpm.dispatching.briefing import Briefing
-from windpm_core import Dispatcher, InputError, Plan, Problem
+from windpm_core import Dispatcher, InputError, Plan, Problem, Source
+from windpm_core.arrays import Floats
+from windpm_core.errors import blamed_on
 from windpm_core.operations.orders import Coordinator, Orders
 from windpm_core.results.storage import FILES, RECORD
 from windpm_core.tables import dates
@@ -66,7 +70,7 @@ def dispatch(
     if out is not None:
         _check_page(Path(out))
     day = _day(today, setup)
-    members = source_of(setup).forecast(forecast, day, notes)
+    members = _forecast(source_of(setup), forecast, day, notes)
     done = None if progress is None else read_progress(progress, farm, day)
     chosen = setup.dispatcher or dispatcher_named("forecast")
     coordinator = _prepared(setup.problem, chosen, None if plan is None else stated.outages)
@@ -81,6 +85,20 @@ def _check_page(file: Path) -> None:
         raise InputError(f"{file}: the orders are written as a page; name a file such as orders.html")
     if file.name.lower() in FILES and file.with_name(RECORD).exists():
         raise InputError(f"{file} is part of a result; give the page another name")
+
+
+def _forecast(source: Source, given: Any, today: date, notes: list[str]) -> Floats:
+    with blamed_on(source.name):
+        try:
+            members = np.asarray(source.forecast(given, today, notes), dtype=float)
+        except InputError as error:
+            refusal = error
+        else:
+            if members.ndim != 3 or members.shape[2] != 2 or not members.size:
+                raise TypeError(f"forecast() returned the shape {members.shape}; expected (members, hours, 2)")
+            return members
+    # The faults name their files, which says more than the source's name would.
+    raise refusal
 
 
 def _day(today: object, setup: Setup) -> date:

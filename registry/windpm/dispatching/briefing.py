@@ -41,9 +41,9 @@ class Briefing:
         """The crews that stay in port, and why."""
         return [(listed(each.crews), each.reason) for each in self.orders.in_port]
 
-    def outlook(self) -> list[list[str]]:
-        """The week as a table, with its header."""
-        header = ["day", "wind (m/s)", "waves (m)", "workable", "loss (MWh)", f"loss ({self.money})", "work likely"]
+    def outlook(self, *, narrow: bool = False) -> list[list[str]]:
+        """The week as a table, with its header. A narrow one has no money."""
+        header = ["day", "wind (m/s)", "waves (m)", "workable", "loss (MWh)", f"loss ({self.money})", "work chance"]
         rows = [
             [
                 f"{_WEEKDAYS[day.date.weekday()][:3]} {day.date.day}",
@@ -56,7 +56,7 @@ class Briefing:
             ]
             for day in self.orders.outlook
         ]
-        return [row if self.money else row[:5] + row[6:] for row in (header, *rows)]
+        return [row if self.money and not narrow else row[:5] + row[6:] for row in (header, *rows)]
 
     def legend(self) -> list[str]:
         """How to read the outlook."""
@@ -64,6 +64,7 @@ class Briefing:
         within = " and ".join(f"{figure(limit)} {unit}" for limit, unit in limits if limit is not None)
         lines = ["Wind and waves are the shift's highest. The loss is for one turbine and one shift."]
         lines += [f"Workable means within {within}, the limits of most of the work left."] * bool(within)
+        lines.append("The work chance is the chance that any crew works that day.")
         if any(day.wind_ms is None for day in self.orders.outlook):
             lines.append("Where the forecast has no value, later days rest on the site's past weather.")
         return lines
@@ -73,10 +74,12 @@ class Briefing:
         if not (finish := self.orders.finish):
             return "All the work is done."
         left = f"{counted(self.orders.shifts_left, 'shift')} left."
+        risk = f"The chance of not finishing is {max(finish.unfinished_chance, 0.01):.0%}."
+        if not finish.unfinished_chance:
+            risk = "No simulated season leaves work undone."
         if finish.p50 is None:
-            return f"{left} The chance of not finishing is {finish.unfinished_chance:.0%}."
+            return f"{left} {risk}"
         p90 = f"{self._when(finish.p90)} in a bad year (P90)" if finish.p90 else "not at all in a bad year (P90)"
-        risk = f"The chance of not finishing is {finish.unfinished_chance:.0%}."
         return f"{left} Expected finish: {self._when(finish.p50)} (P50), or {p90}. {risk}"
 
     def write_page(self, file: Path, farm_name: str) -> None:

@@ -52,7 +52,7 @@ class Orders:
 
     @property
     def shifts(self) -> tuple[Shift, ...]:
-        """Today's jobs by crew, each with its loss, its chance and its reason."""
+        """Today's jobs along the strings, each with its crew, its loss, its chance and its reason."""
         return self._roster.shifts
 
     @property
@@ -104,9 +104,14 @@ class Orders:
             yield f"{self.dispatcher} ordered these against the rules, so they are left out: {listed(refused)}"
         if hopeless := [shift.job for shift in self.shifts if shift.warning]:
             yield f"{self.dispatcher} orders these with almost no chance of being workable: {listed(hopeless)}"
-        is_late = (morning.day.left > 0) & (morning.season.campaign.deadline < morning.day.number)
-        if late := [jobs[job] for job in np.flatnonzero(is_late)]:
+        campaign, today, left = morning.season.campaign, morning.day.number, morning.day.left
+        if late := [jobs[job] for job in np.flatnonzero((left > 0) & (campaign.deadline < today))]:
             yield f"unfinished, and past the deadline: {listed(late, _NAMES_SHOWN)}"
+        if stranded := [jobs[job] for job in np.flatnonzero(campaign.may_work[:, today:].sum(axis=1) < left)]:
+            yield f"the crew or vessel has too few days left to finish: {listed(stranded, _NAMES_SHOWN)}"
+        has_fleet = campaign.has_fleet[left > 0, today:].any(axis=0)
+        if has_fleet.any() and not has_fleet[0]:
+            yield f"no job that is left has its crew and vessel before {morning.when(today + int(has_fleet.argmax()))}"
 
 
 class Coordinator:

@@ -20,7 +20,7 @@ class Roster:
     """Shares a morning's jobs among the crews.
 
     Attributes:
-        shifts: The ordered shifts, by crew.
+        shifts: The ordered shifts, turbine by turbine along the strings.
         appointments: Today's appointments.
     """
 
@@ -36,8 +36,7 @@ class Roster:
         self._numbers = [count(1) for _ in campaign.resources]
         # A job without a turbine has the position -1, and so comes last.
         place = np.append(np.argsort(along_layout(self._farm)), len(self._farm.turbines))[self._farm.work.turbine]
-        crew = self._crew % (len(campaign.resources) + 1)
-        self.shifts = tuple(map(self._shift, sorted(morning.jobs, key=lambda job: (crew[job], place[job]))))
+        self.shifts = tuple(map(self._shift, sorted(morning.jobs, key=lambda job: place[job])))
         self.appointments = tuple(map(self._shift, held))
 
     def in_port(self) -> Iterator[InPort]:

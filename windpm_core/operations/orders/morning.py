@@ -71,7 +71,9 @@ class Morning:
     @cached_property
     def finish(self) -> Ints:
         """As in `Explanation`."""
-        return self._explanation.finish if self._explanation else self._simulated.last_days.max(axis=1)
+        if self._explanation:
+            return self._explanation.finish
+        return np.asarray(self._simulated.last_days[:, self.day.left > 0].max(axis=1))
 
     @cached_property
     def work_chance(self) -> Floats:
@@ -99,7 +101,7 @@ class Morning:
             years = self.season.as_they_were
             fair = attrs.evolve(years, workable=np.ones_like(years.workable[:, :1]))
             jobs = self._rest.job_of_entry[self._rest.run_queue(self._policy, fair).logs[0] == self.day.number]
-            return jobs[self.season.campaign.appointment[jobs] < 0]
+            return np.asarray(jobs[self.season.campaign.appointment[jobs] < 0])
         if not callable(self._policy):
             raise TypeError(f"policy() returned {self._policy!r}, which is neither a Queue nor a function")
         if (ordered := self._policy(self.day)) is None:
