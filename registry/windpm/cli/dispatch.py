@@ -19,7 +19,7 @@ def command(
     *,
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[MANIFEST]", help="A manifest, or a folder with a windpm.toml.", show_default=False),
+        typer.Argument(metavar="MANIFEST", help="A manifest, or a folder with a windpm.toml.", show_default=False),
     ] = None,
     example: options.Example = None,
     today: Annotated[str, typer.Option(metavar="DATE", help="The day to dispatch, such as 2027-06-14.")],

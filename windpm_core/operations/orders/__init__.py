@@ -109,7 +109,7 @@ class Orders:
             yield f"unfinished, and past the deadline: {listed(late, _NAMES_SHOWN)}"
         if stranded := [jobs[job] for job in np.flatnonzero(campaign.may_work[:, today:].sum(axis=1) < left)]:
             yield f"the crew or vessel has too few days left to finish: {listed(stranded, _NAMES_SHOWN)}"
-        has_fleet = campaign.has_fleet[left > 0, today:].any(axis=0)
+        has_fleet = np.asarray(campaign.has_fleet[left > 0, today:].any(axis=0))
         if has_fleet.any() and not has_fleet[0]:
             yield f"no job that is left has its crew and vessel before {morning.when(today + int(has_fleet.argmax()))}"
 
