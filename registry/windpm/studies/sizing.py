@@ -221,7 +221,8 @@ class Comparison:
             row |= {"lost_revenue_mean": loss and loss.mean, "lost_revenue_p90": loss and loss.p90}
             row |= {"total": loss and each.total, "currency": run.fleet and run.fleet.currency}
             row |= {"unfinished_risk": loss and each.unfinished, "deadline_risk": each.deadline_risk}
-            row |= {"meets_on_time": each.meets_on_time, "on_front": each.on_front, "cheapest": each.is_cheapest}
+            row |= {"meets_on_time": each.meets_on_time if loss or run.status == "infeasible" else None}
+            row |= {"on_front": each.on_front, "cheapest": each.is_cheapest}
             row |= {"years": run.replay and len(run.replay.years), "simulated_forecasts": loss and run.reads_forecasts}
             undone = each.undone and f"{each.undone}, so its loss and its total are too low"
             rows.append(row | {"seconds": run.seconds, "message": "; ".join(run.message.splitlines()) or undone})
