@@ -1,6 +1,6 @@
 """The public `replay`. The work is done in `windpm_core.operations`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from windpm.assembly import PathLike, Setup, Subject, assemble, dispatcher_named
 from windpm.solving.replanning import with_progress
 from windpm_core import Dispatcher, InputError, Plan
 from windpm_core.interfaces.run import Progress
+from windpm_core.operations.backtest import backtest
 from windpm_core.operations.replay import Replayer
 from windpm_core.operations.years import Years
 from windpm_core.results.replays import Replay
@@ -24,6 +25,7 @@ def replay(
     plan: Plan | PathLike | None = None,
     *,
     dispatcher: Dispatcher | str | None = None,
+    compare: bool | Sequence[str] = False,
     years: Years | None = None,
     log: PathLike | None = None,
     progress: Any = None,
@@ -37,7 +39,10 @@ def replay(
     Args:
         subject: A manifest's path, a `Setup` or a `Problem`. Its farm must come from the `site` source.
         plan: A plan file, or (job, start, end) rows with periods counted from 1.
-        dispatcher: A dispatcher or its name. By default the manifest's, or else `follow-plan` if there is a plan.
+        dispatcher: A dispatcher or its name. By default the manifest's, or else `follow-plan` if there is a plan, and
+            `forecast` if there is none.
+        compare: Names of dispatchers to set beside it in `Replay.backtest`, which also has the perfect-foresight bound.
+            True names `back-to-back`, `forecast`, and `follow-plan` if there is a plan.
         years: `(first, last)`, a range, one year, `"2010-2020"` or `"all"`. By default, the years that were not
             planned on, or all years if there are no others.
         log: A CSV or xlsx file to write, with the columns `year`, `job` and `date` and a row for each shift worked.
@@ -55,18 +60,27 @@ def replay(
         overrides=overrides,
         allow_local_plugins=allow_local_plugins,
     )
-    if setup.dispatcher is None and plan is None:
-        raise InputError("nothing to replay: give a plan with --plan, or a dispatcher, as in --dispatcher back-to-back")
     if log is not None:
         _check_log(Path(log), setup, plan, progress)
     setup, notes = with_progress(setup, progress, start)
-    chosen = setup.dispatcher or dispatcher_named("follow-plan")
+    chosen = setup.dispatcher or dispatcher_named("forecast" if plan is None else "follow-plan")
+    if isinstance(compare, bool):
+        compare = ["back-to-back", *["follow-plan"] * (plan is not None), "forecast"] * compare
+    names = [compare] if isinstance(compare, str) else compare
+    compared = {name: chosen if name == chosen.name else dispatcher_named(name) for name in (*names, chosen.name)}
     report = on_progress or (lambda doing, fraction: None)
-    report(f"preparing {chosen.name}", 0)
-    replayer = Replayer(setup.problem, chosen, None if plan is None else stated.outages)
+
+    def prepared(dispatcher: Dispatcher) -> Replayer:
+        report(f"preparing {dispatcher.name}", 0)
+        return Replayer(setup.problem, dispatcher, None if plan is None else stated.outages)
+
+    replayer = prepared(chosen)
     replayed, shifts = replayer.run(years, lambda share: report("replaying past years", share))
     if log is not None:
         _write_log(Path(log), shifts)
+    if names:
+        replayers = [replayer if each is chosen else prepared(each) for each in compared.values()]
+        replayed = attrs.evolve(replayed, backtest=backtest(setup.problem, replayers, replayed.years, report, replayed))
     return attrs.evolve(replayed, notes=(*stated.notes, *notes, *replayed.notes))
 
 

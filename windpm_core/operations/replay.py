@@ -23,6 +23,10 @@ from windpm_core.wording import counted, listed, year_ranges
 _FEW_YEARS = 5
 
 
+def _unheard(share: float) -> None:
+    """Take a report of progress that nobody waits for."""
+
+
 class Replayer:
     """A dispatcher that is ready for a problem's season.
 
@@ -30,40 +34,52 @@ class Replayer:
         problem: A problem whose farm comes from a site.
         dispatcher: Chooses each day's jobs.
         plan: The season's plan, if there is one.
+
+    Attributes:
+        name: The dispatcher's name.
+        reads_forecasts: False for a `Queue`, which orders its shifts whatever the forecast.
     """
 
     def __init__(self, problem: Problem, dispatcher: Dispatcher, plan: Plan | None = None) -> None:
-        self._problem, self._name, self._plan = problem, dispatcher.name, plan
+        self._problem, self.name, self._plan = problem, dispatcher.name, plan
         self._season = Season(problem, plan)
         check_takes_jobs(problem.farm, [dispatcher])
         check_needs(problem.farm, [dispatcher])
         self._notes = notes_of(dispatcher, self._season.farm)
-        with blamed_on(self._name):
+        with blamed_on(self.name):
             self._policy: Policy = dispatcher.policy(self._season)
+        self.reads_forecasts = not isinstance(self._policy, Queue)
 
     def run(
-        self, years: Years | None = None, on_year: Callable[[float], None] = lambda share: None, error_factor: float = 1
+        self, years: Years | None = None, on_year: Callable[[float], None] = _unheard, error_factor: float = 1
     ) -> tuple[Replay, Iterator[tuple[int, str, date]]]:
         """The summary of the years that `chosen_years` gives, and the year, job and date of each shift worked."""
         history, season = self._problem.farm.history, self._season
         assert history
         chosen = chosen_years(history, years)
-        with blamed_on(self._name):
+        with blamed_on(self.name):
             outcome = simulate(self._policy, season, history, chosen, on_year, error_factor)
         replay = attrs.evolve(
             _summary(season, chosen, outcome),
             about=self._policy.about if isinstance(self._policy, Queue) else "",
-            dispatcher=self._name,
+            dispatcher=self.name,
             unenforced=tuple(unenforced(self._problem, season.campaign)),
         )
         notes = (*self._notes, *_notes_on_years(replay), *self._notes_on_rules(replay, outcome), *self._notes_on_plan())
         return attrs.evolve(replay, notes=notes), _shifts(season, chosen, outcome)
 
+    def year(self, year: int, error_factor: float = 1) -> ReplayedYear:
+        """The figures of one year."""
+        assert self._problem.farm.history
+        with blamed_on(self.name):
+            outcome = simulate(self._policy, self._season, self._problem.farm.history, [year], _unheard, error_factor)
+        return _summary(self._season, [year], outcome).by_year[0]
+
     def _notes_on_rules(self, replay: Replay, outcome: Outcome) -> Iterator[str]:
         if replay.unenforced:
             yield f"the replay does not enforce these constraints, and may break them: {listed(replay.unenforced)}"
         if outcome.refused:
-            yield f"{self._name} ordered {counted(outcome.refused, 'shift')} against the rules; none was worked"
+            yield f"{self.name} ordered {counted(outcome.refused, 'shift')} against the rules; none was worked"
         if past := self._problem.past:
             begins = self._season.farm.naming.during(past.now, "first")
             yield f"the replay begins {begins}; earlier losses are not counted"
@@ -72,7 +88,7 @@ class Replayer:
         if self._plan is None:
             return
         if not self._season.has_read_plan:
-            yield f"the plan has no effect, since {self._name} does not read it"
+            yield f"the plan has no effect, since {self.name} does not read it"
             return
         farm, past = self._problem.farm, self._problem.past
         outages = by_job(farm, past.without_worked(self._plan) if past else self._plan)

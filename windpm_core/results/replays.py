@@ -4,6 +4,8 @@ import attrs
 
 CAMPAIGN = "back to back"
 """The label of the replay that a result compares its plans with."""
+LARGER_ERRORS = 1.5
+"""The factor on the forecasts' errors in a backtest's second run."""
 
 
 @attrs.frozen
@@ -60,6 +62,28 @@ class DeadlineRisk:
 
 
 @attrs.frozen(kw_only=True)
+class Backtest:
+    """Dispatchers side by side in the same years. A score is the energy lost, plus the penalty of the late shifts.
+
+    Attributes:
+        years: The years of the weather.
+        by_dispatcher: By the dispatcher's name: the figures of each year.
+        with_larger_errors: The same for those that read forecasts, with errors 1.5 times as large as they assume.
+        penalty_mwh: What a late or undone shift adds to the score: the energy of a turbine's best day.
+        bound_mwh: By year: a score that no dispatcher can beat, even with perfect foresight. Empty if the campaign is
+            too large for it.
+        notes: What was left out, and why.
+    """
+
+    years: tuple[int, ...]
+    by_dispatcher: dict[str, tuple[ReplayedYear, ...]]
+    with_larger_errors: dict[str, tuple[ReplayedYear, ...]]
+    penalty_mwh: float
+    bound_mwh: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+
+
+@attrs.frozen(kw_only=True)
 class Replay:
     """What one plan would have lost in each past year. It holds only types that JSON can store.
 
@@ -79,6 +103,7 @@ class Replay:
         unenforced: The listed constraints that the simulator does not enforce. A note names them too.
         since: After a replan, the ISO date from which the work is replayed. Earlier losses are not counted.
         planning_revenue: The mean revenue lost if the same is replayed in the planning years. Only a solve gives it.
+        backtest: This dispatcher beside others, if `windpm.replay` was asked to compare them.
     """
 
     by_year: tuple[ReplayedYear, ...]
@@ -96,6 +121,7 @@ class Replay:
     unenforced: tuple[str, ...] = ()
     since: str | None = None
     planning_revenue: float | None = None
+    backtest: Backtest | None = attrs.field(default=None, metadata={"optional": True})
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -15,7 +15,7 @@ from windpm_core.model.plans import Outage, plan_of
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
 from windpm_core.results.fronts import scaled
-from windpm_core.results.replays import Replay
+from windpm_core.results.replays import Backtest, Replay
 from windpm_core.results.sites import SiteFacts
 
 KeptForm = AllowedStarts | Limit | Total | Order | StartValue
@@ -62,6 +62,7 @@ class Result:
         diagnosis: Why there is no plan, if there is none.
         baseline: The score of the user's own plan, if one was given.
         replays: For a site: the highlighted plans and a back-to-back campaign in past weather, by label.
+        backtest: For a site with jobs: the dispatchers that need no plan, and the bound, in the years kept back.
         site: For a site: its name and its fleet.
         notes: Warnings and remarks for the user.
         effort: Counts of the search's work by name, and its time under "seconds".
@@ -85,6 +86,7 @@ class Result:
     diagnosis: Diagnosis | None = None
     baseline: Verdict | None = None
     replays: dict[str, Replay] = attrs.field(factory=dict)
+    backtest: Backtest | None = None
     site: SiteFacts | None = None
     notes: tuple[str, ...] = ()
     effort: dict[str, float] = attrs.field(factory=dict)

@@ -19,10 +19,11 @@ def command(
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to replay.")] = None,
     dispatcher: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="What picks each day's jobs, such as back-to-back. With a plan: follow-plan."
-        ),
+        typer.Option(metavar="NAME", help="What picks each day's jobs: forecast, or with a plan follow-plan."),
     ] = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Also set forecast beside another dispatcher. It takes some seconds.")
+    ] = False,
     years: Annotated[
         str | None,
         typer.Option(metavar="FIRST-LAST", help="Such as 2010-2020, or all. By default, those not planned on."),
@@ -40,19 +41,34 @@ def command(
     with clear_errors(as_json):
         import attrs
 
+        from windpm.cli.backtests import backtest_document, print_backtest
+
         path, overrides = options.manifest_path(manifest, example), options.overrides(settings)
         overrides = {**(overrides or {}), **({"dispatcher.use": dispatcher} if dispatcher else {})}
+        others = compare or ["back-to-back", *["follow-plan"] * (plan is not None)]
         with progress_bar() as on_progress:
             setup = windpm.load(path, overrides=overrides, plan=plan, allow_local_plugins=allow_local_plugins)
             replay = windpm.replay(
-                setup, plan, years=years, log=log, progress=progress, start=start, on_progress=on_progress
+                setup,
+                plan,
+                compare=others,
+                years=years,
+                log=log,
+                progress=progress,
+                start=start,
+                on_progress=on_progress,
             )
-        notes = [*setup.notes, *setup.problem.farm.notes, *replay.notes]
+        assert replay.backtest
+        notes = [*setup.notes, *setup.problem.farm.notes, *replay.notes, *replay.backtest.notes]
         print_notes(notes)
         if as_json:
-            print_json({"status": "ok", "years": replay.years} | attrs.asdict(replay) | {"notes": notes})
+            further = {"backtest": backtest_document(replay.backtest), "notes": notes}
+            print_json({"status": "ok", "years": replay.years} | attrs.asdict(replay) | further)
         else:
             _print(replay, setup.problem.farm.noun)
+            print_backtest(replay.backtest)
+            if "forecast" not in replay.backtest.by_dispatcher:
+                print("The dispatcher forecast takes some seconds; add --compare to see it here too.")
             print(*[f"\nThe shifts are in {log}\n"] * bool(log), end="")
 
 

@@ -2,13 +2,17 @@
 
 import math
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import cattrs
 import typer
 
+from windpm.cli.backtests import backtest_document
 from windpm.cli.console import print_json, print_notes, print_table
 from windpm_core import Result
+from windpm_core.results.comparisons import daily_gain
+from windpm_core.results.replays import ReplayedYear
 from windpm_core.wording import counted, figure, percent_at_most, year_ranges
 
 _STOPPED = {"finished": "", "time-limit": ", stopped by the time limit", "interrupted": ", interrupted"}
@@ -17,7 +21,7 @@ _BREACHES_SHOWN = 10
 
 def finish(result: Result, out: Path, as_json: bool) -> None:
     """Print the result, and exit with the code for its status."""
-    print_notes(result.notes)
+    print_notes((*result.notes, *(result.backtest.notes if result.backtest else ())))
     if as_json:
         print_json(_document(result, out))
     else:
@@ -34,6 +38,7 @@ def _document(result: Result, out: Path) -> dict[str, Any]:
         "solutions": len(result.front),
         "highlights": {label: {"solution": n, **result.values(n)} for label, n in result.highlights().items()},
         **{name: cattrs.unstructure(record) for name, record in records.items() if record},
+        **({"backtest": backtest_document(result.backtest, _main_plan(result))} if result.backtest else {}),
         "notes": result.notes,
         "effort": result.effort,
         "out": str(out),
@@ -73,6 +78,19 @@ def _print_replays(result: Result) -> None:
         for label, each in result.replays.items()
     ]
     print_table(["", "mean loss (MWh)", "P90 loss", "P50 finish", "P90 finish", "years late"], rows)
+    if backtest := result.backtest:
+        label, plan = _main_plan(result)
+        print(f"\n{daily_gain(backtest, plan, f'the {label} plan')}")
+        if backtest.bound_mwh:
+            print(
+                f"With perfect foresight, finishing on time would lose at least {fmean(backtest.bound_mwh):,.0f} MWh."
+            )
+
+
+def _main_plan(result: Result) -> tuple[str, tuple[ReplayedYear, ...]]:
+    """The label and the replayed years of the plan that a gain is measured against."""
+    label = "compromise" if "compromise" in result.replays else "best"
+    return label, result.replays[label].by_year
 
 
 def _optimality(gap: float | None) -> str:

@@ -17,6 +17,7 @@ from windpm.saving import check_destination, save
 from windpm.solving.pipeline import find_front
 from windpm.solving.provenance import with_provenance
 from windpm.solving.replanning import for_replanning, with_progress
+from windpm.solving.sites import forecast_dispatcher
 from windpm_core import InputError, Optimizer, Result, Verdict
 from windpm_core.interfaces.run import Progress
 from windpm_core.model.checking import check_plan
@@ -44,6 +45,7 @@ def solve(
     overrides: Mapping[str, Any] | None = None,
     baseline: Plan | PathLike | None = None,
     bound: bool = False,
+    backtest: bool = True,
     out: PathLike | None = None,
     progress: Progress | None = None,
     allow_local_plugins: bool = False,
@@ -59,6 +61,7 @@ def solve(
         baseline: Your own plan, as a file or as (job, start, end) rows. The search starts from it, and the result
             compares the front with it.
         bound: Also prove how far from optimal each plan can be.
+        backtest: On a site with jobs, also replay the dispatcher `forecast` in the years kept back from planning.
         out: A folder to save the result and its report in. By default nothing is written.
         progress: Called with a text and the share done, from 0 to 1. The share is None for a plain message.
         allow_local_plugins: As in `load`.
@@ -81,7 +84,8 @@ def solve(
     if out is not None:
         check_destination(Path(out))
     with holding_ctrl_c():
-        result = find_front(setup.problem, setup.optimizer, baseline=plan, bound=bound, progress=progress)
+        daily = forecast_dispatcher(setup) if backtest else None
+        result = find_front(setup.problem, setup.optimizer, baseline=plan, bound=bound, daily=daily, progress=progress)
         result = with_provenance(result, setup)
         if out is not None:
             if result.stop_reason == "interrupted" and not len(result.front) and Path(out, "result.json").exists():
@@ -143,7 +147,7 @@ def replan(
         optimizer: As in `solve`.
         overrides: As in `load`. Only for a manifest's path.
         allow_local_plugins: As in `load`.
-        **options: `seed`, `time_limit`, `bound` and `out`, as in `solve`.
+        **options: `seed`, `time_limit`, `bound`, `backtest` and `out`, as in `solve`.
 
     Returns:
         As `solve` does. One of its notes counts the jobs that are done, under way, paused and still to plan.

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from windpm.interrupts import stopping_on_ctrl_c
-from windpm.solving.sites import corrected, with_replays
+from windpm.solving.sites import corrected, with_backtest, with_replays
 from windpm_core.arrays import Floats, Ints
 from windpm_core.engines.quick_checks import quick_checks
 from windpm_core.errors import InputError, PluginError, blamed_on
@@ -15,6 +15,7 @@ from windpm_core.model.past import CurveShare
 from windpm_core.model.plans import Plan, by_job, nearest_allowed
 from windpm_core.model.plugin import check_takes_jobs
 from windpm_core.model.problem import Problem
+from windpm_core.operations.dispatcher import Dispatcher
 from windpm_core.operations.facts import site_facts
 from windpm_core.operations.season import Season
 from windpm_core.operations.shortages import shortage
@@ -30,11 +31,12 @@ def find_front(
     *,
     baseline: Plan | None = None,
     bound: bool = False,
+    daily: Dispatcher | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Search, verify the candidates, explain an empty front, correct a site's plans, and add bound and replays.
 
-    The arguments are those of `windpm.solve`, already read and checked.
+    The arguments are those of `windpm.solve`, already read and checked. `daily` is the dispatcher to backtest.
     """
     _check_suitable(problem, optimizer)
     initial = None if baseline is None else _initial_schedule(problem, baseline)
@@ -62,6 +64,9 @@ def find_front(
             result = with_bound(problem, result, run)
     if problem.farm.history and len(result.front):
         result = with_replays(problem, result, run)
+        with stopping_on_ctrl_c(run):
+            if daily and not run.interrupted:
+                result = with_backtest(problem, result, daily, run)
     return attrs.evolve(
         result,
         stop_reason="interrupted" if run.interrupted else result.stop_reason,

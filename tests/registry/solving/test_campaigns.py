@@ -146,7 +146,7 @@ def test_the_command_takes_a_dispatcher_and_guards_its_inputs(site):
 
 
 def test_the_example_beats_back_to_back_in_unseen_years():
-    result = windpm.solve(windpm.example("campaign"), overrides={"optimizer.effort": 0.1})
+    result = windpm.solve(windpm.example("campaign"), overrides={"optimizer.effort": 0.1}, backtest=False)
     plan, plain = (
         [year.energy_mwh + 288 * year.late_shifts for year in each.by_year] for each in result.replays.values()
     )

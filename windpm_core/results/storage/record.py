@@ -19,7 +19,7 @@ from windpm_core.model.checking import Verdict
 from windpm_core.model.plans import Outage
 from windpm_core.results.bounds import Bound
 from windpm_core.results.diagnosis import Diagnosis
-from windpm_core.results.replays import Replay
+from windpm_core.results.replays import Backtest, Replay
 from windpm_core.results.result import Measure, Status, StopReason
 from windpm_core.results.sites import SiteFacts
 
@@ -80,6 +80,7 @@ class Facts:
     farm_id: str = ""
     worked: tuple[Outage, ...] = attrs.field(default=(), metadata=_OPTIONAL)
     undated: tuple[str, ...] = attrs.field(default=(), metadata=_OPTIONAL)
+    backtest: Backtest | None = attrs.field(default=None, metadata=_OPTIONAL)
     site: SiteFacts | None = attrs.field(default=None, metadata=_OPTIONAL)
 
 

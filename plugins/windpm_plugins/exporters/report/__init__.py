@@ -5,6 +5,7 @@ from pathlib import Path
 import attrs
 
 from windpm_core import Exporter, Result, hookimpl
+from windpm_core.results import comparisons
 from windpm_core.results.replays import CAMPAIGN
 
 _HERE = Path(__file__).parent
@@ -51,6 +52,7 @@ class Report(Exporter):
             strategies=named_plans.strategies(result),
             replayed=named_plans.replayed(result),
             plain=result.replays.get(CAMPAIGN),
+            comparisons=comparisons,
             prose=prose,
             summary=summary,
             crew_chart=crew_chart,
