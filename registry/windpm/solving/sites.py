@@ -22,7 +22,7 @@ _MANY = 0.2
 _NEARLY_AS_SURE = 0.101
 # The work of a solve's backtest, in jobs times days dispatched: some 8 seconds' worth. A day itself, and each kind of
 # job, count as several jobs. No clock decides it, so the result is the same on every machine.
-_MOST_JOB_DAYS, _JOBS_FOR_A_DAY, _JOBS_FOR_A_KIND = 500_000, 200, 6
+_MOST_JOB_DAYS, _JOBS_FOR_A_DAY, _JOBS_FOR_A_KIND = 400_000, 200, 6
 _FEWEST_YEARS = 3
 
 

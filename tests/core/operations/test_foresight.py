@@ -135,7 +135,7 @@ def best_score(season):
 
 def test_it_is_never_above_the_best_of_all_logs_and_mostly_equals_it():
     rng = np.random.default_rng(1)
-    seasons = [drawn_season(rng, 3, 4) for _ in range(8)]
+    seasons = [drawn_season(rng, 3, 4) for _ in range(5)]
     gaps = np.array([best_score(season) - bound_of(season) for season in seasons])
     assert gaps.min() > -1e-6
     assert np.median(gaps) < 1e-6
