@@ -161,7 +161,7 @@ def _load(
     (source,), (attitude,), (chosen,) = made["farm"], made["attitude"], made["optimizer"]
     needs = _needs([*made["objective"], *made["constraint"], attitude, *made["dispatcher"]])
     farm = _farm(source, path.parent, needs)
-    if dispatched := {column.name for column in _needs(made["dispatcher"])}:
+    if dispatched := {column.name for each in made["dispatcher"] for column in each.needs}:
         farm = attrs.evolve(farm, derived=farm.derived | dispatched)  # They are used, though not by the problem.
     stated = _stated(plan, farm, described(source))
     if plan is not None and not farm.has("planned_start", "turbine"):

@@ -164,9 +164,10 @@ def simulate(
         )
 
     def orders(run: int, number: int, state: "State") -> Iterable[int] | None:
-        if not simulator.book(state, number, np.arange(len(state.left)), each_alone=True).any():
+        if not state.left[simulator.rules.may_work[number]].any():
             return None
-        day = Day(number, forecasts(run)[number, None].copy(), season, _copy(state))
+        if not (day := Day(number, forecasts(run)[number, None].copy(), season, _copy(state))).ready.any():
+            return None
         if (jobs := policy(day)) is None:
             raise TypeError("its policy returned None; return the positions of today's jobs, or an empty list")
         return jobs

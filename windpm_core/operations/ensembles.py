@@ -67,7 +67,7 @@ class Forecaster:
         self._errors = np.repeat(np.vstack([ERRORS, ERRORS[-1]]), 24, axis=0) * weather.forecast_error
         self._past = _gaussian(weather.hourly[history.planned, : 24 * campaign.days])
         self._limits = np.full((len(weather.chance), 2), np.inf)
-        self._limits[weather.weather_class] = campaign.limits
+        self._limits[weather.weather_class] = _gaussian(campaign.limits)
         self._needs_weather = np.isin(np.arange(len(self._limits)), weather.weather_class[~campaign.any_weather])
         self._is_read = np.array([True, np.isfinite(self._limits[:, 1]).any()])
         self._shift = 24 * np.arange(DAYS)[:, None] + campaign.shift_hours
@@ -91,30 +91,29 @@ class Forecaster:
                 Several members are taken as they are.
         """
         given = np.full((len(forecast), _HOURS, 2), np.nan)
-        given[:, : forecast.shape[1]] = forecast[:, :_HOURS]
+        given[:, : forecast.shape[1]] = _gaussian(forecast[:, :_HOURS])
         is_unknown = np.isnan(given)
-        counts = (~is_unknown).sum(axis=0)
-        mean = np.nansum(given, axis=0) / np.where(counts, counts, np.nan)
-        members = self._drawn(day, mean)
-        if len(given) > 1:
-            members = np.where(is_unknown, np.resize(members, given.shape), given)
-        workable = (members[:, self._shift].max(axis=2) <= self._limits[:, None, None]).all(axis=3)
         if len(given) == 1:
-            workable &= ~self._storms(mean)[:, None]
+            members, is_storm = self._drawn(day, given[0]), self._storms(given[0])
+        else:
+            counts = (~is_unknown).sum(axis=0)
+            drawn = self._drawn(day, np.nansum(given, axis=0) / np.where(counts, counts, np.nan))
+            members, is_storm = np.where(is_unknown, np.resize(drawn, given.shape), given), np.zeros((1, 1), dtype=bool)
+        wind, waves = members.T[:, self._shift.T].max(axis=1).swapaxes(1, 2)
+        workable = (wind <= self._limits[:, :1, None]) & (waves <= self._limits[:, 1:, None]) & ~is_storm[:, None]
         lacks_today = (is_unknown[:, self._shift[0]] & self._is_read).any(axis=(1, 2))
         workable[..., 0] &= ~(self._needs_weather[:, None] & lacks_today)
-        steps = (members[..., 0] / POWER_STEP_MS + 0.5).astype(np.intp).clip(0, len(self._power_mw) - 1)
-        power = self._power_mw[steps]
-        return Ensemble(workable, power @ self._slots, power * self._price[24 * day :][:_HOURS] @ self._slots)
+        power = self._power_mw.take((members[..., 0] / POWER_STEP_MS + 0.5).astype(np.intp), mode="clip")
+        return Ensemble(workable, power @ self._slots, power @ (self._price[24 * day :][:_HOURS, None] * self._slots))
 
     def _storms(self, forecast: Floats) -> Bools:
         """By weather class and lead day: whether the forecast is so far past a limit that no prior may excuse it."""
-        excess = ((_gaussian(forecast) - _gaussian(self._limits)[:, None]) / self._errors)[:, self._shift]
+        excess = ((forecast - self._limits[:, None]) / self._errors)[:, self._shift]
         return np.asarray(((excess > _STORM_HOUR).any(axis=2) | (excess.mean(axis=2) > _STORM_SHIFT)).any(axis=2))
 
     def _drawn(self, day: int, forecast: Floats) -> Floats:
-        """Shape (members, hours, 2): draws from the posterior."""
-        seen = _gaussian(forecast).ravel()
+        """Shape (members, hours, 2): draws from the posterior. Waves are logarithms, here and in `forecast`."""
+        seen = forecast.ravel()
         is_seen = ~np.isnan(seen) & np.tile(self._is_read, _HOURS)
         key = day // _SEASON_DAYS, is_seen.tobytes()
         if key not in self._posteriors:
@@ -122,9 +121,7 @@ class Forecaster:
                 self._posteriors.clear()
             self._posteriors[key] = self._posterior(key[0], is_seen)
         usual, gain, spread = self._posteriors[key]
-        members = (usual + gain @ (seen - usual)[is_seen] + spread).reshape(_MEMBERS, _HOURS, 2)
-        members[..., 1] = np.exp(members[..., 1])
-        return np.asarray(members)
+        return np.asarray((usual + gain @ (seen - usual)[is_seen] + spread).reshape(_MEMBERS, _HOURS, 2))
 
     def _posterior(self, season: int, is_seen: Bools) -> tuple[Floats, Floats, Floats]:
         """For a part of the year: the prior's mean, the Kalman gain, and the members' offsets from their mean."""

@@ -1,11 +1,10 @@
-"""Choosing today's jobs from their prices, where jobs on one turbine can share a shift.
+"""Splitting each job's price, so that jobs on one turbine share a shift where that pays.
 
 A turbine needs as many stops as its longest job, the *host*, has shifts. Its other jobs are *riders*, which can be done
 in those stops. So a job's price has two parts: one for its crew's place, which every shift earns, and one for the
 stop, which is earned only when the turbine then needs one stop less.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -14,110 +13,63 @@ from windpm_core import Day, Season
 from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.operations.correcting.strings import along_layout
 from windpm_plugins.dispatchers.forecast.pricing import Prices, Pricing
-from windpm_plugins.dispatchers.forecast.cost_to_go import T
 
-_FREE_PLACE = 0.001
+# A place is always worth this share of a price, so that a free crew joins a stop.
+_LEAST_SHARE = 0.05
+# Riders are planned for this many times the days that they need, as the days to come are not known.
+_HASTE = 1.5
 
 
-class Choice(NamedTuple):
-    """Today's jobs.
+class Offers(NamedTuple):
+    """What each job would gain today, in money. All fields are by job.
 
     Attributes:
-        jobs: The jobs to order, the most worthwhile first.
-        is_shared: By job: whether its turbines are off anyway, for another job.
-        host: By job: the job whose stops it can share, or itself.
+        for_place: The part of its price that any shift earns.
+        for_stop: The part that a host earns, unless its `partner` has as many shifts left and is not worked too.
+        loss: Its expected loss, if its turbines would otherwise run.
+        commits: The shifts for which that keeps its turbines off.
+        partner: For a host its longest rider, and otherwise -1.
+        host: The job whose stops it can share, or itself.
     """
 
-    jobs: list[int]
-    is_shared: Bools
+    for_place: Floats
+    for_stop: Floats
+    loss: Floats
+    commits: Ints
+    partner: Ints
     host: Ints
 
 
 class Bundler:
-    """A greedy knapsack: single jobs and pairs of a host and a rider are taken by their gain for each scarce place."""
+    """Turns the jobs' prices into offers, and ranks the jobs whose offers are equal."""
 
     def __init__(self, season: Season, pricing: Pricing) -> None:
         self._season, self._pricing, self._campaign = season, pricing, season.campaign
         stops, self._jobs = season.farm.stops, np.arange(len(season.due))
         self._turbine = np.where(np.diff(stops.first) == 1, stops.group[stops.first[:-1]], -1 - self._jobs)
-        self._stops = [stops.of_job(job).tolist() for job in self._jobs]
-        self._uses = [np.flatnonzero(own).tolist() for own in self._campaign.uses]
         self._along = np.argsort(along_layout(season.farm))[stops.group[stops.first[:-1]]]
         self._pools = [each for each in pricing.values if each.load.counted is not None]
-        self._usual_shift = np.zeros(len(self._jobs))
+        self._usual_loss = np.zeros(len(self._jobs))
         for each in pricing.values:
-            self._usual_shift[each.load.jobs] = each.usual_shift * each.load.length
+            self._usual_loss[each.load.jobs] = each.usual_shift * each.load.length
 
-    def choose(self, day: Day, wanted: Bools, prices: Prices) -> Choice:
-        """Choose among the `wanted` jobs, which are ready and likely enough to be workable."""
-        campaign, size, chance = self._campaign, self._season.size, day.chance[:, 0]
-        free = self._season.simulator.places[day.number].tolist()
-        is_standing = ~campaign.restart & (day.left > 0) & (day.left < campaign.shifts)
-        off_for = self._stopped(day, is_standing)
-        host, partner = self._bundles(day, np.array(free))
-        for_place = self._for_place(day, prices, host, partner) * size
-        for_stop = np.where(host == self._jobs, prices.price * size - for_place, 0)
-        # A turbine that stands loses a whole day for each day that its job waits.
-        for_place[is_standing] = 4 * self._pricing.penalty * size[is_standing]
-        for_stop[is_standing] = 0
-        commits = np.where(campaign.restart | is_standing, 1, day.left)
-        scarce = ((wanted @ campaign.uses.astype(float)) / np.maximum(free, 0.5)).argmax() if free else None
-        weight = commits * (np.where(campaign.uses[:, scarce], 1, _FREE_PLACE) if free else 1)
-        is_tied = (partner >= 0) & (day.left[partner] >= day.left) & campaign.restart
-        rank, is_taken, is_shared = self._ranks(day), np.zeros(len(host), dtype=bool), np.zeros(len(host), dtype=bool)
-
-        def loss(job: int) -> float:
-            if is_standing[job]:
-                return 0.0
-            off = sum(min(off_for[turbine] / commits[job], 1) for turbine in self._stops[job]) / len(self._stops[job])
-            return float(prices.cost[job] * size[job] * (1 - off))
-
-        def option(job: int, rider: int = -1) -> tuple[float, int, int, int]:
-            earns_stop = not is_tied[job] or rider >= 0 or is_taken[partner[job]]
-            gain = chance[job] * (for_place[job] + for_stop[job] * earns_stop - loss(job))
-            places = weight[job]
-            if rider >= 0:
-                gain, places = gain + chance[rider] * for_place[rider], places + weight[rider]
-            return -float(f"{gain / places:.6g}"), rank[job], job, rider
-
-        is_off = np.array([off_for[own[0]] > 0 or len(own) > 1 for own in self._stops])
-        most = for_place + for_stop + np.where(partner >= 0, for_place[partner], 0)
-        hopeful = np.flatnonzero(wanted & (is_off | (most > prices.cost * size))).tolist()
-        heap = [option(job) for job in hopeful]
-        heap += [option(job, partner[job]) for job in hopeful if partner[job] >= 0 and wanted[partner[job]]]
-        heapq.heapify(heap)
-        chosen: list[int] = []
-        while heap and (best := heapq.heappop(heap))[0] < 0:
-            jobs = [job for job in best[2:] if job >= 0]
-            needed = [resource for job in jobs for resource in self._uses[job]]
-            if any(is_taken[job] for job in jobs) or any(needed.count(each) > free[each] for each in needed):
-                continue
-            for resource in needed:
-                free[resource] -= 1
-            for job in jobs:
-                is_taken[job] = True
-                is_shared[job] = not is_standing[job] and all(off_for[turbine] for turbine in self._stops[job])
-                for turbine in self._stops[job]:
-                    off_for[turbine] = max(off_for[turbine], commits[job])
-            chosen += jobs
-            others = {int(other) for turbine in self._stops[jobs[0]] for other in self._season.farm.stops.members[turbine]}
-            for other in (each for each in others if wanted[each] and not is_taken[each]):
-                heapq.heappush(heap, option(other))
-        return Choice([int(job) for job in chosen], is_shared, host)
-
-    def _stopped(self, day: Day, is_standing: Bools) -> list[int]:
-        """By turbine: for how many shifts from today it is off, for an appointment or for a job that has begun."""
-        campaign, stops = self._campaign, self._season.farm.stops
-        is_held = (campaign.appointment >= 0) & (campaign.appointment <= day.number)
-        shifts = np.where(is_held, campaign.appointment + campaign.shifts - day.number, day.left * is_standing)
-        off_for = np.zeros(len(stops), dtype=np.int64)
-        np.maximum.at(off_for, stops.group, shifts[stops.job])
-        return list(off_for.tolist())
+    def offers(self, day: Day, prices: Prices) -> Offers:
+        """Today's offers."""
+        size, is_standing = self._season.size, standing(self._season, day)
+        host, partner = self._bundles(day, self._season.simulator.places[day.number])
+        for_place = self._for_place(day, prices, host)
+        for_stop = (prices.price - for_place) * ((host == self._jobs) & ~is_standing)
+        # A turbine that stands loses a whole day for each day that its job waits, so nothing is more urgent.
+        for_place[is_standing] = prices.price.max() + self._pricing.penalty
+        commits = np.where(self._campaign.restart | is_standing, 1, day.left).clip(1)
+        return Offers(for_place * size, for_stop * size, prices.cost * size, commits, partner, host)
 
     def _bundles(self, day: Day, places: Ints) -> tuple[Ints, Ints]:
-        """By job: its host, and for a host its longest rider or -1. A job is its own host unless the fleet can do both."""
+        """By job: its host, and for a host its longest rider or -1. A job rides only if the fleet can do both."""
         campaign, ready = self._campaign, np.flatnonzero(day.ready)
-        ready = ready[np.lexsort((-campaign.shifts[ready], campaign.restart[ready], -day.left[ready], self._turbine[ready]))]
+        ready = ready[
+            np.lexsort((-campaign.shifts[ready], campaign.restart[ready], -day.left[ready], self._turbine[ready]))
+        ]
         is_first = np.diff(self._turbine[ready], prepend=-len(self._jobs) - 1) != 0
         host, partner = self._jobs.copy(), np.full(len(self._jobs), -1)
         longest = ready[is_first][is_first.cumsum() - 1]
@@ -126,14 +78,14 @@ class Bundler:
         partner[longest[rides][::-1]] = ready[rides][::-1]
         return host, partner
 
-    def _for_place(self, day: Day, prices: Prices, host: Ints, partner: Ints) -> Floats:
+    def _for_place(self, day: Day, prices: Prices, host: Ints) -> Floats:
         """By job: the part of its price that is for the crew's place.
 
         Riders take places that hosts could use, so they should ride on the dearest days that are worked, and leave the
         calmest to hosts. If they need a share f of those days, and losses are spread evenly, a place is worth f / 2 of
         the price. Beyond a usual day's loss, a price is the fear of being late, and that is for the place too.
         """
-        share = np.full(len(host), T['minshare'])
+        share = np.full(len(host), _LEAST_SHARE)
         is_rider = host != self._jobs
         for pool in (each.load for each in self._pools if each.load.places[day.number] > 1):
             assert pool.counted is not None
@@ -142,13 +94,13 @@ class Bundler:
             if riders:
                 whole = [each.load for each in self._pools if each.load.resource == pool.resource][-1]
                 chance = self._season.simulator.history.weather.chance[whole.weather_class, day.number :]
-                in_time = chance @ pool.places[day.number :] / max(chance @ whole.places[day.number :], 1e-9)
+                in_time = chance @ pool.places[day.number :] / (chance @ whole.places[day.number :] + 1e-9)
                 places = pool.places[day.number]
                 rides = day.left[whole.counted].sum() * in_time * (places // 2) / places
-                share[uses] = np.maximum(share[uses], min(T['a'] * riders / max(rides, 1e-9) / 2, T.get('cap', 0.5)))
-        return np.maximum(share * prices.price, prices.price - self._usual_shift)
+                share[uses] = np.maximum(share[uses], min(_HASTE * riders / max(rides, 1e-9) / 2, 0.5))
+        return np.asarray(np.maximum(share * prices.price, prices.price - self._usual_loss))
 
-    def _ranks(self, day: Day) -> list[int]:
+    def ranks(self, day: Day) -> Ints:
         """By job: its turn among jobs that gain the same.
 
         Turbines that will be stopped for other work go last. Begun jobs go first, and then the crews follow the
@@ -163,5 +115,9 @@ class Bundler:
             left = day.left[pool.counted]
             is_ending[pool.jobs] = left.sum() <= 2 * pool.places[day.number] * left.max()
         turn = np.where(is_ending, -day.left, day.left - campaign.shifts)
-        ranks: list[int] = np.argsort(np.lexsort((self._along, turn, self._pricing.due, waits))).tolist()
-        return ranks
+        return np.argsort(np.lexsort((self._along, turn, self._pricing.due, waits)))
+
+
+def standing(season: Season, day: Day) -> Bools:
+    """By job: whether it has begun, and keeps its turbines off."""
+    return np.asarray(~season.campaign.restart & (day.left > 0) & (day.left < season.campaign.shifts))

@@ -6,7 +6,6 @@ long spell that it was, where independent days would average it away.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from windpm_core.arrays import Bools, Floats, Ints
 from windpm_core.operations.samples import Samples
 from windpm_plugins.dispatchers.forecast.workloads import Workload
 
-T = dict(k1=0.9, kL=0.7, pen=2.0, depth=3, depth1=0, klook=0.7, a=1.0, moves=3, minshare=.05)
 _MOST_STATES = 500
 
 
@@ -41,24 +39,27 @@ class CostToGo:
         samples: The planning years.
         revenue: Shape (samples, slots): what the mean turbine would earn in them.
         may_begin: By day: whether a job may be begun.
-        penalty: What a shift costs that is not done in time.
+        penalty: What a shift costs that is not done in time, beyond a usual shift's loss.
+
+    Attributes:
+        usual_shift: The mean loss of a shift, on all the days when one can be worked.
+        penalty: The whole cost of a shift that is not done in time.
     """
 
     def __init__(
         self, load: Workload, shifts: int, samples: Samples, revenue: Floats, may_begin: Bools, penalty: float
     ) -> None:
-        self.load, self.penalty, self._days = load, penalty, len(load.places)
+        self.load, self._days = load, len(load.places)
         self._jobs_in_state = math.ceil(shifts / load.length / _MOST_STATES)
         self._unit = load.length * self._jobs_in_state
         self._states = np.arange(math.ceil(shifts / self._unit) + 2)
-        self._steps = np.where(load.places > 0, np.maximum(np.round(load.places / self._jobs_in_state), 1), 0).astype(int)
+        self._steps = np.where(load.places > 0, np.maximum(np.round(load.places / self._jobs_in_state), 1), 0).astype(
+            int
+        )
         workable = samples.workable[load.weather_class] & (load.places > 0)
         ends, costs = spans(workable, revenue, load.length)
         self._can_begin, self._ends = workable & may_begin & (ends <= load.last), ends
-        counts = self._can_begin.sum(axis=0).clip(1)
-        usual = (costs * self._can_begin).sum(axis=0) / counts
-        # A forecast tells good days from bad ones less sharply than hindsight does.
-        self._costs = (usual + (T['k1'] if load.length == 1 else T['kL']) * (costs - usual)) * self._jobs_in_state
+        self._costs = costs * self._jobs_in_state
         self.usual_shift = float(costs[self._can_begin].mean() / load.length) if self._can_begin.any() else 0.0
         self.penalty = penalty + self.usual_shift
         self._table = self._fitted()

@@ -1,17 +1,18 @@
-"""The daily policy of `forecast`, and its reasons."""
+"""The daily policy of `forecast`."""
 
 import numpy as np
 
 from windpm_core import Day, InputError, Season
 from windpm_core.arrays import Bools
 from windpm_core.operations.dispatcher import Explanation
-from windpm_core.wording import counted, day_range
-from windpm_plugins.dispatchers.forecast.bundling import Bundler, Choice
+from windpm_plugins.dispatchers.forecast.bundling import Bundler, Offers, standing
+from windpm_plugins.dispatchers.forecast.choosing import chosen
+from windpm_plugins.dispatchers.forecast.explaining import Explainer
 from windpm_plugins.dispatchers.forecast.pricing import Prices, Pricing
 
 
 class ForecastPolicy:
-    """Orders each day's jobs. It keeps nothing from one day to the next."""
+    """Prices the jobs, and orders those that gain most. It keeps nothing from one day to the next."""
 
     def __init__(self, season: Season, min_chance: float) -> None:
         if not season.years:
@@ -21,20 +22,23 @@ class ForecastPolicy:
         self._bundler = Bundler(season, self._pricing)
 
     def __call__(self, day: Day) -> list[int]:
-        if not (wanted := self._may_sail(day)).any():
-            return []
+        uses, wanted = self._season.campaign.uses, self._may_sail(day)
+        first = wanted & standing(self._season, day)
+        free = self._season.simulator.places[day.number] - uses[first].sum(axis=0)
+        if (free >= 0).all() and not (uses[wanted & ~first] <= free).all(axis=1).any():
+            return list(np.flatnonzero(first).tolist())  # No other job can be worked, so none needs a price.
         prices = self._pricing.prices(day, wanted)
-        return self._bundler.choose(day, wanted & prices.is_safe, prices).jobs
+        return list(self._chosen(day, prices, self._bundler.offers(day, prices)))
 
     def explain(self, day: Day) -> Explanation:
         """Why each ready job is ordered or waits, and what is likely to follow."""
         prices = self._pricing.prices(day, day.ready)
-        choice = self._bundler.choose(day, self._may_sail(day) & prices.is_safe, prices)
-        reasons = {job: self._reason(job, day, prices, choice) for job in np.flatnonzero(day.ready).tolist()}
-        return Explanation(reasons=reasons, will_work=day.chance, finish=np.array([day.number]))
+        offers = self._bundler.offers(day, prices)
+        explainer = Explainer(self._season, self._pricing, day, prices, offers)
+        return explainer.explanation(self._chosen(day, prices, offers), self._min_chance)
 
     def _may_sail(self, day: Day) -> Bools:
         return np.asarray(day.ready & (day.chance[:, 0] >= self._min_chance) & (day.chance[:, 0] > 0))
 
-    def _reason(self, job: int, day: Day, prices: Prices, choice: Choice) -> str:
-        return "calm today" if job in choice.jobs else "a calmer day is likely"
+    def _chosen(self, day: Day, prices: Prices, offers: Offers) -> dict[int, bool]:
+        return chosen(self._season, day, offers, self._may_sail(day) & prices.is_safe, self._bundler.ranks)

@@ -33,6 +33,10 @@ class Workload:
     weather_class: int
     length: int
 
+    def left(self, by_job: Ints) -> Ints:
+        """From each job's shifts left: the workload's in shape (1,), or where each job is a workload, those of each."""
+        return by_job[self.jobs] if self.counted is None else by_job[self.counted].sum(keepdims=True)
+
 
 def due_days(season: Season) -> Ints:
     """By job: the day by which it should end, so that the jobs that wait for it have time for bad weather too."""
