@@ -22,7 +22,7 @@ _SMALLEST_WAVE_M = 0.05
 # The prior's least standard deviations, and its share of plain persistence. A short record would be too sure.
 _LEAST_SPREAD, _PERSISTENCE = np.array([2.0, 0.25]), 0.02
 # A forecast is a storm if one hour, or the shift's mean, passes a limit by this many standard deviations of its error.
-_STORM_HOUR, _STORM_SHIFT = 2.0, 1.0
+_STORM_HOUR, _STORM_SHIFT = 2.5, 1.25
 _MOST_POSTERIORS = 32
 
 

@@ -17,7 +17,7 @@ from windpm_plugins.dispatchers.forecast.pricing import Prices, Pricing
 # A place is always worth this share of a price, so that a free crew joins a stop.
 _LEAST_SHARE = 0.05
 # Riders are planned for this many times the days that they need, as the days to come are not known.
-_HASTE = 1.5
+_HASTE = 2.0
 
 
 class Offers(NamedTuple):
@@ -57,8 +57,13 @@ class Bundler:
         """Today's offers."""
         size, is_standing = self._season.size, standing(self._season, day)
         host, partner = self._bundles(day, self._season.simulator.places[day.number])
-        for_place = self._for_place(day, prices, host)
-        for_stop = (prices.price - for_place) * ((host == self._jobs) & ~is_standing)
+        share = self._share_for_place(day, host)
+        # A workload's price is for a day on which the last place goes to a rider, so a host alone is worth less.
+        calm = np.minimum(prices.price, self._usual_loss)
+        price = prices.price - calm * (1 - 1 / (1 + (share - _LEAST_SHARE) / 2))
+        # Beyond a usual day's loss, a price is the fear of being late, and that is for the place too.
+        for_place = np.maximum(share * price, price - self._usual_loss)
+        for_stop = (price - for_place) * ((host == self._jobs) & ~is_standing)
         # A turbine that stands loses a whole day for each day that its job waits, so nothing is more urgent.
         for_place[is_standing] = prices.price.max() + self._pricing.penalty
         commits = np.where(self._campaign.restart | is_standing, 1, day.left).clip(1)
@@ -78,12 +83,12 @@ class Bundler:
         partner[longest[rides][::-1]] = ready[rides][::-1]
         return host, partner
 
-    def _for_place(self, day: Day, prices: Prices, host: Ints) -> Floats:
-        """By job: the part of its price that is for the crew's place.
+    def _share_for_place(self, day: Day, host: Ints) -> Floats:
+        """By job: the share of its price that is for the crew's place.
 
         Riders take places that hosts could use, so they should ride on the dearest days that are worked, and leave the
         calmest to hosts. If they need a share f of those days, and losses are spread evenly, a place is worth f / 2 of
-        the price. Beyond a usual day's loss, a price is the fear of being late, and that is for the place too.
+        the price.
         """
         share = np.full(len(host), _LEAST_SHARE)
         is_rider = host != self._jobs
@@ -98,7 +103,7 @@ class Bundler:
                 places = pool.places[day.number]
                 rides = day.left[whole.counted].sum() * in_time * (places // 2) / places
                 share[uses] = np.maximum(share[uses], min(_HASTE * riders / max(rides, 1e-9) / 2, 0.5))
-        return np.asarray(np.maximum(share * prices.price, prices.price - self._usual_loss))
+        return share
 
     def ranks(self, day: Day) -> Ints:
         """By job: its turn among jobs that gain the same.

@@ -85,7 +85,7 @@ class Explainer:
             can_begin, loss, end = self._pricing.outcomes(day, load)
             jobs = np.minimum(left / load.length, load.places[ahead])
             after = value.at(end.round().astype(np.intp).clip(max=campaign.days) + 1, left - jobs * load.length)
-            works = can_begin & (jobs > 0) & (jobs * loss + after < value.at(ahead + 1, left))
+            works = can_begin & (jobs > 0) & (jobs * loss < value.markup * (value.at(ahead + 1, left) - after))
             will_work[load.jobs] = np.maximum(will_work[load.jobs], works.mean(axis=0))
         return np.minimum(will_work, day.chance)
 
@@ -100,7 +100,7 @@ class Explainer:
         for value in (*whole.values(), *alone):
             load = value.load
             left = load.left(day.left).max()
-            ends = value.finish(day.number, int(left))
+            ends = value.finish(day.number, int(left), value.markup)
             can_go_on = campaign.may_work[load.jobs, load.last + 1 :].any()
             finish = np.maximum(finish, np.minimum(ends, load.last + 1) if can_go_on else ends)
         return np.asarray(finish)
