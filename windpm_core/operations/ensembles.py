@@ -20,7 +20,7 @@ _HOURS = 24 * (DAYS + 1)  # The time after the last day's shift reaches into the
 _SEASON_DAYS = 30
 _SMALLEST_WAVE_M = 0.05
 # The prior's least standard deviations, and its share of plain persistence. A short record would be too sure.
-_LEAST_SPREAD, _PERSISTENCE = np.array([2.0, 0.25]), 0.02
+_LEAST_SPREAD, _PERSISTENCE = np.array([2.0, 0.25]), 0.005
 # A forecast is a storm if one hour, or the shift's mean, passes a limit by this many standard deviations of its error.
 _STORM_HOUR, _STORM_SHIFT = 2.5, 1.25
 _MOST_POSTERIORS = 32

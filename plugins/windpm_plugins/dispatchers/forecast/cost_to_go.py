@@ -44,7 +44,6 @@ class CostToGo:
     Attributes:
         usual_shift: The mean loss of a shift, on all the days when one can be worked.
         penalty: The whole cost of a shift that is not done in time.
-        markup: A factor on the prices that follow from it.
     """
 
     def __init__(
@@ -63,7 +62,6 @@ class CostToGo:
         self._costs = costs * self._jobs_in_state
         self.usual_shift = float(costs[self._can_begin].mean() / load.length) if self._can_begin.any() else 0.0
         self.penalty = penalty + self.usual_shift
-        self.markup = 1.0
         self._table = self._fitted()
 
     def _fitted(self) -> Floats:
@@ -92,13 +90,9 @@ class CostToGo:
         lower = self._table[days, below]
         return np.asarray(lower + (state - below) * (self._table[days, below + 1] - lower))
 
-    def finish(self, start: int, shifts: int, markup: Floats | float) -> Ints:
-        """By sample: the last day of work at these prices times `markup`, or the number of days if work is left.
-
-        A column of several markups gives a row for each.
-        """
-        shape = np.broadcast_shapes(np.shape(markup), (len(self._costs),))
-        left, free = np.full(shape, math.ceil(shifts / self._unit)), np.full(shape, start)
+    def finish(self, start: int, shifts: int, markup: float) -> Ints:
+        """By sample: the last day of work at these prices times `markup`, or the number of days if work is left."""
+        left, free = np.full(len(self._costs), math.ceil(shifts / self._unit)), np.full(len(self._costs), start)
         for day in (start + np.flatnonzero(self._steps[start:])).tolist():
             done, after = np.minimum(left, self._steps[day]), self._ends[:, day] + 1
             price = self._table[day + 1, left] - self._table[after, left - done]

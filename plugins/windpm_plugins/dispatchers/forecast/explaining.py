@@ -11,7 +11,7 @@ from windpm_core.operations.forecasts import DAYS
 from windpm_core.operations.simulator import Simulator
 from windpm_core.wording import counted, day_range
 from windpm_plugins.dispatchers.forecast.bundling import Offers, standing
-from windpm_plugins.dispatchers.forecast.pricing import Prices, Pricing
+from windpm_plugins.dispatchers.forecast.pricing import MARKUP, Prices, Pricing
 
 
 class Explainer:
@@ -41,12 +41,10 @@ class Explainer:
         if self._is_standing[job]:
             return "its turbine stands until it is done"
         if (source := self._prices.source[job]) < 0:
-            is_late = self._day.number > self._season.campaign.deadline[job]
-            return (
-                f"overdue since {self._date(self._season.campaign.deadline[job])}"
-                if is_late
-                else "other jobs wait for it"
-            )
+            deadline = self._season.campaign.deadline[job]
+            if self._day.number > deadline:
+                return f"overdue since {self._date(deadline)}"
+            return f"no time is left to wait, as it must end by {self._date(self._season.due[job])}"
         value = self._pricing.values[source]
         shifts = self._day.left[job if value.load.counted is None else value.load.counted].sum()
         due = f"{counted(shifts, 'shift')} {'is' if shifts == 1 else 'are'} due by {self._date(value.load.last)}"
@@ -85,7 +83,7 @@ class Explainer:
             can_begin, loss, end = self._pricing.outcomes(day, load)
             jobs = np.minimum(left / load.length, load.places[ahead])
             after = value.at(end.round().astype(np.intp).clip(max=campaign.days) + 1, left - jobs * load.length)
-            works = can_begin & (jobs > 0) & (jobs * loss < value.markup * (value.at(ahead + 1, left) - after))
+            works = can_begin & (jobs > 0) & (jobs * loss < MARKUP * (value.at(ahead + 1, left) - after))
             will_work[load.jobs] = np.maximum(will_work[load.jobs], works.mean(axis=0))
         return np.minimum(will_work, day.chance)
 
@@ -100,7 +98,7 @@ class Explainer:
         for value in (*whole.values(), *alone):
             load = value.load
             left = load.left(day.left).max()
-            ends = value.finish(day.number, int(left), value.markup)
+            ends = value.finish(day.number, int(left), MARKUP)
             can_go_on = campaign.may_work[load.jobs, load.last + 1 :].any()
             finish = np.maximum(finish, np.minimum(ends, load.last + 1) if can_go_on else ends)
         return np.asarray(finish)

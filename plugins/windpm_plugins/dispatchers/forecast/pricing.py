@@ -15,14 +15,14 @@ from windpm_plugins.dispatchers.forecast.workloads import Workload, due_days, wo
 
 # These were chosen by cross-validation. docs/dispatch.md has the method.
 # The cost to go is fitted as if each day's loss were known that morning. A forecast finds the calm days less surely, so
-# prices are marked up: by the first of these factors, or by a later one where it takes that to be on time.
-_MARKUPS = (1.1, 1.2, 1.35, 1.6, 2.0, 3.0, 6.0)
-# The fit does not look at the days ahead, and so is late more often than the dispatcher. It is allowed this factor.
-_LATE_IN_THE_FIT = 1.5
+# prices are marked up.
+MARKUP = 1.1
 # The days after today that the forecast decides, before the planning years take over.
 _LOOKAHEAD_FOR_SHIFTS, _LOOKAHEAD_FOR_LONG_JOBS = 4, 5
 # A turbine that is left standing costs far more than a late job, so only this share of the risk in `on_time` is taken.
 _RISK_OF_STANDING = 0.3
+# With this risk in `on_time`, or more, a late shift counts as a turbine's best day.
+_USUAL_RISK = 0.1
 
 
 class Prices(NamedTuple):
@@ -56,7 +56,8 @@ class Pricing:
         self._season, self.due, self.samples = season, due_days(season), Samples.for_planning(history, moves=3)
         weights = np.bincount(history.curve, history.efficiency, len(history.energy_mwh)) / len(history.curve)
         self._revenue = np.tensordot(weights, self.samples.revenue, axes=1)
-        self.penalty = season.penalty or 1.0
+        # As for a newsvendor, the risk of falling short is about inverse to its penalty.
+        self.penalty = (season.penalty or 1) * max(_USUAL_RISK / max(1 - campaign.on_time, _USUAL_RISK / 10), 1)
         chance = chance_to_finish(history, campaign)
         best = (chance * campaign.may_work)[:, season.start :].max(axis=1)
         self._least_chance = best * (1 - _RISK_OF_STANDING * (1 - campaign.on_time)) - 1e-9
@@ -65,13 +66,8 @@ class Pricing:
         self._long_jobs = list(long_jobs(season, self.samples, self._revenue))
 
     def _valued(self, load: Workload) -> CostToGo:
-        """The cost to go, with the least markup that meets `on_time` in the planning years, or else does best."""
-        season = self._season
-        shifts, may_begin = int(load.left(season.simulator.left).max()), self._may_begin[load.jobs].any(axis=0)
-        value = CostToGo(load, shifts, self.samples, self._revenue, may_begin, self.penalty)
-        late = (value.finish(season.start, shifts, np.array(_MARKUPS)[:, None]) > load.last).mean(axis=1)
-        value.markup = _MARKUPS[np.maximum(late, _LATE_IN_THE_FIT * (1 - season.campaign.on_time)).argmin()]
-        return value
+        shifts, may_begin = int(load.left(self._season.simulator.left).max()), self._may_begin[load.jobs].any(axis=0)
+        return CostToGo(load, shifts, self.samples, self._revenue, may_begin, self.penalty)
 
     def prices(self, day: Day, wanted: Bools) -> Prices:
         """Today's figures. Only those of the `wanted` jobs mean anything."""
@@ -86,7 +82,7 @@ class Pricing:
         active = [(number, each) for number, each in enumerate(self.values) if each.load.places[day.number]]
         for number, value in active:
             if value.load.length == 1 and wanted[value.load.jobs].any():
-                offer(value.load.jobs, value.markup * _shift_price(value, day), number)
+                offer(value.load.jobs, MARKUP * _shift_price(value, day), number)
         is_new = wanted & (day.left == campaign.shifts)
         for kind in (each for each in self._long_jobs if is_new[each.jobs].any()):
             starts, is_own = kind.starts(day), np.zeros(len(cost), dtype=bool)
@@ -95,10 +91,11 @@ class Pricing:
             is_safe[is_own] = 1 - _if_possible(starts, starts.fails) >= self._least_chance[is_own]
             for number, value in active:
                 if value.load.length > 1 and len(jobs := value.load.jobs[is_own[value.load.jobs]]):
-                    offer(jobs, value.markup * _job_price(value, day, kind.shifts, starts), number)
-        # Overdue work is done at the first chance, but does not push other work past its own date.
+                    offer(jobs, MARKUP * _job_price(value, day, kind.shifts, starts), number)
+        # Overdue work is done at the first chance. Once it is late anyway, it gives way to work that can be on time.
         is_overdue = (day.number > self.due) | np.isinf(price)
-        price = np.where(is_overdue, cost + self.penalty / 2 * np.where(campaign.restart, 1, campaign.shifts), price)
+        penalty = self.penalty * np.where(campaign.restart, 1, campaign.shifts) / (1 + (day.number > campaign.deadline))
+        price = np.where(is_overdue, cost + penalty, price)
         return Prices(price, cost, np.where(is_overdue, -1, source), is_safe)
 
     def outcomes(self, day: Day, load: Workload) -> tuple[Bools, Floats, Floats]:

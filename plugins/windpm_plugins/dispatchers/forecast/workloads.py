@@ -39,14 +39,24 @@ class Workload:
 
 
 def due_days(season: Season) -> Ints:
-    """By job: the day by which it should end, so that the jobs that wait for it have time for bad weather too."""
-    campaign, weather, due = season.campaign, season.simulator.history.weather, season.due.copy()
-    chance = weather.chance[weather.weather_class, due.clip(0)].clip(0.1)
+    """By job: the day by which it should end.
+
+    That leaves time for the jobs that wait for it, also in bad weather. And a crew cannot leave a job that keeps a
+    turbine off, so a job that is due before such jobs of its crews is due sooner by the length of one.
+    """
+    campaign, weather = season.campaign, season.simulator.history.weather
+    chance = weather.chance[weather.weather_class, season.due.clip(0)].clip(0.1)
     days = np.ceil((campaign.shifts + 3 * np.sqrt(campaign.shifts * (1 - chance))) / chance).astype(np.int64)
+    is_long, sooner = ~campaign.restart & (campaign.shifts > 1) & (season.simulator.left > 0), np.zeros_like(days)
+    for uses in campaign.uses.T:
+        if (long := uses & is_long).any():
+            is_before = uses & campaign.restart & (season.due < np.median(season.due[long]))
+            sooner[is_before] = np.maximum(sooner[is_before], np.median((campaign.shifts / chance)[long]))
+    due = season.due - sooner
     first, second = season.farm.work.after.T
     while ((latest := due[second] - days[second]) < due[first]).any():
         np.minimum.at(due, first, latest)
-    return due
+    return np.asarray(due)
 
 
 def workloads(season: Season, due: Ints) -> Iterator[Workload]:
