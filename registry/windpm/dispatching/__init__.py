@@ -71,6 +71,8 @@ def dispatch(
         _check_page(Path(out))
     day = _day(today, setup)
     members = _forecast(source_of(setup), forecast, day, notes)
+    if np.isfinite(farm.history.campaign.limits[:, 1]).any() and np.isnan(members[..., 1]).all():
+        raise InputError("the forecast has no wave heights, and some jobs have a max_wave_m; add a forecast of waves")
     done = None if progress is None else read_progress(progress, farm, day)
     chosen = setup.dispatcher or dispatcher_named("forecast")
     coordinator = _prepared(setup.problem, chosen, None if plan is None else stated.outages)

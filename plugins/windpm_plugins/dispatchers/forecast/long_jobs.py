@@ -8,25 +8,31 @@ import numpy as np
 
 from windpm_core import Day, Season
 from windpm_core.arrays import Bools, Floats, Ints
+from windpm_core.operations.estimates import chance_to_finish
 from windpm_core.operations.forecasts import DAYS
 from windpm_core.operations.samples import Samples
 from windpm_plugins.dispatchers.forecast.cost_to_go import spans
 
+# A turbine that is left standing costs far more than a late job, so only this share of the risk in `on_time` is taken.
+_RISK_OF_STANDING = 0.3
+# A few dozen members cannot show a small risk, so the planning years have this weight in it.
+_DISTRUST = 0.25
+
 
 class Starts(NamedTuple):
-    """A start on each lead day, in each member of the ensemble. All fields have the shape (members, lead days).
+    """A start on each lead day, in each member of the ensemble. The shape is (members, lead days).
 
     Attributes:
-        is_possible: Whether the weather and the fleet allow it.
+        is_possible: Whether the weather and the fleet allow it, and it is safe.
         loss: What the mean turbine then loses, in money.
         end: The day of the last shift.
-        fails: The chance that there is none, as the fleet leaves first.
+        is_safe: By lead day alone: whether the job is then nearly sure to be finished.
     """
 
     is_possible: Bools
     loss: Floats
     end: Floats
-    fails: Floats
+    is_safe: Bools
 
 
 @attrs.frozen(eq=False)
@@ -40,6 +46,8 @@ class LongJobs:
         available: By day, for a week past the horizon too: whether their fleet is there and the day is not off.
         tails: Shape (3, shifts, days + 1): for some shifts from a day on, the planning years' mean loss, mean last day
             and chance of not finishing. They take over where the forecast ends.
+        usual_risk: By day, as `available`: the planning years' chance that a job which begins then is not finished.
+        most_risk: The highest such chance that is accepted.
     """
 
     jobs: Ints
@@ -47,6 +55,8 @@ class LongJobs:
     weather_class: int
     available: Bools
     tails: Floats
+    usual_risk: Floats
+    most_risk: float
 
     def starts(self, day: Day) -> Starts:
         """What the ensemble says about a start on each of the next days."""
@@ -59,13 +69,17 @@ class LongJobs:
         loss = running[np.arange(len(done))[:, None], np.minimum(2 * last + 1, 2 * DAYS)] - running[:, :-1:2]
         beyond = min(day.number + DAYS, self.tails.shape[2] - 1)
         more, end, fails = self.tails[:, np.maximum(goal - done[:, -1:], 0), beyond]
-        return Starts(workable, loss + more, np.where(last < DAYS, day.number + last, end), fails)
+        weights = workable + 1e-9
+        risk = (weights * fails).sum(axis=0) / weights.sum(axis=0)
+        is_safe = risk + _DISTRUST * (self.usual_risk[day.number :][:DAYS] - risk) <= self.most_risk
+        return Starts(workable & is_safe, loss + more, np.where(last < DAYS, day.number + last, end), is_safe)
 
 
 def long_jobs(season: Season, samples: Samples, revenue: Floats) -> Iterator[LongJobs]:
     """Each kind of such jobs. `revenue` is the mean turbine's, by sample and slot."""
     campaign, weather_class = season.campaign, season.simulator.history.weather.weather_class
     long, may_work = np.flatnonzero(~campaign.restart & (campaign.shifts > 1)), campaign.may_work
+    chance = chance_to_finish(season.simulator.history, campaign)
     _, kind = np.unique(
         np.column_stack([campaign.shifts, weather_class, campaign.uses])[long], axis=0, return_inverse=True
     )
@@ -76,4 +90,7 @@ def long_jobs(season: Season, samples: Samples, revenue: Floats) -> Iterator[Lon
         for count in range(1, shifts):
             ends, losses = spans(samples.workable[own_class] & available, revenue, count)
             tails[:, count, :-1] = np.mean([losses, ends, ends == campaign.days], axis=1)
-        yield LongJobs(jobs, shifts, int(own_class), np.pad(available, (0, DAYS)), tails)
+        best = (chance[jobs[0]] * available)[season.start :].max()
+        most_risk = 1 - best * (1 - _RISK_OF_STANDING * (1 - campaign.on_time)) + 1e-9
+        days = np.pad(available, (0, DAYS))
+        yield LongJobs(jobs, shifts, int(own_class), days, tails, np.pad(1 - chance[jobs[0]], (0, DAYS)), most_risk)

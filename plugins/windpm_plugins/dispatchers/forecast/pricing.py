@@ -6,7 +6,6 @@ import numpy as np
 
 from windpm_core import Day, Season
 from windpm_core.arrays import Bools, Floats, Ints
-from windpm_core.operations.estimates import chance_to_finish
 from windpm_core.operations.forecasts import DAYS
 from windpm_core.operations.samples import Samples
 from windpm_plugins.dispatchers.forecast.cost_to_go import CostToGo
@@ -19,8 +18,6 @@ from windpm_plugins.dispatchers.forecast.workloads import Workload, due_days, wo
 MARKUP = 1.1
 # The days after today that the forecast decides, before the planning years take over.
 _LOOKAHEAD_FOR_SHIFTS, _LOOKAHEAD_FOR_LONG_JOBS = 4, 5
-# A turbine that is left standing costs far more than a late job, so only this share of the risk in `on_time` is taken.
-_RISK_OF_STANDING = 0.3
 # With this risk in `on_time`, or more, a late shift counts as a turbine's best day.
 _USUAL_RISK = 0.1
 
@@ -58,15 +55,17 @@ class Pricing:
         self._revenue = np.tensordot(weights, self.samples.revenue, axes=1)
         # As for a newsvendor, the risk of falling short is about inverse to its penalty.
         self.penalty = (season.penalty or 1) * max(_USUAL_RISK / max(1 - campaign.on_time, _USUAL_RISK / 10), 1)
-        chance = chance_to_finish(history, campaign)
-        best = (chance * campaign.may_work)[:, season.start :].max(axis=1)
-        self._least_chance = best * (1 - _RISK_OF_STANDING * (1 - campaign.on_time)) - 1e-9
-        self._may_begin = campaign.restart[:, None] | (chance >= self._least_chance[:, None])
-        self.values = [self._valued(load) for load in workloads(season, self.due)]
         self._long_jobs = list(long_jobs(season, self.samples, self._revenue))
+        self._may_begin = np.ones((len(self.due), campaign.days), dtype=bool)
+        for kind in self._long_jobs:
+            self._may_begin[kind.jobs] = kind.usual_risk[: campaign.days] <= kind.most_risk
+        self.values = [self._valued(load) for load in workloads(season, self.due)]
 
     def _valued(self, load: Workload) -> CostToGo:
-        shifts, may_begin = int(load.left(self._season.simulator.left).max()), self._may_begin[load.jobs].any(axis=0)
+        shifts, may_begin = (
+            int(load.left(self._season.simulator.left).max()),
+            np.asarray(self._may_begin[load.jobs].any(axis=0)),
+        )
         return CostToGo(load, shifts, self.samples, self._revenue, may_begin, self.penalty)
 
     def prices(self, day: Day, wanted: Bools) -> Prices:
@@ -88,7 +87,7 @@ class Pricing:
             starts, is_own = kind.starts(day), np.zeros(len(cost), dtype=bool)
             is_own[kind.jobs] = is_new[kind.jobs]
             cost[kind.jobs] = _if_possible(starts, starts.loss)
-            is_safe[is_own] = 1 - _if_possible(starts, starts.fails) >= self._least_chance[is_own]
+            is_safe[is_own] = starts.is_safe[0]
             for number, value in active:
                 if value.load.length > 1 and len(jobs := value.load.jobs[is_own[value.load.jobs]]):
                     offer(jobs, MARKUP * _job_price(value, day, kind.shifts, starts), number)
