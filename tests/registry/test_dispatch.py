@@ -136,7 +136,7 @@ def test_notes_say_when_the_fleet_is_not_there(setup):
     early = windpm.dispatch(setup, today="2027-05-20", forecast=forecast(day="2027-05-20"), dispatcher=InOrder())
     assert early.notes == ("no job that is left has its crew and vessel before 1 June",)
     last = dispatch(setup, InOrder(), 30, worked(oil=[1], lift=[1, 2]))
-    assert last.notes[-1] == "the crew or vessel has too few days left to finish: <b>bolts, gear"
+    assert last.notes[-1] == "the crew or vessel has gone, or has too few days left to finish: <b>bolts, gear"
 
 
 def test_a_policy_that_explains_itself_gives_the_reasons_and_the_finish(setup):

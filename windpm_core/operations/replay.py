@@ -134,8 +134,9 @@ def _summary(season: Season, years: Sequence[int], outcome: Outcome) -> Replay:
 
 def _risks(season: Season, outcome: Outcome) -> Iterator[DeadlineRisk]:
     campaign = season.campaign
-    for job, deadline, chance in zip(season.farm.jobs, campaign.deadline, outcome.chance_late, strict=True):
-        if deadline < campaign.days - 1:
+    jobs = zip(season.farm.jobs, campaign.deadline, outcome.chance_late, season.simulator.left, strict=True)
+    for job, deadline, chance, left in jobs:
+        if deadline < campaign.days - 1 and (left or not season.start):
             yield DeadlineRisk(turbine=job, deadline=season.date(deadline).isoformat(), chance=float(chance))
 
 

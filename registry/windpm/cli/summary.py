@@ -77,13 +77,14 @@ def _print_replays(result: Result) -> None:
         ]
         for label, each in result.replays.items()
     ]
-    print_table(["", "mean loss (MWh)", "P90 loss", "P50 finish", "P90 finish", "years late"], rows)
+    print_table(["", "mean loss (MWh)", "P90 loss", "P50 finish", "P90 finish", "years late or unfinished"], rows)
     if backtest := result.backtest:
         label, plan = _main_plan(result)
         print(f"\n{daily_gain(backtest, plan, f'the {label} plan')}")
         if backtest.bound_mwh:
+            bound, penalty = fmean(backtest.bound_mwh), backtest.penalty_mwh
             print(
-                f"With perfect foresight, finishing on time would lose at least {fmean(backtest.bound_mwh):,.0f} MWh."
+                f"With {penalty:,.0f} MWh added for each late shift, no dispatcher could lose under {bound:,.0f} MWh."
             )
 
 

@@ -73,7 +73,7 @@ def dispatch(
     members = _forecast(source_of(setup), forecast, day, notes)
     if np.isfinite(farm.history.campaign.limits[:, 1]).any() and np.isnan(members[..., 1]).all():
         raise InputError("the forecast has no wave heights, and some jobs have a max_wave_m; add a forecast of waves")
-    done = None if progress is None else read_progress(progress, farm, day)
+    done = None if progress is None else read_progress(progress, farm, day, setup.source.get("day_first"))
     chosen = setup.dispatcher or dispatcher_named("forecast")
     coordinator = _prepared(setup.problem, chosen, None if plan is None else stated.outages)
     orders = coordinator.orders(day, members, done, notes)

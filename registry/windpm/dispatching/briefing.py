@@ -63,7 +63,9 @@ class Briefing:
         limits = zip(self.orders.limits, ("m/s", "m"), strict=True)
         within = " and ".join(f"{figure(limit)} {unit}" for limit, unit in limits if limit is not None)
         lines = ["Wind and waves are the shift's highest. The loss is for one turbine and one shift."]
-        lines += [f"Workable means within {within}, the limits of most of the work left."] * bool(within)
+        lines += [f"Workable means within {within}, the limits of most of the work left."] * bool(
+            within and self.orders.shifts_left
+        )
         lines.append("The work chance is the chance that any crew works that day.")
         if any(day.wind_ms is None for day in self.orders.outlook):
             lines.append("Where the forecast has no value, later days rest on the site's past weather.")

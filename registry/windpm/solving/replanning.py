@@ -30,7 +30,8 @@ def for_replanning(
     else:
         campaign_of(farm)
         first_day = farm.days(_period(start, farm))[0]
-        past, baseline, notes = resumed(progress, plan, farm, dates.day(str(start)) or first_day)
+        today = dates.day(str(start)) or first_day
+        past, baseline, notes = resumed(progress, plan, farm, today, setup.source.get("day_first"))
     keeps_own = progress is not None and not plan.entries
     planned = farm if keeps_own else with_planned_starts(farm, past.without_worked(baseline))
     problem = setup.problem.replace(farm=planned, objectives=[*setup.problem.objectives, *added], past=past)

@@ -19,13 +19,13 @@ from windpm_core.wording import consecutive, counted, listed
 _NAMES_SHOWN = 5
 
 
-def resumed(source: Any, plan: StatedPlan, farm: Farm, today: date) -> Progress:
+def resumed(source: Any, plan: StatedPlan, farm: Farm, today: date, day_first: bool | None) -> Progress:
     """The past that a progress file or DataFrame gives, and what is left of the `plan` after it.
 
     A job with `restart` has a piece for each run of shifts, and its remainder is planned like a job. Any other job is
     one outage, which goes on at once if it is unfinished, since its turbine is standing.
     """
-    done, campaign, edges = read_progress(source, farm, today), campaign_of(farm), first_days(farm)
+    done, campaign, edges = read_progress(source, farm, today, day_first), campaign_of(farm), first_days(farm)
     now = _first_open_period(farm, today)
     lengths = _lengths_left(farm, done, edges, now)
     in_period = np.logical_or.reduceat(done.worked, edges[:-1], axis=1)

@@ -143,3 +143,9 @@ def test_progress_takes_a_site_and_a_table(farm):
 def test_whatever_has_starts_is_a_plan(tmp_path, header, expected):
     (tmp_path / "p.csv").write_text(f"{header}\noil,2027-05-02\n")
     assert holds_progress(tmp_path / "p.csv") is expected
+
+
+def test_the_sites_day_first_settles_an_ambiguous_date(farm, tmp_path):
+    (file := tmp_path / "p.csv").write_text("job,date\noil,03/05/2027\n")
+    days = [read_progress(file, farm, TODAY, day_first).worked[0].argmax() for day_first in (True, False)]
+    assert days == [date(2027, *day).timetuple().tm_yday - 1 for day in ((5, 3), (3, 5))]

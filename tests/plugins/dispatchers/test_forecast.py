@@ -58,7 +58,7 @@ def morning(setup):
 def test_it_works_on_a_calm_day_and_waits_on_a_windy_one(morning):
     orders, reasons = morning(6, 2, CALM, WINDY, only={"service-A": 4, "service-C": 4})
     assert orders == ["service-A", "service-C"]
-    assert reasons["service-A"] == "calm today; 8 shifts are due by 15 August"
+    assert reasons["service-A"] == "calm today; its crews have 8 shifts to work by 15 August"
     orders, reasons = morning(6, 2, WINDY, only={"service-A": 4, "service-C": 4})
     assert orders == []
     assert reasons["service-A"].startswith("a better day is likely")

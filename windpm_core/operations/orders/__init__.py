@@ -107,8 +107,11 @@ class Orders:
         campaign, today, left = morning.season.campaign, morning.day.number, morning.day.left
         if late := [jobs[job] for job in np.flatnonzero((left > 0) & (campaign.deadline < today))]:
             yield f"unfinished, and past the deadline: {listed(late, _NAMES_SHOWN)}"
+        if standing := [jobs[job] for job in np.flatnonzero(~campaign.restart & (left > 0) & (left < campaign.shifts))]:
+            names = listed(standing, _NAMES_SHOWN)
+            yield f"these keep a turbine off day and night, which today's loss leaves out: {names}"
         if stranded := [jobs[job] for job in np.flatnonzero(campaign.may_work[:, today:].sum(axis=1) < left)]:
-            yield f"the crew or vessel has too few days left to finish: {listed(stranded, _NAMES_SHOWN)}"
+            yield f"the crew or vessel has gone, or has too few days left to finish: {listed(stranded, _NAMES_SHOWN)}"
         has_fleet = np.asarray(campaign.has_fleet[left > 0, today:].any(axis=0))
         if has_fleet.any() and not has_fleet[0]:
             yield f"no job that is left has its crew and vessel before {morning.when(today + int(has_fleet.argmax()))}"

@@ -60,19 +60,22 @@ def campaign_of(farm: Farm) -> Campaign:
     return farm.history.campaign
 
 
-def read_progress(source: str | os.PathLike[str] | Any, farm: Farm, today: date) -> WorkDone:
+def read_progress(
+    source: str | os.PathLike[str] | Any, farm: Farm, today: date, day_first: bool | None = None
+) -> WorkDone:
     """Read what was worked before `today`. A job that is not listed has not begun, unless it is a past appointment.
 
     Args:
         source: A file or a DataFrame with the column `job`, and `date`, `status` or `hours_left`.
         farm: A site.
         today: The first day that is still to work. A shift on that day or later is refused.
+        day_first: Whether 03/04/2027 is 3 April, if the site says so.
 
     Raises:
         InputError: The progress cannot be read, or contradicts the jobs or itself.
     """
     campaign_of(farm)
-    table = progress_table(Path(source) if isinstance(source, str | os.PathLike) else source)
+    table = progress_table(Path(source) if isinstance(source, str | os.PathLike) else source, day_first)
     tally, by_job = _Tally(table, farm, today), defaultdict(list)
     for row in rows_of(table, farm):
         by_job[row.job].append(row)

@@ -40,15 +40,16 @@ class Row(NamedTuple):
     hours_left: float | None
 
 
-def progress_table(source: Path | Any) -> Table:
-    """The table of a file or a DataFrame."""
+def progress_table(source: Path | Any, day_first: bool | None = None) -> Table:
+    """The table of a file or a DataFrame. `day_first` is the site's key, for a file's dates."""
     if is_labelled(source) and source.ndim == 2:  # type: ignore[union-attr]
         return frame_table(source, "progress")
     if not isinstance(source, Path):
         raise InputError(f"progress: expected a file's path or a DataFrame, found {cells.shortened(repr(source))}")
     expect = (*JOB_NAMES, *TURBINE_NAMES, *_DATE, *STATUS_NAMES, *_HOURS)
     # A wrong encoding shows as an unknown job, so it needs no note.
-    table = read_table(source, expect, sheets=("progress", "log"), spelling=Spelling(encoding=GUESSED_ENCODING))
+    spelling = Spelling(encoding=GUESSED_ENCODING, day_first=day_first)
+    table = read_table(source, expect, sheets=("progress", "log"), spelling=spelling)
     table.notes += unread_sheets([table], ())
     return table
 

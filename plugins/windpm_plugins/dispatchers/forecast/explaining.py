@@ -39,15 +39,19 @@ class Explainer:
 
     def _why_ordered(self, job: int, is_shared: bool) -> str:
         if self._is_standing[job]:
-            return "its turbine stands until it is done"
+            return "it has begun, and so goes first"
         if (source := self._prices.source[job]) < 0:
             deadline = self._season.campaign.deadline[job]
             if self._day.number > deadline:
                 return f"overdue since {self._date(deadline)}"
             return f"no time is left to wait, as it must end by {self._date(self._season.due[job])}"
         value = self._pricing.values[source]
-        shifts = self._day.left[job if value.load.counted is None else value.load.counted].sum()
-        due = f"{counted(shifts, 'shift')} {'is' if shifts == 1 else 'are'} due by {self._date(value.load.last)}"
+        jobs = [job] if value.load.counted is None else value.load.counted
+        shifts, last = self._day.left[jobs].sum(), self._season.due[jobs].max()
+        subject = "it has" if len(jobs) == 1 else "its crews have"
+        due = f"{subject} {counted(shifts, 'shift')} to work by {self._date(last)}"
+        if self._season.campaign.deadline[job] < last:
+            due = f"it is due on {self._date(self._season.campaign.deadline[job])}, and {due}"
         if is_shared:
             return due
         if self._prices.cost[job] > value.usual_shift * self._offers.commits[job]:
@@ -66,7 +70,8 @@ class Explainer:
         if offers.loss[job] >= price:
             unit = self._season.farm.currency if self._season.simulator.history.price is not None else "MWh"
             now, later = (f"{amount:,.0f} {unit}".strip() for amount in (offers.loss[job], price))
-            return f"a better day is likely: it would lose {now} now, and waiting should cost {later}"
+            work = "a shift" if offers.commits[job] == 1 else "the whole job, with its nights,"
+            return f"a better day is likely: {work} would lose {now} from today, and about {later} later"
         other = offers.partner[job] if offers.host[job] == job else offers.host[job]
         if other >= 0 and self._day.left[other] >= self._day.left[job]:
             return f"it is kept for a shift that it can share with {self._season.farm.jobs[other]}"

@@ -86,7 +86,7 @@ def _lacking(files: Sequence[ForecastFile], limits: Range) -> str:
     names, why = listed([file.name for file in files]), ", and max_wave_m needs one" if limits is WAVE_RANGE else ""
     return (
         f"{names}: has no {limits.quantity.noun} among {texts}{why}; "
-        f"in this or a further file, {files[0].column_advice(limits.quantity.key)}"
+        f"add the file that has it to the forecast, or {files[0].column_advice(limits.quantity.key)}"
     )
 
 
