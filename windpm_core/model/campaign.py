@@ -102,6 +102,11 @@ class Campaign:
         return np.asarray(~(patterns @ (self.places == 0))[pattern.ravel()])
 
     @property
+    def last_day(self) -> Ints:
+        """By job: its deadline, or the last day on which its fleet is there if that comes first."""
+        return np.asarray(np.minimum(self.deadline, self.days - 1 - self.has_fleet[:, ::-1].argmax(axis=1)))
+
+    @property
     def may_work(self) -> Bools:
         """Shape (jobs, days): True where the job is released, its fleet is there, and the day is not off."""
         released = np.arange(self.days) >= self.release[:, None]

@@ -101,8 +101,7 @@ class Season:
     def due(self) -> Ints:
         """By job: the last day that keeps its deadline, its fleet's dates and those of the jobs that wait for it."""
         campaign = self.campaign
-        due = np.minimum(campaign.deadline, campaign.days - 1 - campaign.has_fleet[:, ::-1].argmax(axis=1))
-        due = np.where(campaign.appointment < 0, due, campaign.appointment + campaign.shifts - 1)
+        due = np.where(campaign.appointment < 0, campaign.last_day, campaign.appointment + campaign.shifts - 1)
         first, second = self.farm.work.after.T
         while ((latest := due[second] - campaign.shifts[second]) < due[first]).any():
             np.minimum.at(due, first, latest)

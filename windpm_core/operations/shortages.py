@@ -40,8 +40,7 @@ def shortage(season: Season) -> Diagnosis | None:
 
 def missed_deadlines(season: Season, chance_late: Floats) -> Iterator[str]:
     """A note on each deadline that is met less often than `on_time` asks, with each job's chance of being late."""
-    campaign = season.campaign
-    last_day = np.minimum(campaign.deadline, campaign.days - 1 - campaign.has_fleet[:, ::-1].argmax(axis=1))
+    campaign, last_day = season.campaign, season.campaign.last_day
     at_risk = (chance_late > 1 - campaign.on_time + 1e-9) & (season.simulator.left > 0) & (last_day >= season.start)
     for day in np.unique(last_day[at_risk])[:_MOST_NOTES]:
         jobs = np.flatnonzero((last_day == day) & (season.simulator.left > 0))

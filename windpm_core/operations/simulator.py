@@ -167,11 +167,6 @@ class Outcome:
         return self.simulator.lost(self.logs, self.samples.revenue)
 
     @property
-    def first_days(self) -> Ints:
-        """Shape (runs, jobs): the day of each job's first shift, as in `logs`."""
-        return np.asarray(self.logs[:, self.simulator.rules.first_entry[:-1]], dtype=np.int64)
-
-    @property
     def last_days(self) -> Ints:
         """Shape (runs, jobs): the day of each job's last shift, as in `logs`."""
         return np.asarray(self.logs[:, self.simulator.rules.first_entry[1:] - 1], dtype=np.int64)
